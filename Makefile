@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint screenshots
+.PHONY: run test lint messages screenshots
 
 run: .venv/.run
 	$(BIN)/mortality-lab $(ARGS)
@@ -17,6 +17,11 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+messages: .venv/.dev
+	mkdir -p build
+	$(BIN)/pybabel --quiet extract --mapping-file babel.cfg --no-default-keywords \
+		--keywords "text plural:1,2 note:2 warning:2 error:2" --output-file build/messages.pot .
 
 screenshots: .venv/.dev
 	$(BIN)/python -m docs.screenshots

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import dash
 
-from components.frame import mount
+from components.drawing.frame import mount
 from pages import PAGES
 from services import access
 from services.settings import settings

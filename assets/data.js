@@ -1,4 +1,4 @@
-// The files and choices of an upload, until it is saved. components/uploads.py is the other half.
+// The files and choices of an upload, until it is saved. pages/data/uploads.py is the other half.
 (() => {
   const lab = (window.lab = window.lab || {});
   const tools = (lab.tools = lab.tools || {});

@@ -22,7 +22,7 @@ from threadpoolctl import threadpool_limits
 import mortality_core as mc
 from benchmarks.accuracy import REFERENCE
 from mortality_core.data.arrays import Floats
-from mortality_core.forecasting.arima import auto_arima
+from mortality_core.forecasting.indexes.arima import auto_arima
 from mortality_core.forecasting.resampling import resample
 from mortality_core.models import refit
 

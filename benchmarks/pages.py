@@ -18,8 +18,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from benchmarks.visitor import ROOT, Query, Visitor, failed
-from components.page import Card
-from components.view import View
+from components.declaring.page import Card
+from components.declaring.view import View
 from pages import PAGES
 
 UNCACHED, CACHED, START = 0.3, 0.1, 4.0  # the aims, in seconds

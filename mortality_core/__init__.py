@@ -1,6 +1,7 @@
 """The engine of Mortality Lab: read mortality data, fit models, forecast, and derive life tables and indicators.
 
-The names exported here are the public interface. Modules below are internal and may change.
+The names exported here are the public interface. Modules below are internal and may change. Each package's
+__init__ is its face: __all__ lists what is public, and its other names are for the dashboard.
 """
 
 from mortality_core.data import *  # noqa: F403

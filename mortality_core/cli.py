@@ -11,7 +11,7 @@ from mortality_core import DataError, __version__
 # name -> module with add_arguments(parser) and run(arguments), and a line of help
 _COMMANDS: dict[str, tuple[str, str]] = {
     "convert": ("mortality_core.commands.convert", "Print mortality files as one tidy CSV."),
-    "report": ("pages.report_command", "Write the standard report and its workbook."),
+    "report": ("pages.report.command", "Write the standard report and its workbook."),
     "batch": ("mortality_core.commands.batch", "Fit, backtest and forecast every population of a dataset."),
 }
 

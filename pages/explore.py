@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from components import selection
+from components.declaring.option import Choices
+from components.declaring.page import Card, Chart, Page, Tab
+from components.declaring.view import View
 from components.figures import observed
-from components.options import Choices
-from components.page import Card, Chart, Page, Tab
-from components.selection import COMPARE, Series, age_choices, nearest, year_choices
-from components.view import View
+from components.options import selection
+from components.options.selection import COMPARE, Series, age_choices, nearest, year_choices
 from mortality_core import Table
 
 YEARS = Choices(

@@ -5,16 +5,16 @@ from typing import Any
 
 import pandas as pd
 
-from components import fits, forecasts
+from components.declaring.option import Choice, Option
+from components.declaring.page import Action, Card, Chart, Page, Result, Sheet, Tab
+from components.declaring.view import View
 from components.figures import models as figures
-from components.fits import FIT_OPTIONS, OVERLAY, Shown
-from components.forecasts import BOOTSTRAP, BOOTSTRAP_OPTIONS, REPLICATES, SEED
-from components.options import Choice, Option
-from components.page import Action, Card, Chart, Page, Result, Sheet, Tab
-from components.selection import MODEL, first_table
-from components.view import View
+from components.options import fits, forecasts
+from components.options.fits import FIT_OPTIONS, OVERLAY, Shown
+from components.options.forecasts import BOOTSTRAP, BOOTSTRAP_OPTIONS, REPLICATES, SEED
+from components.options.selection import MODEL, first_table
 from mortality_core import MODELS
-from mortality_core.data.arrays import Floats
+from mortality_core.data import Floats
 
 _READINGS = {
     "ax": "a is the level at each age.",

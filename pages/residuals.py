@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from components import fits
+from components.declaring.page import Card, Chart, Page, Sheet, Tab
+from components.declaring.view import View
 from components.figures import models as figures
-from components.fits import FIT_OPTIONS, OVERLAY, Shown
-from components.page import Card, Chart, Page, Sheet, Tab
-from components.view import View
+from components.options import fits
+from components.options.fits import FIT_OPTIONS, OVERLAY, Shown
 from services.recipes import Recipe
 
 _SUMMARY = {

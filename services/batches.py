@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any, cast
 
 import mortality_core as mc
-from mortality_core.data.arrays import Progress
+from mortality_core.data import Progress
 from services import compute, jobs, store
 from services.jobs import local
 from services.recipes import Recipe, engine

@@ -11,7 +11,7 @@ from weakref import WeakValueDictionary
 from threadpoolctl import threadpool_limits
 
 import mortality_core as mc
-from mortality_core.data.arrays import Progress
+from mortality_core.data import Progress
 from services import cache, jobs, logs, store
 from services.recipes import Recipe, StoredFile
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mortality_core import DataError, File, examine
-from mortality_core.reading.hints import AFTER_READING
+from mortality_core.reading import AFTER_READING
 from mortality_core.samples import SAMPLES
 from services import access, store
 from services.recipes import Recipe, engine

@@ -16,6 +16,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mortality_core.data import Message, say
+
 _HEAD = struct.Struct("<IQ")  # CRC-32 of all that follows, and the length of the outline
 _ALIGNMENT = 16
 _SCALARS = frozenset({type(None), bool, int, float, str})
@@ -45,6 +47,8 @@ class Packed:
         kind = type(value)
         if kind in _SCALARS:
             return value
+        if kind is Message:
+            return ["message", say.dumped(value)]
         if kind in _SEQUENCES.values():
             if _SCALARS.issuperset(map(type, value)):
                 return ["flat", kind.__name__, list(value)]
@@ -126,6 +130,8 @@ def _build(outline: Any, arrays: memoryview) -> Any:
     if type(outline) is not list:
         return outline
     match outline:
+        case ["message", dumped]:
+            return say.loaded(dumped)
         case ["flat", kind, items]:
             return _SEQUENCES[kind](items)
         case ["nested", kind, items]:

@@ -11,12 +11,12 @@ from pathlib import Path
 
 import mortality_core as mc
 from app import server
-from components.page import cards_of
-from components.selection import BAR, OPEN_AGE
-from components.view import View
+from components.declaring.page import cards_of
+from components.declaring.view import View
+from components.options.selection import BAR, OPEN_AGE
 from mortality_core import cli
 from mortality_core.forecasting.settings import Settings as ForecastSettings
-from mortality_core.reading.hints import PREPARING, READING
+from mortality_core.reading.decisions.hints import PREPARING, READING
 from pages import PAGES
 from services.settings import Settings
 
@@ -34,6 +34,10 @@ def arguments(name, function):
 
 def members(name, kind):
     """Of a result's class; nothing of any other."""
+    if kind is mc.Message:
+        yield from (f"{name}.{field}" for field in kind.__annotations__ if field[0] != "_")
+    if kind is mc.DataError:
+        yield from (f"{name}.{member}" for member in vars(kind) if member[0] != "_")
     if not dataclasses.is_dataclass(kind):
         return
     yield from (f"{name}.{field.name}" for field in dataclasses.fields(kind))

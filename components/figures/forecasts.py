@@ -10,7 +10,7 @@ import pandas as pd
 from components.figures import kit
 from components.figures.compose import panels
 from components.figures.kit import Figure, Trace
-from components.selection import Series
+from components.options.selection import Series
 from mortality_core import MODELS, Periods
 
 _MODEL_COLOURS = dict(zip(("lc", "ensemble", "apc", "plat", "lc2"), kit.PALETTE, strict=False))

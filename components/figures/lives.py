@@ -10,7 +10,7 @@ import pandas as pd
 from components.figures import kit
 from components.figures.compose import panels, played
 from components.figures.kit import Figure, Trace
-from components.selection import Series
+from components.options.selection import Series
 from mortality_core import AgeGrid, Periods
 
 Drawn = Sequence[tuple[Series, pd.DataFrame]]

@@ -11,11 +11,10 @@ from components.figures import kit
 from components.figures.compose import panels
 from components.figures.kit import Figure, Trace
 from components.figures.observed import RATE
-from components.fits import Shown
+from components.options.fits import Shown
 from mortality_core import MODELS, AgeGrid
-from mortality_core.forecasting.cohorts import TRUSTED_YEARS
-from mortality_core.models.declarations import CURVATURE, Model
-from mortality_core.models.residuals import LIMIT
+from mortality_core.forecasting import TRUSTED_YEARS
+from mortality_core.models import CURVATURE, LIMIT, Model
 
 Frames = Sequence[tuple[Shown, pd.DataFrame]]
 RESIDUAL = "Standardised residual"

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from components.declaring.view import SEX_LABELS
 from components.figures import kit
 from components.figures.compose import heading, panels
 from components.figures.kit import Figure, Trace
-from components.selection import Series
-from components.view import SEX_LABELS
+from components.options.selection import Series
 from mortality_core import Table
-from mortality_core.data.arrays import Floats
+from mortality_core.data import Floats
 
 Tables = Sequence[tuple[Series, Table]]
 RATE = "Deaths per person-year (log scale)"

@@ -9,7 +9,7 @@ from typing import Any
 
 from mortality_core.data.errors import DataError
 from mortality_core.reading import AmbiguityError, Question, read
-from mortality_core.reading.hints import PREPARING, READING, Hint
+from mortality_core.reading.decisions.hints import PREPARING, READING, Hint
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

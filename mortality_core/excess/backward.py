@@ -16,8 +16,8 @@ from mortality_core.data.table import Table
 from mortality_core.excess.causes import CauseYear
 from mortality_core.excess.extra import extra_of
 from mortality_core.excess.loss import loss_of, single_ages
-from mortality_core.lifetable.families import Family, shared_ages
-from mortality_core.lifetable.families_match import Measure, match
+from mortality_core.lifetable.families.family import Family, shared_ages
+from mortality_core.lifetable.families.matching import Measure, match
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from mortality_core.data.arrays import Floats, ratio
 from mortality_core.data.conversion import qx_from_mx
 from mortality_core.data.errors import DataError
 from mortality_core.excess.causes import PER, CauseYear
-from mortality_core.reading.words import fold
+from mortality_core.reading.vocabulary.words import fold
 
 Completeness = float | Mapping[int, float] | None
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from mortality_core.excess.causes import PER
-from mortality_core.reading.words import MEASURE_WORDS, fold, heading_role, spaced
+from mortality_core.reading.vocabulary.words import MEASURE_WORDS, fold, heading_role, spaced
 
 ALL_CAUSES = re.compile(r"all( ?causes?)?|total|tod[ao]s( (las|as) causas)?|(total|all) deaths")
 _SUBTOTAL = re.compile(r"(sub)?total .*|.* total|all external.*")

@@ -16,10 +16,10 @@ from mortality_core.excess.causes import CauseTable, CauseYear
 from mortality_core.excess.extra import Completeness, cause_key, completeness_of
 from mortality_core.excess.loss import Loss, loss_of, single_ages
 from mortality_core.excess.observed import ExtraMortality, cause_table, check_years, observe, only_sex
-from mortality_core.lifetable.families import Families, Family, all_families, find_family, range_notes
-from mortality_core.lifetable.families_match import Measure
-from mortality_core.lifetable.families_rank import FamilyRanking, pooling_note, rank
-from mortality_core.reading.files import Source
+from mortality_core.lifetable.families.family import Families, Family, all_families, find_family, range_notes
+from mortality_core.lifetable.families.matching import Measure
+from mortality_core.lifetable.families.ranking import FamilyRanking, pooling_note, rank
+from mortality_core.reading.files.loading import Source
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,10 +14,10 @@ from mortality_core.excess.extra import Completeness, Extra, choose_baselines, c
 from mortality_core.excess.loss import Loss, loss_of, one_period
 from mortality_core.excess.reader import read_causes
 from mortality_core.lifetable.closure import EXTEND_FROM
-from mortality_core.lifetable.families import Family, shared_ages
-from mortality_core.lifetable.families_rank import pooling_note
+from mortality_core.lifetable.families.family import Family, shared_ages
+from mortality_core.lifetable.families.ranking import pooling_note
 from mortality_core.lifetable.tables import life_table
-from mortality_core.reading.files import Source
+from mortality_core.reading.files.loading import Source
 
 CHILDHOOD = 15  # the anchor is sought below this age
 _USUAL_ANCHOR = 5

@@ -12,8 +12,8 @@ from mortality_core.data.errors import DataError
 from mortality_core.excess.causes import PER, CauseTable, CauseYear
 from mortality_core.excess.extra import cause_key, check_completeness
 from mortality_core.excess.headings import Heading, cause_name, is_subtotal, read_heading
-from mortality_core.lifetable.families_lookup import Span, grid_of
-from mortality_core.reading.files import Source
+from mortality_core.lifetable.families.lookup import Span, grid_of
+from mortality_core.reading.files.loading import Source
 from mortality_core.reading.rows import Rows, read_rows
 
 _KINDS = {"rates": "rate", "counts": "count"}

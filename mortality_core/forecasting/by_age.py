@@ -6,10 +6,10 @@ import numpy as np
 
 from mortality_core.data.arrays import Floats, Progress
 from mortality_core.data.errors import DataError
-from mortality_core.forecasting.arima import Arima
-from mortality_core.forecasting.arma import Differences
-from mortality_core.forecasting.indexes import FEWEST_TO_SEARCH, FEWEST_VALUES, choose_arima, grid
-from mortality_core.forecasting.predictors import arima_predictor
+from mortality_core.forecasting.indexes.arima import Arima
+from mortality_core.forecasting.indexes.arma import Differences
+from mortality_core.forecasting.indexes.predictors import arima_predictor
+from mortality_core.forecasting.indexes.processes import FEWEST_TO_SEARCH, FEWEST_VALUES, choose_arima, grid
 from mortality_core.models import Fit, Observations, Terms
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from mortality_core.forecasting.fans import quantiles
 from mortality_core.forecasting.fitting import shock_periods
-from mortality_core.forecasting.indexes import FEWEST_TO_SEARCH
+from mortality_core.forecasting.indexes.processes import FEWEST_TO_SEARCH
 from mortality_core.forecasting.refits import Refits
 from mortality_core.forecasting.result import Forecast
 from mortality_core.forecasting.settings import DRIFT_YEARS

@@ -11,7 +11,7 @@ from mortality_core.data.errors import DataError
 from mortality_core.data.periods import Periods
 from mortality_core.data.table import Table
 from mortality_core.forecasting.fans import LEVELS, Levels, checked_levels, fan, limits, quantiles
-from mortality_core.forecasting.indexes import Index
+from mortality_core.forecasting.indexes.processes import Index
 from mortality_core.forecasting.settings import Settings
 from mortality_core.lifetable import indicator_notes, indicator_values
 from mortality_core.models import Fit

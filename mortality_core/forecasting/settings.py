@@ -6,7 +6,7 @@ from numbers import Integral
 from typing import Any
 
 from mortality_core.data.errors import DataError
-from mortality_core.forecasting.arima import MAX_ORDER
+from mortality_core.forecasting.indexes.arima import MAX_ORDER
 
 MAX_HORIZON = 300
 MAX_PATHS = 100_000

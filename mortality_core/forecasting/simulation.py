@@ -6,10 +6,10 @@ import numpy as np
 
 from mortality_core.data.arrays import Floats, Ints, Progress
 from mortality_core.data.periods import Periods
-from mortality_core.forecasting.arima import Arima
 from mortality_core.forecasting.by_age import ArimaFit, terms_of
-from mortality_core.forecasting.cohorts import Cohorts
-from mortality_core.forecasting.indexes import Index, Joint, project
+from mortality_core.forecasting.indexes.arima import Arima
+from mortality_core.forecasting.indexes.cohorts import Cohorts
+from mortality_core.forecasting.indexes.processes import Index, Joint, project
 from mortality_core.forecasting.misses import Misses, Strays
 from mortality_core.forecasting.refits import members_of, part_of, rows_of
 from mortality_core.forecasting.settings import Process, Settings

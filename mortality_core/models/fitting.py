@@ -16,11 +16,11 @@ from mortality_core.data.table import Table
 from mortality_core.models.cells import listed, observe
 from mortality_core.models.cohorts import estimated_cohorts, knot_spacing, years_seen
 from mortality_core.models.declarations import FADING, MODELS, declaration
-from mortality_core.models.design import Design
-from mortality_core.models.estimation import Estimate, design_for, estimate
-from mortality_core.models.information import expected_information
 from mortality_core.models.likelihoods import Observations
 from mortality_core.models.result import Fit
+from mortality_core.models.solving.design import Design
+from mortality_core.models.solving.estimation import Estimate, design_for, estimate
+from mortality_core.models.solving.information import expected_information
 from mortality_core.models.two_stage import lee_carter_by_svd, li_lee, second_stage
 
 # A cell that is expected to have fewer deaths than this share of its age's mean is on its way to zero.

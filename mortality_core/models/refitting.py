@@ -12,12 +12,12 @@ import numpy as np
 from mortality_core.data.arrays import Bools, Floats, Progress
 from mortality_core.data.errors import DataError
 from mortality_core.models.declarations import MODELS
-from mortality_core.models.design import Design
-from mortality_core.models.estimation import design_for
-from mortality_core.models.information import expected_information, observed_information
 from mortality_core.models.likelihoods import BINOMIAL, Observations
 from mortality_core.models.result import Fit
-from mortality_core.models.solver import LEAST_DAMPING, solve, tolerance
+from mortality_core.models.solving.design import Design
+from mortality_core.models.solving.estimation import design_for
+from mortality_core.models.solving.information import expected_information, observed_information
+from mortality_core.models.solving.solver import LEAST_DAMPING, solve, tolerance
 from mortality_core.models.terms import Terms
 from mortality_core.models.two_stage import lee_carter_by_svd, li_lee, second_stage
 

@@ -10,10 +10,10 @@ from mortality_core.data.errors import DataError
 from mortality_core.lifetable import indicator_values
 from mortality_core.models.cells import listed
 from mortality_core.models.declarations import MODELS
-from mortality_core.models.design import Design
-from mortality_core.models.estimation import Estimate, estimate
 from mortality_core.models.likelihoods import LEAST_SQUARES, Observations
 from mortality_core.models.links import to_mx
+from mortality_core.models.solving.design import Design
+from mortality_core.models.solving.estimation import Estimate, estimate
 from mortality_core.models.terms import Terms, constrained
 
 ADJUSTMENTS = ("deaths", "e0", "none")

@@ -11,24 +11,24 @@ from mortality_core.data.checks import Check
 from mortality_core.data.dataset import PROJECTIONS, Dataset
 from mortality_core.data.errors import DataError
 from mortality_core.data.plausibility import plausibility
-from mortality_core.reading import age_groups, merging, units
-from mortality_core.reading.blocks import NOTE, find_blocks
-from mortality_core.reading.columns import columns_of, one_for_each_key
-from mortality_core.reading.facts import Facts, facts_of
-from mortality_core.reading.files import File, NoTableError, Source, load, unpack
-from mortality_core.reading.hints import HINTS, checked
-from mortality_core.reading.joining import cells_from, prefer_counts
-from mortality_core.reading.ledger import Ledger, listing
-from mortality_core.reading.periods import close_periods, refuse_overlapping_periods
-from mortality_core.reading.preparing import prepare
-from mortality_core.reading.projections import first_projected_year
-from mortality_core.reading.questions import AmbiguityError
-from mortality_core.reading.records import find_records, totals_of
+from mortality_core.reading.assembly import age_groups, merging, units
+from mortality_core.reading.assembly.joining import cells_from, prefer_counts
+from mortality_core.reading.assembly.periods import close_periods, refuse_overlapping_periods
+from mortality_core.reading.assembly.preparing import prepare
+from mortality_core.reading.assembly.projections import first_projected_year
+from mortality_core.reading.assembly.survivors import from_life_table
+from mortality_core.reading.cells.sheets import Sheet, sheets_of
+from mortality_core.reading.decisions.hints import HINTS, checked
+from mortality_core.reading.decisions.ledger import Ledger, listing
+from mortality_core.reading.decisions.questions import AmbiguityError
+from mortality_core.reading.files.loading import File, NoTableError, Source, load, unpack
+from mortality_core.reading.files.streaming import load_population
+from mortality_core.reading.layout.blocks import NOTE, find_blocks
+from mortality_core.reading.layout.columns import columns_of, one_for_each_key
+from mortality_core.reading.layout.titles import titles_of
+from mortality_core.reading.meaning.facts import Facts, facts_of
+from mortality_core.reading.meaning.records import find_records, totals_of
 from mortality_core.reading.report import Reading, Trace, values_of
-from mortality_core.reading.sheets import Sheet, sheets_of
-from mortality_core.reading.streaming import load_population
-from mortality_core.reading.survivors import from_life_table
-from mortality_core.reading.titles import titles_of
 
 
 def read(*files: Source, **hints: Any) -> Dataset:

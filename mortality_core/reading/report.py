@@ -8,14 +8,14 @@ import pandas as pd
 from mortality_core.data.checks import Check
 from mortality_core.data.counts import OPEN
 from mortality_core.data.dataset import Dataset
-from mortality_core.reading.age_labels import NO_AGE
-from mortality_core.reading.blocks import Block
-from mortality_core.reading.columns import Column
-from mortality_core.reading.facts import Facts
-from mortality_core.reading.files import File
-from mortality_core.reading.hints import MEASURES, ROLES
-from mortality_core.reading.questions import Question
-from mortality_core.reading.sheets import letter
+from mortality_core.reading.cells.sheets import letter
+from mortality_core.reading.decisions.hints import MEASURES, ROLES
+from mortality_core.reading.decisions.questions import Question
+from mortality_core.reading.files.loading import File
+from mortality_core.reading.layout.blocks import Block
+from mortality_core.reading.layout.columns import Column
+from mortality_core.reading.meaning.facts import Facts
+from mortality_core.reading.vocabulary.age_labels import NO_AGE
 
 _ROWS, _COLUMNS, _TABLES_A_FILE = 6, 40, 3
 

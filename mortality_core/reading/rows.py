@@ -7,13 +7,13 @@ import numpy as np
 from mortality_core.data.arrays import Floats, Ints
 from mortality_core.data.counts import OPEN
 from mortality_core.data.errors import DataError
-from mortality_core.reading.age_labels import BARE, UNREADABLE, read_ages
-from mortality_core.reading.files import Source, load, unpack
-from mortality_core.reading.hints import checked
-from mortality_core.reading.labels import read_sexes
-from mortality_core.reading.ledger import Ledger
-from mortality_core.reading.numerals import Form
-from mortality_core.reading.sheets import Sheet, sheets_of
+from mortality_core.reading.cells.sheets import Sheet, sheets_of
+from mortality_core.reading.decisions.hints import checked
+from mortality_core.reading.decisions.ledger import Ledger
+from mortality_core.reading.files.loading import Source, load, unpack
+from mortality_core.reading.vocabulary.age_labels import BARE, UNREADABLE, read_ages
+from mortality_core.reading.vocabulary.labels import read_sexes
+from mortality_core.reading.vocabulary.numerals import Form
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ class Rows:
 def read_rows(source: Source, **hints: object) -> Rows:
     """The first table in a file of any kind that `read` opens, without its titles, notes and empty rows.
 
-    >>> from mortality_core.reading.files import File
+    >>> from mortality_core.reading.files.loading import File
     >>> table = read_rows(File("causes.csv", "Causas\\nEdad;Tasa\\n<1;3,9\\n1 y más;1,3\\nFuente: DANE".encode()))
     >>> table.header, table.ages(0), table.numbers(1).tolist()
     (('Edad', 'Tasa'), [(0, 1), (1, None)], [3.9, 1.3])

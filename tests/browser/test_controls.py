@@ -2,8 +2,8 @@
 
 import pytest
 
-from components.options import Choice, Choices, Toggle
-from components.view import View
+from components.declaring.option import Choice, Choices, Toggle
+from components.declaring.view import View
 from pages import PAGES
 from tests.pages.sweep import QUICK, cards, telling_values
 

@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 
 import mortality_core as mc
-from components import fits, selection
-from components.exhibits import describe_result
-from components.forecasts import HORIZON
-from components.page import Card, Sheet
-from components.results import drawn
-from components.view import View
+from components.declaring.page import Card, Sheet
+from components.declaring.view import View
+from components.drawing.results import drawn
+from components.exports.exhibits import describe_result
+from components.options import fits, selection
+from components.options.forecasts import HORIZON
 from mortality_core.samples import sample_path
 from services import cache, store
 from tests.pages.support import CARDS

@@ -1,5 +1,5 @@
-from components.page import cards_of
-from components.view import View
+from components.declaring.page import cards_of
+from components.declaring.view import View
 from pages import PAGES
 
 CARDS = cards_of(PAGES)

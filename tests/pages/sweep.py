@@ -5,10 +5,10 @@ import json
 from plotly.io.json import to_json_plotly
 
 import mortality_core as mc
-from components.options import Bounded, Choice, Choices, Toggle
-from components.page import Card
-from components.selection import BAR, OPEN_AGE
-from components.view import View
+from components.declaring.option import Bounded, Choice, Choices, Toggle
+from components.declaring.page import Card
+from components.declaring.view import View
+from components.options.selection import BAR, OPEN_AGE
 from pages import PAGES
 
 TABS = {f"{page.path}#{tab.id}": (page, tab) for page in PAGES for tab in page.tabs}

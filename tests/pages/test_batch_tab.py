@@ -1,8 +1,8 @@
 import pytest
 
 import mortality_core as mc
-from components.exhibits import describe_result
-from components.view import View
+from components.declaring.view import View
+from components.exports.exhibits import describe_result
 from services import store
 from tests.pages.support import CARDS, build
 from tests.populations import several_populations

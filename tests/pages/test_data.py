@@ -3,8 +3,8 @@ import base64
 import pytest
 
 import mortality_core as mc
-from components import library, uploads
-from components.view import View
+from components.declaring.view import View
+from pages.data import library, uploads
 from services import access, datasets, store
 from tests.mortality_core.reading.test_preparing import PEOPLE, RECORDS
 from tests.pages.support import build

@@ -5,10 +5,10 @@ import re
 import plotly.graph_objects as go
 import pytest
 
-from components.exhibits import describe_result
-from components.life_options import YEAR
-from components.selection import BAR, OPEN_AGE, YEAR_FROM
-from components.view import View
+from components.declaring.view import View
+from components.exports.exhibits import describe_result
+from components.options.lives import YEAR
+from components.options.selection import BAR, OPEN_AGE, YEAR_FROM
 from mortality_core.samples import SAMPLES
 from tests.pages.sweep import QUICK, TABS, cards, controls, telling_values
 

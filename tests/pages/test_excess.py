@@ -5,10 +5,11 @@ import pandas as pd
 import pytest
 
 import mortality_core as mc
-from components import excess_inputs
-from components.excess_uploads import template
-from components.view import View
-from pages import excess, excess_backward
+from components.declaring.view import View
+from pages.excess import backward as excess_backward
+from pages.excess import inputs as excess_inputs
+from pages.excess import page as excess
+from pages.excess.uploads import template
 from services import datasets
 from services import excess_files as files
 from tests.pages.support import build

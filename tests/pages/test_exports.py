@@ -15,10 +15,10 @@ from pptx import Presentation
 
 import mortality_core as mc
 from app import server
-from components.presets import PRESETS, adapted
-from components.view import View
+from components.declaring.view import View
 from mortality_core.cli import main
 from mortality_core.samples import sample_path
+from pages.report.presets import PRESETS, adapted
 from services import store
 from services.exports.script import script
 from tests.pages.support import CARDS

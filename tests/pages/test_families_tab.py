@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import mortality_core as mc
-from pages import families_tab
+from pages.life_tables import families as families_tab
 from tests.pages.support import build
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import mortality_core as mc
-from components import forecasts, selection
-from components.view import View
+from components.declaring.view import View
+from components.options import forecasts, selection
 from services.compute import BACKGROUND_SECONDS
 from tests.pages.support import build
 

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import mortality_core as mc
-from mortality_core.forecasting.arima import auto_arima, fit_arima, kpss_lags, kpss_statistic, standard_errors
-from mortality_core.forecasting.arma import autocovariance
-from mortality_core.forecasting.diagnostics import diagnose
-from mortality_core.forecasting.predictors import arima_predictor, random_walk
+from mortality_core.forecasting.indexes.arima import auto_arima, fit_arima, kpss_lags, kpss_statistic, standard_errors
+from mortality_core.forecasting.indexes.arma import autocovariance
+from mortality_core.forecasting.indexes.diagnostics import diagnose
+from mortality_core.forecasting.indexes.predictors import arima_predictor, random_walk
 
 
 def series(seed, size=60, ar=0.6, ma=0.3, d=1, constant=-0.4):

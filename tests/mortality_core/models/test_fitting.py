@@ -7,7 +7,7 @@ import pytest
 
 import mortality_core as mc
 from benchmarks.convergence import NAMES
-from mortality_core.models import estimation, solver
+from mortality_core.models.solving import estimation, solver
 
 
 def says(fit, words):

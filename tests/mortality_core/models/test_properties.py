@@ -11,9 +11,9 @@ from benchmarks.convergence import NAMES, score
 from mortality_core.models import MODELS, Observations, Terms, birth_years
 from mortality_core.models.cohorts import cohort_mix
 from mortality_core.models.declarations import AGE_SHAPES
-from mortality_core.models.estimation import design_for
-from mortality_core.models.information import expected_information, observed_information
-from mortality_core.models.penalties import penalised
+from mortality_core.models.solving.estimation import design_for
+from mortality_core.models.solving.information import expected_information, observed_information
+from mortality_core.models.solving.penalties import penalised
 
 DECLARED = [name for name in NAMES if name not in ("lc_svd", "li_lee")]
 SEEDS = st.integers(0, 10**6)

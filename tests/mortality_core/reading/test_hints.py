@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from mortality_core.reading.hints import HINTS
+from mortality_core.reading.decisions.hints import HINTS
 
 
 def test_the_manual_lists_every_hint_and_choice():

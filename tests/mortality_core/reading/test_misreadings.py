@@ -6,7 +6,7 @@ from datetime import date, datetime
 import pytest
 
 import mortality_core as mc
-from mortality_core.reading import projections
+from mortality_core.reading.assembly import projections
 from tests.mortality_core.reading.support import answered, cell, noted, question, text, xlsx
 
 AGES = [0, 1, *range(5, 90, 5)]

@@ -8,7 +8,8 @@ import zipfile
 import pytest
 
 import mortality_core as mc
-from mortality_core.reading import files, streaming
+from mortality_core.reading.files import loading as files
+from mortality_core.reading.files import streaming
 from tests.mortality_core.reading.support import cell, noted, question, text, xlsx, zipped
 
 HEAD = "year,age,deaths,exposure\n"

@@ -2,9 +2,9 @@ import pytest
 
 import mortality_core as mc
 from mortality_core.data.counts import OPEN
-from mortality_core.reading.age_labels import ALL_AGES, NO_AGE, UNREADABLE, read_age, read_ages
-from mortality_core.reading.numerals import Form, read_number
-from mortality_core.reading.words import heading_role, measure_of
+from mortality_core.reading.vocabulary.age_labels import ALL_AGES, NO_AGE, UNREADABLE, read_age, read_ages
+from mortality_core.reading.vocabulary.numerals import Form, read_number
+from mortality_core.reading.vocabulary.words import heading_role, measure_of
 from tests.mortality_core.reading.support import answered, cell, noted, question, text
 
 AGES = {

@@ -1,0 +1,120 @@
+"""What a page declares: tabs of options and cards, and what a card can show."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+from dash.development.base_component import Component
+
+from components.declaring.option import Option
+from components.declaring.view import View
+from components.figures.kit import Figure
+from mortality_core import DataError
+
+
+@dataclass(frozen=True)
+class Action:
+    """A button that changes the address. None removes a name; `path` moves to another page."""
+
+    label: str
+    changes: Mapping[str, str | None]
+    path: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """What a card shows; on its own, just sentences.
+
+    `title`, `subtitle` and `reading` replace the card's own. `sentences` stand above the chart or table. `warnings`
+    are always visible; `notes` are folded, and join those that the engine's results carry. All are plain text.
+    """
+
+    title: str | None = None
+    subtitle: str | None = None
+    reading: str | None = None
+    sentences: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    actions: Sequence[Action] = ()
+
+
+@dataclass(frozen=True)
+class Chart(Result):
+    """A figure, and its numbers as flat columns for the CSV download."""
+
+    figure: Figure
+    data: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Sheet(Result):
+    """A table of flat columns, headed as the user should read them. The index is not shown.
+
+    `formats` gives a column's format, such as ",.0f" or ".1%"; other fractions show four significant digits.
+    Downloads keep every digit.
+    """
+
+    data: pd.DataFrame
+    formats: Mapping[str, str] = field(default_factory=dict)
+    sortable: bool = False
+
+
+@dataclass(frozen=True)
+class Card:
+    """`id` is unique across pages and appears in pins and download links. `reading` is a line on how to read it.
+
+    `build` may raise DataError, which becomes the card's sentence. `span` is its share of six columns.
+    """
+
+    id: str
+    title: str
+    reading: str
+    build: Callable[[View], Result]
+    span: int = 3
+    height: int = 350
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Free-form components, for forms and uploads. Drawn again only when a query name in `follows` changes."""
+
+    id: str
+    build: Callable[[View], Component]
+    span: int = 6
+    follows: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Tab:
+    """`options` may depend on the view. `ignores` gives, by query name, why a control of the bar does not apply."""
+
+    id: str
+    label: str
+    cards: Sequence[Card | Panel]
+    options: Sequence[Option[Any]] | Callable[[View], Sequence[Option[Any]]] = ()
+    ignores: Mapping[str, str] | Callable[[View], Mapping[str, str]] = field(default_factory=dict)
+
+    def ignored(self, view: View) -> Mapping[str, str]:
+        try:
+            return self.ignores(view) if callable(self.ignores) else self.ignores
+        except DataError:  # the cards say what is wrong
+            return {}
+
+    def offered(self, view: View) -> Sequence[Option[Any]]:
+        return self.options(view) if callable(self.options) else self.options
+
+
+@dataclass(frozen=True)
+class Page:
+    path: str
+    title: str
+    tabs: Sequence[Tab]
+    bar: bool = True
+
+    def tab(self, query: Mapping[str, str]) -> Tab:
+        return next((tab for tab in self.tabs if tab.id == query.get("tab")), self.tabs[0])
+
+
+def cards_of(pages: Sequence[Page]) -> dict[str, Card]:
+    return {card.id: card for page in pages for tab in page.tabs for card in tab.cards if isinstance(card, Card)}

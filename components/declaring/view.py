@@ -1,0 +1,120 @@
+"""A view: one address, read through options, and the engine's results for it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeVar, cast
+
+from components.declaring.option import Option
+from mortality_core import MODELS, DataError
+from services import compute
+from services.recipes import Recipe
+
+T = TypeVar("T")
+SEX_LABELS = {"female": "Women", "male": "Men", "total": "Total"}
+
+# Steps whose results carry notes. Whatever is derived from one shows those notes too.
+_NOTED = {"select", "fit", "bootstrap", "forecast"}
+
+
+class View:
+    """Made anew for each card, so that it knows what that card read: its options, recipes, notes and sources.
+
+    With `wait`, long work runs inline instead of raising `Pending`. A `strict` view refuses an address that it
+    cannot follow: a pin or a file has nowhere to say that it holds something else than was asked for.
+    """
+
+    def __init__(self, query: Mapping[str, str], *, wait: bool = False, strict: bool = False) -> None:
+        self.query = dict(query)
+        self.wait, self.strict = wait, strict
+        self.notices: list[str] = []
+        self.recipes: list[Recipe] = []
+        self.sources: list[str] = []
+        self.values: dict[Option[Any], Any] = {}
+        self._remembered: dict[Callable[..., Any], Any] = {}
+        self._own_notes: list[str] = []
+
+    def __getitem__(self, option: Option[T]) -> T:
+        if option not in self.values:
+            text = self.query.get(option.name)
+            applies = text is not None and not self.why_not(option)
+            self.values[option] = option.parse(text or "", self) if applies else option.fallback(self)
+        return cast(T, self.values[option])
+
+    def why_not(self, option: Option[Any]) -> str | None:
+        return option.unless(self) if option.unless else None
+
+    def get(self, recipe: Recipe) -> Any:
+        """A result whose numbers the card shows. "Show the code" prints it, and its notes go under the card."""
+        result = self.peek(recipe)
+        self.recipes.append(recipe)
+        notes = result.attrs.get("notes", ()) if hasattr(result, "attrs") else getattr(result, "notes", ())
+        if recipe.name not in _NOTED:
+            self._own_notes.extend(notes)
+        return result
+
+    def peek(self, recipe: Recipe | list[Recipe] | dict[str, Recipe]) -> Any:
+        """A result needed only for lists of choices, axes or labels. The jobs of several recipes start together."""
+        return compute.evaluate(recipe, wait=self.wait)
+
+    def once(self, function: Callable[["View"], T]) -> T:
+        """`function(view)`, computed once for this view."""
+        if function not in self._remembered:
+            self._remembered[function] = function(self)
+        return cast(T, self._remembered[function])
+
+    def notice(self, problem: str, instead: str = "") -> None:
+        """Tell the user, above the page, that the address could not be followed, and what is shown instead."""
+        if self.strict:
+            raise DataError(f"{problem} Open the page again and choose from its lists.")
+        if (sentence := f"{problem} {instead}".strip()) not in self.notices:
+            self.notices.append(sentence)
+
+    def credit(self, source: str) -> None:
+        """Name a source of the card's data."""
+        if source not in self.sources:
+            self.sources.append(source)
+
+    def notes(self) -> list[str]:
+        """What the engine said of every result behind the card. A note on only some series is marked with them."""
+        said: dict[str, dict[str, None]] = {}
+        noted = self._noted()
+        for step, whose in noted:
+            for note in self.peek(step.attribute("notes")):
+                said.setdefault(note, {})[whose] = None
+        everyone = {whose for step, whose in noted if step.name == "select"}
+        marked = [note if who.keys() >= everyone else f"{'; '.join(who)}: {note}" for note, who in said.items()]
+        return [*marked, *(note for note in dict.fromkeys(self._own_notes) if note not in said)]
+
+    def warnings(self) -> list[str]:
+        """A sentence for each fit behind the card that has not converged."""
+        return [
+            f"{whose}: the fit of {MODELS[step.args[1]].title} has not converged. Do not rely on these numbers."
+            for step, whose in self._noted()
+            if step.name == "fit" and not self.peek(step.attribute("converged"))
+        ]
+
+    def _noted(self) -> list[tuple[Recipe, str]]:
+        """The steps that carry notes, each with its sex, after its population where the card compares several."""
+        steps = [step for step in self.steps() if step.name in _NOTED]
+        populations = {(step.args[0].key, step.options.get("population")) for step in steps if step.name == "select"}
+
+        def whose(recipe: Recipe) -> str:
+            selected = next(step for step in _walk(recipe) if step.name == "select")
+            sex = SEX_LABELS[selected.options["sex"]]
+            if len(populations) == 1:
+                return sex
+            return f"{self.peek(selected).population or 'Uploaded data'}, {sex.lower()}"
+
+        return [(step, whose(step)) for step in steps]
+
+    def steps(self) -> list[Recipe]:
+        """Every step behind the card, each after those that it needs."""
+        return list({step.key: step for recipe in self.recipes for step in _walk(recipe)}.values())
+
+
+def _walk(value: Any) -> Iterator[Recipe]:
+    if isinstance(value, Recipe):
+        yield from _walk((*value.args, *value.options.values()))
+        yield value
+    elif isinstance(value, tuple | list):
+        for item in value:
+            yield from _walk(item)

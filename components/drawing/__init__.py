@@ -1,0 +1,1 @@
+"""Drawing a declared page: the frame, its controls and its cards."""

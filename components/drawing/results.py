@@ -1,0 +1,89 @@
+"""A card's result as components, kept in the cache so that a second visit builds nothing."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+from urllib.parse import urlencode
+
+from dash import dcc, html
+from dash.development.base_component import Component
+from plotly.io.json import to_json_plotly
+
+from components.declaring.page import Action, Card, Chart, Result, Sheet
+from components.declaring.view import View
+from components.drawing.marks import aria, data
+from components.drawing.tables import sheet
+from components.exports.exhibits import describe_result
+from components.figures.kit import CONFIG
+from components.options import selection
+from services import cache
+from services.exports.exhibit import Exhibit
+from services.recipes import StoredFile
+
+
+def action_button(action: Action) -> Component:
+    marks = data(set=json.dumps(dict(action.changes))) | (data(path=action.path) if action.path else {})
+    return html.Button(action.label, className="button", **marks)
+
+
+def alerts(sentences: Sequence[str], kind: str = "warning") -> list[Component]:
+    """`kind` is "warning", "error" or "info"."""
+    return [html.P(sentence, className=f"alert {kind}", role="status") for sentence in sentences]
+
+
+def drawn(card: Card, view: View) -> tuple[Any, str]:
+    """The card's components, and the query of the values that it read, which downloads and pins repeat."""
+    # Which datasets there are, and their names, are all that a card knows beyond its address.
+    known = [(key, each.name, each.recipe.key) for key, each in view.once(selection.sources).items()]
+    query = {name: value for name, value in view.query.items() if name != "tab"}
+    key = hashlib.sha256(json.dumps(["card", card.id, query, known], sort_keys=True).encode()).hexdigest()
+    if (answer := cache.get(key)) is None:
+        parts = _parts(card, view, card.build(view))
+        read = {option.name: option.format(value) for option, value in view.values.items()}
+        answer = to_json_plotly([parts, urlencode(read)])
+        files = {arg.entry for step in view.steps() for arg in step.args if isinstance(arg, StoredFile)}
+        if not view.notices and files <= {key for key, _, _ in known}:  # other uploads could be deleted unnoticed
+            cache.put(key, answer)
+    parts, read_query = json.loads(answer)
+    return parts, read_query
+
+
+def _parts(card: Card, view: View, result: Result) -> list[Component]:
+    exhibit = describe_result(card, view, result)
+    parts: list[Component] = [html.H2(exhibit.title)]
+    parts += [html.P(exhibit.subtitle, className="subtitle")] if exhibit.subtitle else []
+    if result.actions and exhibit.data is not None and card.span == 6:  # there is room beside the title
+        parts = [html.Div([html.Div(parts), _actions(result)], className="card-head")]
+        result = replace(result, actions=())
+    parts += alerts(exhibit.warnings)
+    parts += [html.P(sentence, className="sentence") for sentence in exhibit.sentences]
+    if result.actions:
+        parts.append(_actions(result))
+    if isinstance(result, Chart):
+        graph = dcc.Graph(figure=result.figure, config=CONFIG, responsive=True, style={"height": "100%"})  # type: ignore[arg-type]
+        parts.append(html.Div(graph, className="chart", role="figure", **aria(label=exhibit.title)))
+    elif isinstance(result, Sheet):
+        parts.append(sheet(result, card.height, exhibit.title))
+    parts += [html.P(exhibit.reading, className="reading")] if exhibit.reading else []
+    if exhibit.notes:
+        count = f"{len(exhibit.notes)} note{'s' * (len(exhibit.notes) > 1)}"
+        parts.append(html.Details([html.Summary(count), html.Ul([html.Li(note) for note in exhibit.notes])]))
+    if exhibit.data is not None:
+        parts.append(_footer(exhibit, view))
+    return parts
+
+
+def _actions(result: Result) -> Component:
+    return html.Div([action_button(action) for action in result.actions], className="actions")
+
+
+def _footer(exhibit: Exhibit, view: View) -> Component:
+    tools = {"png": "PNG", "svg": "SVG", "csv": "CSV"} if exhibit.figure else {"csv": "CSV", "xlsx": "Excel"}
+    tools |= {"code": "Show the code"} if view.recipes else {}
+    buttons = [
+        html.Button(label, className="tool", **data(tool=tool)) for tool, label in (tools | {"pin": "Pin"}).items()
+    ]
+    source = html.P(f"Source: {exhibit.source}" if exhibit.source else "", className="source", title=exhibit.source)
+    return html.Div([source, html.Div(buttons, className="tools")], className="card-foot")

@@ -1,0 +1,58 @@
+"""What surrounds every page: the header, the dialogs and the browser's stores."""
+
+import uuid
+from collections.abc import Mapping, Sequence
+
+import dash_mantine_components as dmc
+from dash import dcc, html, set_props
+from dash.development.base_component import Component
+
+from components.declaring.page import Page
+from components.drawing.marks import aria, data
+from components.figures.kit import FONT
+
+REGIONS = ("bar", "tabs", "options", "cards")
+
+
+def shell(pages: Sequence[Page], prefix: str) -> Component:
+    links = [html.A(page.title, href=prefix + page.path[1:], **data(nav=page.path)) for page in pages]
+    header = html.Header(
+        [
+            html.Span("Mortality Lab", className="brand"),
+            html.Nav(links, **aria(label="Pages")),
+            html.Button("Copy link", className="button quiet", **data(tool="link")),
+            html.Button("Theme", className="button quiet", title="Switch between light and dark", **data(tool="theme")),
+        ],
+        className="masthead",
+    )
+    bar, tabs, options, cards = (html.Div(id=f"region-{name}") for name in REGIONS)
+    main = html.Main([html.H1(id="page-title", className="unseen"), bar, html.Div(id="notices"), tabs, options, cards])
+    stores = [dcc.Store(id=name) for name in ("address", "controls", "shapes", "navigation")]
+    stores.append(dcc.Store(id="pins", storage_type="local"))
+    toast = html.Div(id="toast", role="status")
+    theme = {"fontFamily": FONT, "primaryColor": "blue", "primaryShade": 8, "defaultRadius": "sm"}
+    layout: Component = dmc.MantineProvider([header, main, *_dialogs(), toast, *stores], theme=theme)
+    return layout
+
+
+def _dialogs() -> list[Component]:
+    def button(label: str, tool: str, quiet: bool = False) -> Component:
+        return html.Button(label, className="button quiet" if quiet else "button", **data(tool=tool))
+
+    code = [
+        html.H2("The same numbers in Python"),
+        html.Pre(id="code-text", tabIndex=0),
+        html.Div([button("Copy", "copy-code"), button("Close", "close", True)], className="actions"),
+    ]
+    pin = [
+        html.H2("Pin to the report"),
+        html.Label(["Your note (optional)", html.Textarea(id="pin-note", rows=3)]),
+        html.Div([button("Save", "save-pin"), button("Cancel", "close", True)], className="actions"),
+    ]
+    return [html.Dialog(code, id="code-dialog"), html.Dialog(pin, id="pin-dialog")]
+
+
+def change_view(changes: Mapping[str, str | None] | None = None, path: str | None = None, say: str = "") -> None:
+    """From a callback: change the address and draw the page again. None removes a name; `say` is a brief message."""
+    order = {"changes": dict(changes or {}), "path": path, "say": say, "once": uuid.uuid4().hex}
+    set_props("navigation", {"data": order})

@@ -1,0 +1,58 @@
+"""GET /download/<card>.<csv|xlsx|py>?<query>: a card's numbers, or the script that gives them."""
+
+import functools
+import io
+from collections.abc import Callable, Mapping
+
+from flask import Flask, Response, request, send_file
+
+from components.declaring.page import Card
+from components.declaring.view import View
+from components.exports.exhibits import describe_result
+from mortality_core import DataError
+from services import jobs
+from services.exports.formats import file_name
+from services.exports.script import script
+from services.exports.spreadsheets import about, csv_bytes, xlsx_bytes
+from services.faults import explain
+
+
+def attachment(content: bytes, title: str, kind: str) -> Response:
+    return send_file(io.BytesIO(content), as_attachment=True, download_name=file_name(title, kind))
+
+
+def refusing(route: Callable[..., Response]) -> Callable[..., Response]:
+    """Answer with a sentence, which the page shows, where the file cannot be made."""
+
+    @functools.wraps(route)
+    def answer(**parts: str) -> Response:
+        try:
+            return route(**parts)
+        except jobs.Pending as pending:
+            sentence, status = f"{pending.label}: {pending.progress:.0%} done. Try again in a moment.", 409
+        except (DataError, jobs.Stopped) as error:
+            sentence, status = str(error), 422
+        except Exception as error:
+            sentence, status = explain(error, route.__name__), 500
+        return Response(sentence, status, mimetype="text/plain")
+
+    return answer
+
+
+def register(server: Flask, cards: Mapping[str, Card]) -> None:
+    @server.get("/download/<name>.<any(csv, xlsx, py):kind>")
+    @refusing
+    def download(name: str, kind: str) -> Response:
+        if name not in cards:
+            raise DataError("There is no such chart or table. Use the buttons under one.")
+        view = View(request.args.to_dict(), strict=True)
+        exhibit = describe_result(cards[name], view, cards[name].build(view))
+        if exhibit.data is None:
+            raise DataError("This card holds no numbers.")
+        if kind == "py":
+            content = script(view.recipes).encode()
+        elif kind == "csv":
+            content = csv_bytes(exhibit.data)
+        else:
+            content = xlsx_bytes({"Table": exhibit.data, "About": about(exhibit)})
+        return attachment(content, exhibit.title, kind)

@@ -1,0 +1,112 @@
+"""A whole analysis of the selection as one workbook."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from components.declaring.page import Card, Result
+from components.declaring.view import View
+from components.exports.exhibits import describe_result
+from components.exports.methods import methods
+from components.options import fits, forecasts, selection
+from components.options import lives as life_options
+from mortality_core import DataError, Table
+from services.exports.spreadsheets import about, xlsx_bytes
+from services.recipes import Recipe, engine
+
+_FANS = ("e0", "e65", "gini0", "gini65")
+
+
+def workbook(view: View) -> bytes:
+    """A sheet that cannot be computed is left out, and the first sheet says why."""
+    sheets, missing, series = {}, [], selection.series(view)
+    for title, build in _SHEETS.items():
+        try:
+            frames = {each.sex: build(view, each.table) for each in series}
+        except DataError as error:
+            missing.append(f"The sheet “{title}” is left out. {error}")
+        else:
+            sheets[title] = pd.concat(frames, names=["sex"]).reset_index("sex")
+    result = Result(warnings=missing)
+    exhibit = describe_result(Card("workbook", "Mortality analysis", "", lambda _: result), view, result)
+    return xlsx_bytes({"Settings": about(replace(exhibit, methods=methods(view)))} | sheets)
+
+
+def _stacked(frames: dict[Any, pd.DataFrame], keys: list[str]) -> pd.DataFrame:
+    stacked: pd.DataFrame = pd.concat(frames, names=keys)
+    return stacked.reset_index()
+
+
+def _by_cell(table: Table, *measures: str) -> pd.DataFrame:
+    cells = pd.MultiIndex.from_product([table.periods.starts, table.ages.starts], names=["year", "age"])
+    known = {name: values.T.ravel() for name in measures if (values := getattr(table, name)) is not None}
+    return pd.DataFrame({"group": table.ages.labels * len(table.periods), **known}, cells).reset_index()
+
+
+def _data(view: View, table: Recipe) -> pd.DataFrame:
+    return _by_cell(view.get(table), "deaths", "exposure", "mx", "qx")
+
+
+def _statistics(view: View, table: Recipe) -> pd.DataFrame:
+    fit = view.get(fits.fit(view, table))
+    names = ("model", "formula", "likelihood", "converged", "n_cells", "n_parameters", "deviance", "log_likelihood")
+    return pd.DataFrame([{name: getattr(fit, name) for name in (*names, "aic", "bic")}])
+
+
+def _parameters(view: View, table: Recipe) -> pd.DataFrame:
+    fit = fits.fit(view, table)
+    frame: pd.DataFrame = view.get((forecasts.bootstrap(view, fit) or fit).method("parameters"))
+    return frame
+
+
+def _fitted(view: View, table: Recipe) -> pd.DataFrame:
+    return _by_cell(view.get(fits.fit(view, table).attribute("fitted")), "mx", "qx")
+
+
+def _forecast(view: View, table: Recipe) -> pd.DataFrame:
+    frame: pd.DataFrame = view.get(forecasts.forecast(view, table).method("to_frame", levels=forecasts.levels(view)))
+    return frame
+
+
+def _sources(view: View, table: Recipe) -> dict[str, Recipe]:
+    """What is observed and, if the model allows one, the forecast. "Forecast rates" gives the reason if not."""
+    try:
+        view.peek(forecast := forecasts.forecast(view, table))
+    except DataError:
+        return {"observed": table}
+    return {"observed": table, "forecast": forecast}
+
+
+def _life_tables(view: View, table: Recipe) -> pd.DataFrame:
+    frames = {
+        (kind, year): view.peek(engine("life_table", source, year, **life_options.rules(view))).frame
+        for kind, source in _sources(view, table).items()
+        for year in view.peek(source.attribute("periods")).starts
+    }
+    return _stacked(frames, ["rates", "year"])
+
+
+def _indicators(view: View, table: Recipe) -> pd.DataFrame:
+    sources = _sources(view, table).items()
+    frames = {kind: view.get(engine("indicators", source, **life_options.rules(view))) for kind, source in sources}
+    return _stacked(frames, ["rates"])
+
+
+def _fans(view: View, table: Recipe) -> pd.DataFrame:
+    forecast = forecasts.forecast(view, table)
+    frames = {name: view.get(forecasts.indicator(view, forecast, name, **life_options.rules(view))) for name in _FANS}
+    return _stacked(frames, ["indicator"])
+
+
+_SHEETS: dict[str, Callable[[View, Recipe], pd.DataFrame]] = {
+    "Data": _data,
+    "Fit": _statistics,
+    "Parameters": _parameters,
+    "Fitted rates": _fitted,
+    "Forecast rates": _forecast,
+    "Life tables": _life_tables,
+    "Indicators": _indicators,
+    "Indicator fans": _fans,
+}

@@ -1,0 +1,1 @@
+"""The options that several pages share, and the recipes that they make."""

@@ -1,0 +1,216 @@
+"""The options of a fit that pages share, and the recipe for it."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from components.declaring.option import Choice, Choices, Option, OptionalNumber, Toggle, Whole, Words
+from components.declaring.view import View
+from components.figures.kit import DASHES, PALETTE
+from components.options import selection
+from components.options.selection import MODEL, Series, first_table, year_choices
+from mortality_core import MODELS, DataError, Fit, Table
+from mortality_core.models import covered_ages
+from services.recipes import Recipe, engine
+
+TITLES = {name: model.title for name, model in MODELS.items()}
+
+# Rough seconds for a fit, to decide what runs in the background.
+_PER_CELL = {"lcc": 2e-4, "rh": 5e-5, "m8": 2e-5, "lc2": 2e-5, "ensemble": 1e-5}
+_PER_ARIMA = 0.03
+
+
+def _only_for(name: str) -> Callable[[View], str | None]:
+    return lambda view: None if view[MODEL] == name else f"Only when the model is {TITLES[name]}."
+
+
+def _not_cut_to_adults(view: View) -> str | None:
+    if not MODELS[view[MODEL]].adult:
+        return "Only when the model is of the CBD family."
+    table = view.once(first_table)
+    cut = covered_ages(table, MODELS[view[MODEL]], None)[0].ages.starts[0] > table.ages.starts[0]
+    return None if cut else "The fit already starts at the first age."
+
+
+def _links(view: View) -> dict[str, str]:
+    log, logit = ("Poisson", "binomial") if view.once(first_table).has_counts else ("least squares",) * 2
+    return {"log": f"log m ({log})", "logit": f"logit q ({logit})"}
+
+
+def _second_stages(view: View) -> dict[str, str]:
+    deaths = {"deaths": "Match deaths"} if view.once(first_table).has_counts else {}
+    return deaths | {"e0": "Match life expectancy", "none": "None"}
+
+
+LINK = Choice(
+    name="link",
+    label="Link",
+    help="The scale on which the model is linear.",
+    default="log",
+    choices=_links,
+    group="Fit",
+    width=190,
+)
+CLIP = Whole(
+    name="clip",
+    label="Cohorts clipped",
+    help="Leaves out this many of the oldest and youngest cohorts, which have few cells.",
+    default=0,
+    low=0,
+    high=50,
+    expert=True,
+    group="Fit",
+)
+LEFT_OUT_YEARS = Choices(
+    name="leave_out",
+    label="Years left out",
+    help="These years get no weight in the fit, and no index.",
+    default=(),
+    choices=year_choices,
+    required=False,
+    most=50,
+    expert=True,
+    group="Fit",
+    width=230,
+)
+LEFT_OUT_CELLS = Words(
+    name="leave_out_cells",
+    label="Cells left out",
+    help="Each as the first age of its group, a colon and the year.",
+    default="",
+    placeholder="such as 0:1995, 20:2001",
+    expert=True,
+    group="Fit",
+)
+YOUNG_AGES = Toggle(
+    name="young_ages",
+    label="CBD below age 55",
+    help="Fits the model to the young ages too, for which it was not made.",
+    default=False,
+    unless=_not_cut_to_adults,
+    expert=True,
+    group="Fit",
+)
+XC = OptionalNumber(
+    name="xc",
+    label="M8's age xc",
+    help="The age at which the cohort effect vanishes.",
+    default=None,
+    low=-1000,
+    high=1000,
+    placeholder="estimated",
+    unless=_only_for("m8"),
+    expert=True,
+    group="Fit",
+)
+ADJUST = Choice(
+    name="adjust",
+    label="Second stage",
+    help="What each year's k is matched to after the SVD.",
+    default="deaths",
+    choices=_second_stages,
+    unless=_only_for("lc_svd"),
+    expert=True,
+    group="Fit",
+    width=200,
+)
+FIT_OPTIONS = (LINK, CLIP, LEFT_OUT_YEARS, LEFT_OUT_CELLS, YOUNG_AGES, XC, ADJUST)
+# For pages that are about something else than the fit.
+FOLDED_FIT_OPTIONS: tuple[Option[Any], ...] = (replace(LINK, expert=True), *FIT_OPTIONS[1:])
+
+TICKED = Choices(
+    name="models",
+    label="Models compared",
+    help="They are compared with the selected model.",
+    default=("lc", "lc2", "apc", "plat"),
+    choices=TITLES,
+    most=len(MODELS),
+    width=560,
+)
+OVERLAY = Choices(
+    name="overlay",
+    label="Other models",
+    help="Shown with the selected model.",
+    default=(),
+    choices=TITLES,
+    required=False,
+    most=3,
+    width=300,
+)
+
+
+def chosen(view: View) -> list[str]:
+    """The selected model, and the ticked ones."""
+    return list(dict.fromkeys((view[MODEL], *view[TICKED])))
+
+
+def options(view: View, models: Sequence[str]) -> dict[str, Any]:
+    """The keywords of `mc.fit` that these models take. Only what is set, so that "Show the code" stays short."""
+    chosen = {
+        "link": view[LINK],
+        "clip": view[CLIP],
+        "leave_out_years": sorted(map(int, view[LEFT_OUT_YEARS])),
+        "leave_out_cells": _cells(view[LEFT_OUT_CELLS]),
+    }
+    given = {name: value for name, value in chosen.items() if value}
+    if any(MODELS[name].adult for name in models) and view[YOUNG_AGES]:
+        given["min_age"] = 0
+    if "m8" in models and view[XC] is not None:
+        given["xc"] = view[XC]
+    if "lc_svd" in models and view[ADJUST] != ADJUST.fallback(view):
+        given["adjust"] = view[ADJUST]
+    return given
+
+
+def seconds(table: Table, model: str) -> float:
+    """A guess at the time of one fit."""
+    return _PER_ARIMA * len(table.ages) if model == "arima" else _PER_CELL.get(model, 4e-6) * table.mx.size
+
+
+def fit(view: View, table: Recipe, model: str | None = None) -> Recipe:
+    """The fit of `model`, or of the selected one, to a table. Reads FIT_OPTIONS."""
+    model = model or view[MODEL]
+    recipe = engine("fit", table, model, **options(view, [model]))
+    return recipe.taking(seconds(view.peek(table), model), "Fitting")
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A fit to draw, with its label and look."""
+
+    series: Series
+    recipe: Recipe
+    fit: Fit
+
+
+def overlaid(view: View) -> tuple[list[Shown], list[str]]:
+    """The selected model and those of OVERLAY for each sex, and a sentence for each that cannot be fitted.
+
+    Sexes keep their colours and models differ by dash; for one sex, models differ by colour too.
+    """
+    names, sexes = list(dict.fromkeys((view[MODEL], *view[OVERLAY]))), selection.series(view)
+    shown, failures = [], []
+    for each in sexes:
+        colours = [each.colour, *(colour for colour in PALETTE[2:] if colour != each.colour)]
+        for place, name in enumerate(names):
+            look = replace(each, dash=DASHES[place], colour=each.colour if len(sexes) > 1 else colours[place])
+            look = replace(look, label=f"{each.label}, {TITLES[name]}") if len(names) > 1 else look
+            recipe = fit(view, each.table, name)
+            try:
+                shown.append(Shown(look, recipe, view.peek(recipe)))
+            except DataError as error:
+                failures.append(str(error))
+    failures = list(dict.fromkeys(failures))
+    if not shown:
+        raise DataError(" ".join(failures))
+    return shown, failures
+
+
+def _cells(text: str) -> list[list[int]]:
+    cells = []
+    for part in filter(None, re.split(r"[,;\s]+", re.sub(r"\s*:\s*", ":", text[:2000]))):
+        if not (found := re.fullmatch(r"([0-9]{1,3}):([0-9]{1,4})", part)):
+            raise DataError(f"Cells left out has “{part[:30]}”. Give each as first age and year, such as 20:2001.")
+        cells.append([int(found[1]), int(found[2])])
+    return cells

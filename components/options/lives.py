@@ -1,0 +1,238 @@
+"""What the Indicators and Life tables pages share: the life table's rules, and years from the past or the future."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from components.declaring.option import Choice, Choices, Option, Whole
+from components.declaring.view import View
+from components.options import fits, forecasts
+from components.options.selection import Series, first_table, nearest, year_choices
+from mortality_core import DataError, Periods, Table
+from mortality_core.data import DEFAULT_INFANT_RULE, INFANT_RULES
+from mortality_core.forecasting import MAX_HORIZON
+from mortality_core.lifetable import DEFAULT_CLOSURE
+from services.recipes import Recipe, engine
+
+YEARS_AHEAD = 50
+NO_MODEL = {"model": "Observed rates need no model."}
+
+
+def _folded(*options: Option[Any]) -> tuple[Option[Any], ...]:
+    return tuple(option if option.expert else replace(option, expert=True) for option in options)
+
+
+# These pages are about life tables, so the model's own options wait under "More options".
+FITTING = fits.FOLDED_FIT_OPTIONS
+SIMULATING = (*FITTING, *_folded(*forecasts.SIMULATION_OPTIONS, forecasts.PATHS))
+FANS = (forecasts.HORIZON, *_folded(forecasts.LEVELS), *SIMULATING)
+
+
+def _no_infant_rule(view: View) -> str | None:
+    table = view.once(first_table)
+    if table.ages.labels[0] != "0":
+        return "The table has no group for infants alone."
+    return "The data give their own a." if table.ax is not None and (table.ax[0] > 0).all() else None
+
+
+def _no_closure(view: View) -> str | None:
+    table = view.once(first_table)
+    has_rate = table.ages.is_open and (table.mx[-1] > 0).any()
+    return None if has_rate else "With no open group's rate, Kannisto's law closes the table."
+
+
+INFANT_RULE = Choice(
+    name="infant_rule",
+    label="Infant rule",
+    help="Gives the mean age of the infants who die.",
+    default=DEFAULT_INFANT_RULE,
+    choices={rule: rule.title() for rule in INFANT_RULES},
+    unless=_no_infant_rule,
+    expert=True,
+    group="Life table",
+    width=190,
+)
+CLOSURE = Choice(
+    name="closure",
+    label="Closure",
+    help="How the oldest ages are filled in.",
+    default=DEFAULT_CLOSURE,
+    choices={
+        "open-rate": "Open group's rate, rising hazard",
+        "kannisto": "Kannisto's law",
+        "constant": "Open group's rate, constant hazard",
+    },
+    unless=_no_closure,
+    expert=True,
+    group="Life table",
+    width=270,
+)
+RULES = (INFANT_RULE, CLOSURE)
+
+
+def rules_between(view: View, start: int, stop: int | None = None) -> list[Choice]:
+    """The rules that bear on a span of ages."""
+    reaches_top = stop is None or stop > view.once(first_table).ages.starts[-1]
+    return [rule for rule, applies in ((INFANT_RULE, start == 0), (CLOSURE, reaches_top)) if applies]
+
+
+def rules(view: View, start: int = 0, stop: int | None = None) -> dict[str, Any]:
+    """The keywords for those of them that differ from the engine's defaults."""
+    return {option.name: view[option] for option in rules_between(view, start, stop) if view[option] != option.default}
+
+
+def _first_age(view: View) -> int:
+    first = view.once(first_table).ages.starts[0]
+    return min(max(first, 65), 95) if first else 0
+
+
+AT_AGE = Whole(
+    name="at_age",
+    label="From age",
+    help="0 is birth. Counts those who reach this age.",
+    default=_first_age,
+    low=0,
+    high=95,
+)
+
+
+def rules_from_age(view: View) -> Sequence[Choice]:
+    try:
+        return rules_between(view, view[AT_AGE])
+    except DataError:  # its control says what is wrong, and must stay on the page
+        return RULES
+
+
+def all_years(view: View) -> dict[str, str]:
+    """The selected periods, then those that a forecast can give."""
+    future = view.once(first_table).periods.future(YEARS_AHEAD)
+    ahead = {str(year): f"{label}, forecast" for year, label in zip(future.starts, future.labels, strict=True)}
+    return year_choices(view) | ahead
+
+
+def last_year(view: View) -> int:
+    """The first year of the last selected period."""
+    return view.once(first_table).periods.starts[-1]
+
+
+CURVE_YEARS = Choices(
+    name="curve_years",
+    label="Years of the curves",
+    help="Future years are drawn from the forecast's median rates.",
+    default=lambda view: nearest(all_years(view), 0, last_year(view), last_year(view) + 30),
+    choices=all_years,
+    most=6,
+    width=410,
+)
+
+
+def forecast_to(view: View, table: Recipe, year: int, horizon: int | None = None) -> Recipe:
+    """A forecast that reaches `year`: that of the usual horizon if it does, so that its paths are shared."""
+    selected: Table = view.peek(table)
+    usual = horizon or forecasts.HORIZON.fallback(view)
+    return forecasts.forecast(view, table, horizon=min(max(usual, year - selected.periods.starts[-1]), MAX_HORIZON))
+
+
+def on_every_path(view: View, recipe: Recipe, seconds_a_table: float, label: str) -> Recipe:
+    """A function of a table or a forecast, marked with its time: a forecast has a life table a path and period."""
+    source = recipe.args[0]
+    if source.name != "forecast":
+        return recipe
+    tables = source.options["paths"] * source.options["horizon"] / view.once(first_table).periods.step
+    return recipe.taking(tables * seconds_a_table, label)
+
+
+def source_of(view: View, table: Recipe, year: int, *, fitted: bool = False) -> Recipe:
+    """The table, fit or forecast that holds `year`."""
+    if year > view.peek(table).periods.starts[-1]:
+        return forecast_to(view, table, year)
+    return fits.fit(view, table) if fitted else table
+
+
+def curves(
+    view: View,
+    function: str,
+    series: Sequence[Series],
+    years: Sequence[int],
+    horizon: int | None = None,
+    **options: Any,
+) -> tuple[list[tuple[Series, pd.DataFrame]], list[str]]:
+    """Each series' rows of `survival_curves` or `lorenz_curves`, with their period, and why any are absent."""
+    drawn, absent, chosen = [], [], options | rules(view, options.get("age", 0))
+    for each in series:
+        periods = view.peek(each.table).periods
+        future = periods.future(max(max(years) - periods.starts[-1], 1))
+        past, ahead = _holding(periods, years), _holding(future, years)
+        if not past and not ahead:
+            absent.append(f"{each.label} has no rates for these years.")
+        frames = [view.get(engine(function, each.table, list(past), **chosen))] if past else []
+        if ahead:
+            try:
+                forecast = forecast_to(view, each.table, max(ahead), horizon)
+                frames.append(view.get(engine(function, forecast, list(ahead), **chosen)))
+            except DataError as error:
+                absent.append(f"No forecast curves. {error}")
+        if frames:
+            rows = pd.concat(frames, ignore_index=True)
+            rows.insert(1, "period", rows["year"].map(past | ahead))
+            drawn.append((each, rows))
+            absent += [note for frame in frames for note in frame.attrs["absent"]]
+    if not any(frame.iloc[:, -1].notna().any() for _, frame in drawn):
+        raise DataError(" ".join(dict.fromkeys(absent)))
+    return drawn, list(dict.fromkeys(absent))
+
+
+def _holding(periods: Periods, years: Sequence[int]) -> dict[int, str]:
+    """The periods that hold any of these years: a compared population may have longer ones."""
+    spans = zip(periods.starts, periods.widths, periods.labels, strict=True)
+    return {start: label for start, width, label in spans if any(start <= year < start + width for year in years)}
+
+
+def stacked(drawn: Sequence[tuple[Series, pd.DataFrame]], heading: str = "series") -> pd.DataFrame:
+    """Frames of flat columns, one below the other, each row marked with its series."""
+    return pd.concat([frame.assign(**{heading: each.label})[[heading, *frame.columns]] for each, frame in drawn])
+
+
+def model_options(view: View, years: Sequence[int], *, fitted: bool = False) -> list[Option[Any]]:
+    """The options of the fit and the forecast, if these years call for them."""
+    if max(years) > last_year(view):
+        return [*SIMULATING]
+    return [*FITTING] if fitted else []
+
+
+def curve_years(view: View) -> list[int]:
+    return sorted(map(int, view[CURVE_YEARS]))
+
+
+def curve_ignores(view: View) -> dict[str, str]:
+    return {} if max(curve_years(view)) > last_year(view) else NO_MODEL
+
+
+YEAR = Choice(name="table_year", label="Year", default=lambda view: str(last_year(view)), choices=all_years, width=190)
+RATES = Choice(
+    name="kind",
+    label="Rates",
+    help="The year's own rates, or the model's for that year.",
+    default="observed",
+    choices={"observed": "Observed", "fitted": "Fitted"},
+    unless=lambda view: "This year is forecast." if int(view[YEAR]) > last_year(view) else None,
+)
+
+
+def rates_word(view: View) -> str:
+    """Whether the rates of the chosen year are observed, fitted or forecast."""
+    return "forecast" if view.why_not(RATES) else view[RATES]
+
+
+def chosen_source(view: View, each: Series) -> Recipe:
+    return source_of(view, each.table, int(view[YEAR]), fitted=view[RATES] == "fitted")
+
+
+def chosen_options(view: View) -> list[Option[Any]]:
+    return model_options(view, [int(view[YEAR])], fitted=view[RATES] == "fitted")
+
+
+def chosen_ignores(view: View) -> dict[str, str]:
+    return NO_MODEL if rates_word(view) == "observed" else {}

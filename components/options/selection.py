@@ -1,0 +1,264 @@
+"""The selection bar's options, and the tables that they select."""
+
+import hashlib
+from dataclasses import dataclass
+from typing import Any
+
+import mortality_core as mc
+from components.declaring.option import Choice, Choices
+from components.declaring.view import SEX_LABELS, View
+from components.figures.kit import DASHES, PALETTE, SEX_COLOURS
+from mortality_core.models import MODELS
+from services import datasets
+from services.recipes import Recipe
+
+BOTH = "both"
+_HIGHEST_DEFAULT_AGE = 100  # above it, most cells of a national table hold a handful of people or none
+
+
+@dataclass(frozen=True)
+class Series:
+    """One population and sex to draw. `label` is plain text."""
+
+    label: str
+    colour: str
+    sex: str
+    table: Recipe
+    dash: str = "solid"
+
+
+def labelled(axis: mc.AgeGrid | mc.Periods) -> dict[str, str]:
+    """Age groups or periods as choices: the first age or year, and its label."""
+    return dict(zip(map(str, axis.starts), axis.labels, strict=True))
+
+
+def sources(view: View) -> dict[str, datasets.Source]:
+    shared = [view.query.get("dataset", ""), *(part.split("~")[0] for part in view.query.get("compare", "").split(","))]
+    return datasets.available(shared)
+
+
+def source(view: View) -> datasets.Source:
+    """The selected dataset: its name, credit and recipe."""
+    return view.once(sources)[view[DATASET]]
+
+
+def _dataset(view: View) -> mc.Dataset:
+    dataset: mc.Dataset = view.peek(source(view).recipe)
+    return dataset
+
+
+def _sex_choices(view: View) -> dict[str, str]:
+    present = view.once(_dataset).sexes(view[POPULATION])
+    both = {BOTH: "Women and men"} if {"female", "male"} <= set(present) else {}
+    return both | {sex: SEX_LABELS[sex] for sex in present}
+
+
+def sexes(view: View) -> tuple[str, ...]:
+    return ("female", "male") if view[SEX] == BOTH else (view[SEX],)
+
+
+def _select(view: View, sex: str, **ranges: Any) -> Recipe:
+    named = {"population": view[POPULATION]} if len(view.once(_dataset).populations) > 1 else {}
+    given = {name: value for name, value in ranges.items() if value is not None}
+    return source(view).recipe.method("select", sex=sex, **named, **given)
+
+
+def _years(view: View) -> dict[str, str]:
+    return labelled(view.once(_dataset).periods(sex=sexes(view)[0], population=view[POPULATION]))
+
+
+def _last_observed(view: View) -> str:
+    """The last period that is not a projection: a model should not be fitted to another's forecast unasked."""
+    years, projected = list(view.once(_years)), view.once(_dataset).projected_from
+    return [year for year in years if projected is None or int(year) < projected or year == years[0]][-1]
+
+
+def _year_range(view: View) -> tuple[int, int]:
+    return int(view[YEAR_FROM]), int(view[YEAR_TO])
+
+
+def _given_ages(view: View) -> mc.AgeGrid:
+    ages: mc.AgeGrid = view.peek(_select(view, sexes(view)[0], years=_year_range(view))).ages
+    return ages
+
+
+def _open_ages(view: View) -> dict[str, str]:
+    ages = view.once(_given_ages)
+    pooled = [age for age in ages.starts[1:-1] if age >= min(50, ages.starts[-2])] if ages.is_open else []
+    return {str(age): f"{age}+" for age in pooled} | {str(ages.starts[-1]): f"{ages.labels[-1]}, as given"}
+
+
+def _default_open_age(view: View) -> str:
+    offered = _open_ages(view)
+    return str(_HIGHEST_DEFAULT_AGE) if str(_HIGHEST_DEFAULT_AGE) in offered else list(offered)[-1]
+
+
+def _open_age(view: View) -> int | None:
+    return None if int(view[OPEN_AGE]) == view.once(_given_ages).starts[-1] else int(view[OPEN_AGE])
+
+
+def _ages(view: View) -> dict[str, str]:
+    ages, top = view.once(_given_ages), _open_age(view)
+    if top is not None:
+        ages = mc.AgeGrid(ages.starts[: ages.index(top) + 1])
+    return labelled(ages)
+
+
+def _from(choices: dict[str, str], first: str) -> dict[str, str]:
+    return {value: label for value, label in choices.items() if int(value) >= int(first)}
+
+
+DATASET = Choice(
+    name="dataset",
+    label="Dataset",
+    default=datasets.DEFAULT,
+    choices=lambda view: {key: each.name for key, each in view.once(sources).items()},
+    width=250,
+)
+POPULATION = Choice(
+    name="population",
+    label="Population",
+    default="",
+    choices=lambda view: {name: name or "All" for name in view.once(_dataset).populations},
+    unless=lambda view: "The dataset holds one population." if len(view.once(_dataset).populations) == 1 else None,
+)
+SEX = Choice(name="sex", label="Sex", default=BOTH, choices=_sex_choices, width=156)
+YEAR_FROM = Choice(name="year_from", label="First year", default="", choices=lambda view: view.once(_years), width=116)
+YEAR_TO = Choice(
+    name="year_to",
+    label="Last year",
+    default=_last_observed,
+    choices=lambda view: _from(view.once(_years), view[YEAR_FROM]),
+    width=116,
+)
+OPEN_AGE = Choice(
+    name="open_age",
+    label="Open age group",
+    help="Pools all ages from here up into one group.",
+    default=_default_open_age,
+    choices=_open_ages,
+    unless=lambda view: None if view.once(_given_ages).is_open else "The table's last group is closed.",
+    expert=True,
+    group="Life table",
+)
+AGE_FROM = Choice(name="age_from", label="First age", default="", choices=lambda view: view.once(_ages), width=92)
+AGE_TO = Choice(
+    name="age_to",
+    label="Last age",
+    default=lambda view: list(view.once(_ages))[-1],
+    choices=lambda view: _from(view.once(_ages), view[AGE_FROM]),
+    width=92,
+)
+MODEL = Choice(
+    name="model", label="Model", default="lc", choices={name: model.title for name, model in MODELS.items()}, width=220
+)
+BAR = (DATASET, POPULATION, SEX, AGE_FROM, AGE_TO, YEAR_FROM, YEAR_TO, MODEL)
+
+
+def table(view: View, sex: str) -> Recipe:
+    """The selected table for one sex."""
+    view.credit(source(view).credit)
+    ages = int(view[AGE_FROM]), int(view[AGE_TO])
+    return _select(view, sex, ages=ages, years=_year_range(view), open_age=_open_age(view))
+
+
+def series(view: View) -> list[Series]:
+    """The selected table of each selected sex: two where women and men are overlaid."""
+    return [Series(SEX_LABELS[sex], SEX_COLOURS[sex], sex, table(view, sex)) for sex in sexes(view)]
+
+
+def first_table(view: View) -> mc.Table:
+    """A selected table, for its ages and periods."""
+    selected: mc.Table = view.peek(table(view, sexes(view)[0]))
+    return selected
+
+
+def age_choices(view: View) -> dict[str, str]:
+    """The selected age groups, as choices for an option."""
+    return labelled(view.once(first_table).ages)
+
+
+def year_choices(view: View) -> dict[str, str]:
+    """The selected periods, as choices for an option."""
+    return labelled(view.once(first_table).periods)
+
+
+def nearest(choices: dict[str, str], *wanted: float) -> tuple[str, ...]:
+    """The numeric choices closest to those wanted, for defaults that suit any table."""
+    return tuple(dict.fromkeys(min(choices, key=lambda value: abs(int(value) - aim)) for aim in wanted))
+
+
+def _others(view: View) -> dict[str, tuple[str, datasets.Source, str | None]]:
+    """Every other dataset, and every other population of this one: choice -> label, dataset, population."""
+    others: dict[str, tuple[str, datasets.Source, str | None]] = {
+        key: (each.name, each, None) for key, each in view.once(sources).items() if key != view[DATASET]
+    }
+    for name in view.once(_dataset).populations:
+        if name != view[POPULATION]:
+            # Names may hold commas, and a position could change with a better reader.
+            others[f"{view[DATASET]}~{hashlib.sha256(name.encode()).hexdigest()[:8]}"] = name, source(view), name
+    return others
+
+
+COMPARE = Choices(
+    name="compare",
+    label="Compare with",
+    help="Overlays other datasets, or other populations of this one.",
+    default=(),
+    choices=lambda view: {key: label for key, (label, _, _) in view.once(_others).items()},
+    required=False,
+    most=5,
+    width=260,
+)
+
+
+def compared(view: View) -> list[Series]:
+    """`series`, then the same sexes of each population chosen in COMPARE, with all their own ages.
+
+    They keep their own years too, unless the user has narrowed the selection's.
+    """
+    own = series(view)
+    if not view[COMPARE]:
+        return own
+    name = view[POPULATION] or source(view).name
+    drawn = [Series(f"{name}, {each.label.lower()}", each.colour, each.sex, each.table) for each in own]
+    narrowed = (view[YEAR_FROM], view[YEAR_TO]) != (YEAR_FROM.fallback(view), YEAR_TO.fallback(view))
+    for place, key in enumerate(view[COMPARE], start=1):
+        label, other, population = view.once(_others)[key]
+        dataset = view.peek(other.recipe)
+        populations, options = dataset.populations, dict[str, Any]()
+        if narrowed or dataset.projected_from:
+            options["years"] = _year_range(view) if narrowed else (0, dataset.projected_from - 1)
+        if len(populations) > 1:
+            options["population"] = population or populations[0]
+            label = options["population"]
+        elif other.entry is None and not any(each.label.startswith(f"{populations[0]}, ") for each in drawn):
+            label = populations[0]  # a sample's title is too long for a legend
+        view.credit(other.credit)
+        for each in own:
+            recipe = other.recipe.method("select", sex=each.sex, **options)
+            try:
+                view.peek(recipe)
+            except mc.DataError as error:
+                raise mc.DataError(f"{label} cannot be compared. {error}") from error
+            colour = each.colour if len(own) > 1 else PALETTE[place + 1]
+            drawn.append(Series(f"{label}, {each.label.lower()}", colour, each.sex, recipe, DASHES[place]))
+    return drawn
+
+
+def describe(view: View) -> str:
+    """The parts of the selection that a card has read, as a line under its title."""
+    read = dict(view.values)
+    if DATASET not in read:
+        return ""
+    several = POPULATION in read and not view.why_not(POPULATION)
+    parts = [view[POPULATION] if several or source(view).entry is None else source(view).name]
+    if SEX in read:
+        parts.append(SEX.offered(view)[view[SEX]].lower())
+    if AGE_TO in read:
+        parts.append(f"ages {view.once(_ages)[view[AGE_FROM]]} to {view.once(_ages)[view[AGE_TO]]}")
+    if YEAR_TO in read:
+        parts.append("–".join(dict.fromkeys((view[YEAR_FROM], view.once(_years)[view[YEAR_TO]][-4:]))))
+    if MODEL in read and not any(value for option, value in read.items() if option.name in ("models", "overlay")):
+        parts.append(MODEL.offered(view)[view[MODEL]])
+    return " · ".join(parts)

@@ -1,0 +1,1 @@
+"""Judging models: side by side, against what happened next, and on every population."""

@@ -1,0 +1,162 @@
+"""Backtests: a single hold-out, as in Díaz et al. (2018), and rolling origins."""
+
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mortality_core.data.arrays import Progress
+from mortality_core.data.errors import DataError
+from mortality_core.data.table import Table
+from mortality_core.forecasting.evaluation.scores import Backtest
+from mortality_core.forecasting.evaluation.trials import trial
+from mortality_core.forecasting.fans import checked_levels
+from mortality_core.forecasting.fitting import FIT_OPTIONS, shock_periods
+from mortality_core.forecasting.indexes.processes import FEWEST_VALUES
+from mortality_core.forecasting.settings import MAX_HORIZON, Settings, require_room, whole
+from mortality_core.forecasting.shocks import year_ranges
+from mortality_core.models.declarations import declaration
+
+MAX_ORIGINS = 100
+INDICATORS = ("e0", "e65", "gini0", "gini65")
+_COLUMNS = ["model", "origin", "sample", "measure", "age", "year", "observed", "predicted", "lower", "upper"]
+_PATHS = 1000
+_Split = tuple[Table, Table]
+
+
+def backtest(
+    table: Table,
+    models: Sequence[str] = ("lc", "ensemble"),
+    train: float = 0.75,
+    *,
+    level: float = 95,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Backtest:
+    """Fit each model to the first `train` share of the periods, and forecast the rest.
+
+    q, e0, e65, gini0 and gini65 are scored in training and in validation. `options` are those of `fit` and `forecast`.
+    Shock years and whatever else is left out are neither fitted nor scored.
+
+    >>> import mortality_core as mc
+    >>> result = mc.backtest(mc.sample("denmark").select(sex="male"), ["lc", "apc"], train=0.75)
+    >>> result.origins, list(result.scores.columns)
+    ((2002,), ['model', 'measure', 'sample', 'rmse', 'mape', 'values', 'zeros'])
+    """
+    starts = _starts(table)
+    count = round(train * len(starts)) if isinstance(train, Real) and 0 < train < 1 else 0
+    if not FEWEST_VALUES <= count < len(starts):
+        raise DataError(
+            f"train is {train!r}. Give a share between 0 and 1 that leaves at least {FEWEST_VALUES} of the "
+            f"{len(starts)} periods to fit, and one to test on."
+        )
+    past, later = table.select(years=(starts[0], starts[count - 1])), table.select(years=(starts[count], starts[-1]))
+    note = f"Fitted to {_span(past)}, and tested on {_span(later)}. One origin is one draw: rolling origins say more."
+    return _run([(past, later)], models, level, options, progress, note, hold_out=True)
+
+
+def rolling_backtest(
+    table: Table,
+    models: Sequence[str] = ("lc", "ensemble"),
+    *,
+    origins: int | Sequence[int] = 5,
+    horizon: int = 10,
+    window: int | None = None,
+    level: float = 95,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Backtest:
+    """Forecast `horizon` years from each of several origins, fitting the `window` years up to it, or all of them.
+
+    `origins` lists the last years fitted, or says how many to spread from the middle of the table to the last that
+    has a full horizon after it. `options` are as in `backtest`.
+    """
+    starts, horizon = _starts(table), whole("horizon", horizon, 1, MAX_HORIZON)
+    window = None if window is None else whole("window", window, FEWEST_VALUES, 1000)
+    splits = []
+    for place in _places(table, origins, horizon):
+        origin, following = starts[place], starts[place + 1]
+        past = table.select(years=(starts[0] if window is None else origin - window + 1, origin))
+        splits.append((past, table.select(years=(following, max(origin + horizon, following)))))
+    years = ", ".join(past.periods.labels[-1] for past, _ in splits)
+    note = f"The origins, or last years fitted, are {years}. Overlapping forecasts are not independent tests."
+    return _run(splits, models, level, options, progress, note, hold_out=False)
+
+
+def _starts(table: Table) -> tuple[int, ...]:
+    if not isinstance(table, Table):
+        raise DataError("A backtest is of one table. Choose it first, as in data.select(sex='female').")
+    if len(table.periods) <= FEWEST_VALUES:
+        raise DataError(
+            f"A backtest needs at least {FEWEST_VALUES + 1} periods and has {len(table.periods)}. Use more."
+        )
+    return table.periods.starts
+
+
+def _places(table: Table, origins: int | Sequence[int], horizon: int) -> list[int]:
+    starts = table.periods.starts
+    if isinstance(origins, Sequence | np.ndarray) and not isinstance(origins, str):
+        places = sorted({table.periods.index(whole("An origin", year, 0, 9999)) for year in origins})
+        if not 0 < len(places) <= MAX_ORIGINS or places[-1] == len(starts) - 1:
+            raise DataError(f"Give from 1 to {MAX_ORIGINS} origins, all before the last period, {starts[-1]}.")
+        return places
+    first = max((len(starts) - 1) // 2, FEWEST_VALUES - 1)
+    full = [place for place in range(first, len(starts) - 1) if starts[place] + horizon <= starts[-1]]
+    last = full[-1] if len(full) > 1 else len(starts) - 2
+    return sorted({round(place) for place in np.linspace(last, first, whole("origins", origins, 1, MAX_ORIGINS))})
+
+
+def _run(
+    splits: list[_Split],
+    models: Sequence[str],
+    level: float,
+    options: dict[str, Any],
+    progress: Progress | None,
+    note: str,
+    *,
+    hold_out: bool,
+) -> Backtest:
+    """A model that fails at any origin is dropped from all, so that the others are compared on the same cells."""
+    names = [models] if isinstance(models, str) else list(dict.fromkeys(models))
+    titles = {name: declaration(name).title for name in names}
+    fit_options = {name: options.pop(name) for name in FIT_OPTIONS if name in options}
+    options.setdefault("paths", _PATHS)
+    settings, (level,) = Settings.of(**options), checked_levels([level])
+    # The noisy copy of the paths, and the sorting of both, take room too.
+    require_room(settings.paths, len(splits[0][1].ages), 4 * max(len(later.periods) for _, later in splits))
+    indicators = INDICATORS if hold_out else INDICATORS[:2]
+    frames, failures, ages = [], {}, {}
+    for done, name in enumerate(names):
+        rows = []
+        try:
+            for past, later in splits:
+                rows.append(trial(past, later, name, fit_options, settings, level, indicators, hold_out))
+                if progress:
+                    progress((done + len(rows) / len(splits)) / len(names))
+            ages[name] = _ages(splits[0][0], frame := pd.concat(rows))
+            frames.append(frame)
+        except DataError as error:
+            failures[name] = str(error)
+    reasons = [f"{titles[name]} could not be tested. {reason}" for name, reason in failures.items()]
+    if not frames:
+        raise DataError(" ".join(reasons[:3]) or "Name at least one model to test, such as ['lc', 'ensemble'].")
+    notes = [note, *reasons]
+    if len(set(ages.values())) > 1:
+        notes.append("Each model is scored on the ages that it covers. Compare only those that cover the same ages.")
+    if shocks := [year for year in settings.shocks if any(shock_periods(part, [year]) for part in sum(splits, ()))]:
+        notes.append(f"Shock years are neither fitted nor scored: {year_ranges(shocks)}.")
+    origins = tuple(past.periods.starts[-1] for past, _ in splits)
+    return Backtest(pd.concat(frames, ignore_index=True)[_COLUMNS], origins, level, ages, failures, tuple(notes))
+
+
+def _ages(table: Table, rows: pd.DataFrame) -> str:
+    scored = rows.loc[rows["measure"] == "m", "age"]
+    if scored.empty:
+        raise DataError("No rate after the origin is left to test on. Mark fewer years as shocks, or fit fewer.")
+    return " to ".join(table.ages.labels[table.ages.index(age)] for age in (scored.min(), scored.max()))
+
+
+def _span(table: Table) -> str:
+    return " to ".join(dict.fromkeys((table.periods.labels[0], table.periods.labels[-1])))

@@ -1,0 +1,1 @@
+"""Time-series models of period indexes and cohort effects."""

@@ -1,0 +1,1 @@
+"""Families of model life tables."""

@@ -1,0 +1,1 @@
+"""The one fitter: from a declaration and its cells to the estimates."""

@@ -1,0 +1,110 @@
+"""The one fitter: damped Newton steps on all parameters at once (Levenberg-Marquardt)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mortality_core.data.arrays import Floats
+from mortality_core.models.likelihoods import Observations
+from mortality_core.models.solving.design import Design, Point
+from mortality_core.models.solving.information import Information, expected_information, observed_information
+
+MOST_STEPS = 300
+LEAST_DAMPING = 1e-12
+_FIRST_DAMPING = 1e-7
+_MOST_DAMPING = 1e8
+_LARGEST_PARAMETER = 1e10
+_SATURATED, _LONGEST_LEAP = 30.0, 10.0  # on the scale of the predictor
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """`score` is the largest derivative of the log-likelihood, each over the root of its information."""
+
+    design: Design
+    point: Point
+    loss: float
+    score: float
+    steps: int
+
+    @property
+    def converged(self) -> bool:
+        return self.score <= tolerance(self.design.observed)
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    point: Point
+    expected: Floats
+    loss: float
+
+
+def tolerance(observed: Observations) -> float:
+    """The score that counts as zero. Least squares has no natural unit, and residuals nearer 0.01 than 1."""
+    return 1e-6 if observed.has_counts else 1e-8
+
+
+def solve(design: Design, start: Floats, most_steps: int = MOST_STEPS) -> Solution:
+    """Minimise the deviance from `start`. It never rises by more than rounding."""
+    observed, damping, steps = design.observed, LEAST_DAMPING, 0
+    with np.errstate(over="ignore", invalid="ignore"):
+        current = _try(design, start)
+        rounding = 1e-14 * float(np.abs(observed.response * current.point.predictor).sum())
+        while True:
+            residual = observed.response - current.expected
+            score = design.score(current.point, residual)
+            fisher = expected_information(design, current.point, observed.variance(current.expected))
+            largest = float(np.max(np.abs(score) / np.sqrt(fisher.diagonal)))
+            if not largest > tolerance(observed) or steps == most_steps:
+                break
+            hessian = observed_information(fisher, design, current.point, residual)
+            better, damping = _step(design, current, score, (hessian, fisher), damping, rounding)
+            if better is None:
+                break
+            current, steps = better, steps + 1
+    return Solution(design, current.point, current.loss, largest, steps)
+
+
+def _step(
+    design: Design, current: _Trial, score: Floats, matrices: tuple[Information, ...], damping: float, rounding: float
+) -> tuple[_Trial | None, float]:
+    """The first step that lowers the loss as the damping rises, and the damping to try next.
+
+    The exact Hessian converges quadratically. Far from the optimum it may not be definite, and Fisher's stands in.
+    """
+    while damping < _MOST_DAMPING:
+        factor = next((factor for matrix in matrices if (factor := matrix.factor(damping))), None)
+        if factor is not None:
+            trial = _try(design, current.point.vector + factor.solve(score))
+            if not _acceptable(trial, current, rounding):
+                trial = _projected(design, current, trial)
+            if _acceptable(trial, current, rounding):
+                return trial, max(damping / 10, LEAST_DAMPING)
+        damping = max(damping * 10, _FIRST_DAMPING)
+    return None, damping
+
+
+def _acceptable(trial: _Trial, current: _Trial, rounding: float) -> bool:
+    """A lower loss is not enough: a leap can throw an age with few deaths to where its cells say nothing more."""
+    if not (trial.loss <= current.loss + rounding and np.abs(trial.point.vector).max() < _LARGEST_PARAMETER):
+        return False
+    before, after = (np.clip(each.point.predictor, -_SATURATED, _SATURATED) for each in (current, trial))
+    return bool(np.abs(after - before).max() < _LONGEST_LEAP)
+
+
+def _projected(design: Design, current: _Trial, trial: _Trial) -> _Trial:
+    """The trial's b and b0 with the a, k and g that suit them best (variable projection, Golub and Pereyra 1973).
+
+    Where parameters multiply, the deviance has curved valleys. A straight step leaves them, and this returns to them.
+    """
+    variance = design.observed.variance(current.expected)
+    moved = trial.point.predictor - current.point.predictor
+    score = design.score(trial.point, design.observed.response - current.expected - variance * moved)
+    factor = expected_information(design, trial.point, variance).holding(design.multipliers).factor(LEAST_DAMPING)
+    return trial if factor is None else _try(design, trial.point.vector + factor.solve(score))
+
+
+def _try(design: Design, vector: Floats) -> _Trial:
+    point = design.at(vector)
+    expected = design.observed.expected(point.predictor)
+    return _Trial(point, expected, design.observed.loss(point.predictor, expected) + design.penalty(vector))

@@ -1,0 +1,1 @@
+"""Stage 5, the Dataset: the facts of all files merged, brought to plain units and joined."""

@@ -1,0 +1,210 @@
+"""From facts to cells: deaths matched with their exposures, and rates where there are no counts."""
+
+import numpy as np
+import pandas as pd
+
+from mortality_core.data.counts import OPEN, add_up, group_ids, shared_groups
+from mortality_core.data.errors import DataError
+from mortality_core.reading.assembly.censuses import exposures_from
+from mortality_core.reading.decisions.hints import AT_RISK
+from mortality_core.reading.decisions.ledger import Ledger, listing
+from mortality_core.reading.vocabulary.age_labels import NO_AGE
+
+PERIOD = ["population", "sex", "year", "last"]
+CELL = [*PERIOD, "age", "end"]
+# A smaller share moves no rate in its third digit, so the counts are better left as they were published.
+_WORTH_SPREADING = 0.001
+_RATES = ("mx", "qx", "lx", "ex", "log_mx", "log10_mx")
+
+
+def prefer_counts(frame: pd.DataFrame) -> pd.DataFrame:
+    """Drop the rates of periods that have deaths and an exposure, and head counts where there are person-years."""
+    measure, known = frame["measure"], frame["value"].notna()
+    if not (measure == "deaths").any() or measure.nunique() < 3:
+        return frame
+    series = group_ids(frame, PERIOD)
+
+    def beside(*names: str) -> "pd.Series[bool]":
+        return (measure.isin(names) & known).groupby(series).transform("any")
+
+    unused = measure.isin(_RATES) & beside("deaths") & beside(*AT_RISK) & ~beside("lx") | (
+        measure == "population_count"
+    ) & beside("exposure")
+    return frame[~unused]
+
+
+def cells_from(frame: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """One row for each population, sex, period and age group that has something to compute mortality from."""
+    frame = _settle_unknown_ages(frame, ledger)
+    parts = {str(name): rows for name, rows in frame.groupby("measure", observed=True) if rows["value"].notna().any()}
+    cells = [counted] if (counted := _counted(parts, ledger)) is not None else []
+    if "mx" in parts or "qx" in parts:
+        rates = _side_by_side(frame[frame["measure"].isin(("mx", "qx", "ax"))])
+        for name in ("deaths", "exposure"):
+            rates = _attach(rates, parts.get(name), name)
+        rates = rates[_has_any(rates, [name for name in ("mx", "qx") if name in parts])]
+        cells.append(rates[~_among(rates, cells[0])] if cells else rates)
+    if not sum(map(len, cells)):
+        raise DataError(_what_is_lacking(parts, frame))
+    joined = pd.concat(cells, ignore_index=True)
+    _report_unmatched(frame, parts, joined, ledger)
+    joined = joined.sort_values(CELL[:-1], ignore_index=True, kind="stable")
+    widths = {
+        "year_width": joined["last"] - joined["year"] + 1,
+        "age_width": (joined["end"] - joined["age"]).where(joined["end"] != OPEN).astype(np.float64),
+    }
+    return joined.assign(**widths).drop(columns=["last", "end"])
+
+
+def _counted(parts: dict[str, pd.DataFrame], ledger: Ledger) -> pd.DataFrame | None:
+    if "deaths" not in parts or not parts.keys() & set(AT_RISK):
+        return None
+    deaths = _with_figures(parts["deaths"])
+    at_risk = {name: _with_figures(rows) for name, rows in parts.items() if name in ("exposure", "initial_exposure")}
+    shifts = None
+    if "population_count" in parts:
+        derived, at_year_ends = exposures_from(_with_figures(parts["population_count"]), deaths, ledger)
+        shifts = parts.get("exposure_adjustment") if at_year_ends else None
+        given = at_risk.get("exposure")
+        at_risk["exposure"] = derived if given is None else pd.concat([given, derived[~_among(derived, given)]])
+    main = "exposure" if "exposure" in at_risk else "initial_exposure"
+    people = at_risk[main]
+    deaths, people = deaths[_among(deaths, people)], people[_among(people, deaths)]
+    if deaths.empty:
+        return None
+    columns = [*CELL, "value"]
+    wide_deaths, wide_people = shared_groups([deaths[columns], people[columns]], PERIOD)
+    if any((rows["covers"] < rows["end"] - rows["age"]).any() for rows in (wide_deaths, wide_people)):
+        if main == "initial_exposure":
+            raise DataError("Deaths and initial exposures have different age groups. Give both in the same groups.")
+        ledger.note(
+            "Ages", "Where deaths and populations have different age groups, both were pooled to those they share."
+        )
+    cells = _with_deaths(add_up(wide_people, PERIOD).rename(columns={"value": main}), wide_deaths, main, ledger)
+    if main == "initial_exposure":
+        ledger.note("Exposure", "Person-years were derived from the initial exposure and the deaths.")
+    else:
+        cells = cells if shifts is None else _adjust(cells, wide_people, shifts, ledger)
+        cells = _attach(cells, parts.get("initial_exposure"), "initial_exposure")
+    return _attach(cells, parts.get("ax"), "ax")
+
+
+def _with_deaths(cells: pd.DataFrame, wide_deaths: pd.DataFrame, main: str, ledger: Ledger) -> pd.DataFrame:
+    cells = cells.merge(add_up(wide_deaths, PERIOD).rename(columns={"value": "deaths"}), "outer", CELL)
+    if (cells["deaths"].isna() & (cells[main] > 0)).any():
+        question = "Some cells have a population and no figure for deaths. What does that mean?"
+        choices = {"unknown": "the deaths are not known", "zero": "nobody died"}
+        if ledger.settle("missing_deaths", question, choices, default="unknown") == "zero":
+            zeroed = add_up(wide_deaths, PERIOD, absent_is_zero=True)
+            cells = _attach(cells.drop(columns="deaths"), zeroed, "deaths").fillna({"deaths": 0})
+            ledger.note("Values", "Cells without a figure for deaths were taken to have none.")
+    return cells
+
+
+def _adjust(cells: pd.DataFrame, people: pd.DataFrame, shifts: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """With individual records and populations at each year's start and end, exposure = P(t)/2 + P(t+1)/2 + Σδ.
+
+    Debón, Martínez-Ruiz and Montes (2012), equation 6.
+    """
+    widened = shared_groups([shifts[[*CELL, "value"]], people[[*CELL, "value"]]], PERIOD)[0]
+    shifts = add_up(widened, PERIOD, absent_is_zero=True)
+    cells = _attach(cells, shifts, "shift")
+    ledger.note("Exposure", "Exposures were corrected for the time between each death and that year's birthday.")
+    return cells.assign(exposure=(cells["exposure"] + cells["shift"].fillna(0)).clip(lower=0)).drop(columns="shift")
+
+
+def _settle_unknown_ages(frame: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """Spread counts of unknown age over the known ages, pro rata."""
+    unknown = frame["age"] == NO_AGE
+    if not unknown.any():
+        return frame
+    series = group_ids(frame, [*PERIOD, "moment", "measure"])
+    counts = frame["value"].where(frame["measure"].isin(("deaths", "exposure", "population_count")), 0).fillna(0)
+    lost, known = (counts.where(rows, 0).groupby(series).transform("sum") for rows in (unknown, ~unknown))
+    is_total = lost >= 0.9 * known
+    if (is_total & (lost > 0)).any():
+        ledger.note("Ages", "Rows without an age that are as large as all the ages together were left out as totals.")
+    share = (lost / known).where(~is_total, 0)
+    if share.any():
+        question = "Some counts are of unknown age. What is done with them?"
+        choices = {"spread": "spread over the known ages in proportion", "drop": "left out"}
+        default = "spread" if share.max() >= _WORTH_SPREADING else "drop"
+        answer = ledger.settle("unknown_ages", question, choices, default=default)
+        what = "Deaths" if (frame["measure"][share > 0] == "deaths").all() else "Counts"
+        largest = share.max() / (1 + share.max())
+        ledger.note("Ages", f"{what} of unknown age, up to {100 * largest:.2g}% of a period's, were {choices[answer]}.")
+        frame = frame.assign(value=frame["value"] * (1 + share * (answer == "spread")))
+    return frame[~unknown]
+
+
+def _side_by_side(facts: pd.DataFrame) -> pd.DataFrame:
+    names = facts["measure"].unique()
+    if len(names) == 1 and facts["moment"].isna().all():
+        return facts[[*CELL, "value"]].rename(columns={"value": names[0]})
+    ids = group_ids(facts, CELL)
+    cells = facts[CELL].iloc[np.unique(ids, return_index=True)[1]].copy()
+    for name in names:
+        values, rows = np.full(len(cells), np.nan), (facts["measure"] == name).to_numpy()
+        values[ids[rows]] = facts["value"].to_numpy()[rows]
+        cells[name] = values
+    return cells
+
+
+def _attach(cells: pd.DataFrame, facts: pd.DataFrame | None, name: str) -> pd.DataFrame:
+    return (
+        cells if facts is None else cells.merge(facts[[*CELL, "value"]].rename(columns={"value": name}), "left", CELL)
+    )
+
+
+def _has_any(rows: pd.DataFrame, names: list[str]) -> "pd.Series[bool]":
+    """Whether each row's period has a figure in any of the columns `names`."""
+    known = rows[names].notna().any(axis=1)
+    return known if known.all() else known.groupby(group_ids(rows, PERIOD)).transform("any")
+
+
+def _with_figures(facts: pd.DataFrame) -> pd.DataFrame:
+    return facts[_has_any(facts, ["value"])]
+
+
+def _among(rows: pd.DataFrame, others: pd.DataFrame) -> "np.typing.NDArray[np.bool_]":
+    """Whether each row's population, sex and period are in `others`."""
+    ids = group_ids(pd.concat([rows[PERIOD], others[PERIOD]]), PERIOD)
+    return np.isin(ids[: len(rows)], ids[len(rows) :])
+
+
+def _what_is_lacking(parts: dict[str, pd.DataFrame], frame: pd.DataFrame) -> str:
+    people = [parts[name] for name in AT_RISK if name in parts]
+    if "deaths" in parts and people:
+        sides = "; ".join(
+            f"the {name} are for {_extent(rows)}"
+            for name, rows in (("deaths", parts["deaths"]), ("populations", people[0]))
+        )
+        return (
+            f"Deaths and populations have no population, sex and year in common: {sides}. Give files that match, "
+            "correct the sex, year or name that was read, or say that the populations are for mid-year."
+        )
+    if "deaths" in parts:
+        return f"There are deaths ({_extent(frame)}) but no population or exposure. Add it as a column or a file."
+    if people:
+        return f"There is a population ({_extent(frame)}) but no deaths. Add them as a column or a file."
+    return "There is nothing to compute mortality from. Give deaths with exposure or population, or mx, or qx."
+
+
+def _extent(rows: pd.DataFrame) -> str:
+    names = listing(filter(None, rows["population"].unique()), 2)
+    years = "–".join(map(str, sorted({rows["year"].min(), rows["last"].max()})))
+    return "; ".join(filter(None, [names, listing(rows["sex"].unique()), years]))
+
+
+def _report_unmatched(frame: pd.DataFrame, parts: dict[str, pd.DataFrame], cells: pd.DataFrame, ledger: Ledger) -> None:
+    usable = set(cells["population"].unique())
+    for name, rows in frame[~frame["population"].isin(usable)].groupby("population", observed=True):
+        own = {str(measure): each for measure, each in rows.dropna(subset="value").groupby("measure", observed=True)}
+        ledger.refuse(str(name), _what_is_lacking(own, rows))
+    if "deaths" in parts:
+        deaths = _with_figures(parts["deaths"])
+        lost = deaths[deaths["population"].isin(usable) & ~_among(deaths, cells)].drop_duplicates(PERIOD)
+        for name, rows in lost.groupby("population", observed=True):
+            years, sexes = listing(sorted(set(rows["year"]))), listing(rows["sex"].unique())
+            text = f"Deaths in {years} ({sexes}) were left out: they have no population."
+            ledger.note("Years", text, str(name) if len(usable) > 1 else None)

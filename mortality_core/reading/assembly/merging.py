@@ -1,0 +1,188 @@
+"""The facts of all tables as one frame, with their populations named alike and their faults reported."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+import numpy as np
+import pandas as pd
+
+from mortality_core.data.counts import OPEN, group_ids
+from mortality_core.data.errors import DataError
+from mortality_core.reading.decisions.hints import MEASURES
+from mortality_core.reading.decisions.ledger import Ledger, listing
+from mortality_core.reading.meaning.facts import Facts
+from mortality_core.reading.meaning.populations import JOINER
+from mortality_core.reading.vocabulary.age_labels import BARE, NO_AGE, REST
+from mortality_core.reading.vocabulary.labels import describe
+from mortality_core.reading.vocabulary.words import TOTAL, fold
+
+MAX_TABLES = 5000
+KEYS = ["population", "sex", "year", "last", "moment", "age", "end", "measure"]
+
+
+@dataclass(frozen=True, eq=False)
+class Origins:
+    """Says where a fact came from, by its `table`, `row` and `column`."""
+
+    tables: list[Facts]
+
+    def where(self, fact: "pd.Series[float]", column: int | None = None) -> str:
+        return self.tables[int(fact["table"])].block.sheet.where(
+            int(fact["row"]), int(fact["column"] if column is None else column)
+        )
+
+    def text(self, fact: "pd.Series[float]", column: int | None = None) -> str:
+        return self.tables[int(fact["table"])].block.sheet.row(int(fact["row"]))[
+            int(fact["column"] if column is None else column)
+        ]
+
+    def of_file(self) -> dict[str, list[int]]:
+        files: dict[str, list[int]] = {}
+        for i, table in enumerate(self.tables):
+            files.setdefault(table.block.sheet.file, []).append(i)
+        return files
+
+
+def merge(tables: list[Facts], ledger: Ledger) -> pd.DataFrame:
+    """All facts, with `population` as names. Tables that would repeat each other's keys are named for their source."""
+    names = _own_names(tables, ledger)
+    frame = pd.concat([table.frame.assign(table=np.int32(i)) for i, table in enumerate(tables)], ignore_index=True)
+    local = frame["population"].to_numpy()
+    frame["population"] = _named(frame, local, names)
+    if len(tables) > 1 and (clashes := _clashes(frame)):
+        for labels in _source_labels(tables):
+            longer = [
+                [JOINER.join(filter(None, (name, label))) for name in own]
+                for own, label in zip(names, labels, strict=True)
+            ]
+            trial = frame.assign(population=_named(frame, local, longer))
+            if (left := _clashes(trial)) < clashes / 2:
+                frame, names, clashes = trial, longer, left
+    return _keep_chosen(frame, ledger)
+
+
+def _own_names(tables: list[Facts], ledger: Ledger) -> list[list[str]]:
+    """A table that names no population belongs to the one that the others name, or to their total if they name more."""
+    names = []
+    for table in tables:
+        sheet, own = table.block.sheet, table.names if table.names != [""] else [table.titles.place]
+        given = ledger.given("name", sheet.source, sheet.file) if len(own) == 1 else None
+        names.append(own if given is None else [given])
+    named = {fold(name): name for own in names for name in own if name}
+    wholes = [name for words, name in named.items() if len(named) == 1 or TOTAL.fullmatch(words)]
+    if len(wholes) != 1 or [""] not in names:
+        return names
+    if len(named) > 1:
+        ledger.note("Populations", f"Figures that name no population were taken to be for {wholes[0]!r}.")
+    return [own if own != [""] else wholes for own in names]
+
+
+def _named(frame: pd.DataFrame, local: "np.typing.NDArray[np.int32]", names: list[list[str]]) -> pd.Categorical:
+    spelling: dict[str, str] = {}
+    flat = [spelling.setdefault(fold(name), name) for own in names for name in own]
+    codes, distinct = pd.factorize(np.array(flat, dtype=object))
+    offsets = np.cumsum([0, *map(len, names)])
+    return pd.Categorical.from_codes(codes[offsets[frame["table"].to_numpy()] + local], pd.Index(distinct))
+
+
+def _clashes(frame: pd.DataFrame) -> int:
+    """How many keys are in more than one table."""
+    keys = group_ids(frame, KEYS)
+    return len(pd.unique(keys * MAX_TABLES + frame["table"].to_numpy())) - (int(keys.max(initial=-1)) + 1)
+
+
+def _source_labels(tables: list[Facts]) -> list[list[str]]:
+    """Ways to name the tables: by sheet, by nearest title, or by file, less the words that they all share."""
+    texts = (
+        [table.block.sheet.name for table in tables],
+        [(table.block.titles or [""])[-1] for table in tables],
+        [
+            str(PurePosixPath(table.block.sheet.file).with_suffix("")) if table.block.sheet.file.strip("./") else ""
+            for table in tables
+        ],
+    )
+    ways = []
+    for each in texts:
+        rests = [text if fold(text) in ("", "total") else describe(text).rest for text in each]
+        words = [rest.replace("_", " ").split() for rest in rests]
+        counts = Counter(word for own in words for word in set(own))
+        ways.append([" ".join(word for word in own if counts[word] < len(words)) for own in words])
+    # Titles that name a place have had their say; what else they hold is no name.
+    return [way for i, way in enumerate(ways) if all(way) and not (i and any(table.titles.place for table in tables))]
+
+
+def _keep_chosen(frame: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    chosen = ledger.given("population")
+    if chosen is None:
+        return frame
+    names = list(frame["population"].unique())
+    exact = [name for name in names if fold(name) == fold(chosen)]
+    kept = exact or [
+        name for name in names if fold(chosen) in (fold(part.rsplit(" (")[0]) for part in name.split(JOINER))
+    ]
+    if not kept:
+        near = [name for name in names if fold(chosen) in fold(name)] or names
+        others = f"Choose one such as {listing(map(repr, near))}." if any(names) else "The files name no population."
+        raise DataError(f"There is no population {chosen!r}. {others}")
+    return frame[frame["population"].isin(kept)]
+
+
+def refuse_faults(frame: pd.DataFrame, origins: Origins, ledger: Ledger) -> pd.DataFrame:
+    """Refuse each population that has a label or a value that cannot be read."""
+    for _, fact in frame[frame["fault"] >= 0].drop_duplicates("population").iterrows():
+        column = int(fact["fault"])
+        role = next(each.role for each in origins.tables[fact["table"]].columns if each.index == column)
+        advice = {
+            "age": "an age. Write ages such as 0, 1-4 or 85+",
+            "year": "a year. Write years such as 1990 or 1990-1994",
+        }.get(role, "a number. Correct it, or leave the cell empty")
+        ledger.refuse(
+            fact["population"], f"{origins.where(fact, column)}: {origins.text(fact, column)[:60]!r} is not {advice}."
+        )
+    return without_refused(frame, ledger)
+
+
+def refuse_repeats(frame: pd.DataFrame, origins: Origins, ledger: Ledger) -> pd.DataFrame:
+    """Refuse each population that gives one key two values. An exact copy is kept once, with a note."""
+    keys = group_ids(frame, KEYS)
+    if keys.max(initial=-1) + 1 == len(frame):
+        return frame
+    frame = frame.assign(key=keys)
+    frame = frame[frame["value"].notna() | (frame.groupby("key")["value"].transform("count") == 0)]
+    repeated = frame[frame.duplicated("key", keep=False) & frame["value"].notna()]
+    differs = repeated.groupby("key")["value"].transform("nunique") > 1
+    examples = repeated.assign(differs=differs, aged=repeated["age"] >= 0)
+    examples = examples.sort_values(["differs", "aged"], ascending=False, kind="stable").drop_duplicates("population")
+    places = dict(list(repeated[repeated["key"].isin(examples["key"])].groupby("key")))
+    for _, fact in examples.iterrows():
+        same = places[fact["key"]]
+        first, *others = (origins.where(each) for _, each in same.head(3).iterrows())
+        where = "; ".join([first, *(other.removeprefix(first[: first.rindex("row ")]) for other in others)])
+        text = f"{describe_key(fact)} is given {len(same)} times ({where})"
+        if fact["differs"]:
+            advice = (
+                "Keep one of them, or add a column that tells them apart, such as sex or region. They are not added up."
+            )
+            ledger.refuse(fact["population"], f"The repeated key {text}, with different values. {advice}")
+        else:
+            ledger.note("Repeated keys", f"The repeated key {text}. Exact copies were kept once.", fact["population"])
+    return without_refused(frame.drop_duplicates("key").drop(columns="key"), ledger)
+
+
+def describe_key(fact: "pd.Series[float]") -> str:
+    age, end = int(fact["age"]), int(fact["end"])
+    ages = {NO_AGE: "unknown", REST: "open"}.get(age) or (
+        f"{age}+" if end == OPEN else str(age) if end in (BARE, age + 1) else f"{age}–{end - 1}"
+    )
+    return f"{fact['sex']}, {fact['year']}, age {ages} ({MEASURES[str(fact['measure'])]})"
+
+
+def without_refused(frame: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """The facts of the populations that are left. If none is, the first reason is raised."""
+    frame = frame[~frame["population"].isin(list(ledger.refusals))] if ledger.refusals else frame
+    if frame.empty:
+        raise DataError(
+            next(iter(ledger.refusals.values()), "The files hold no figures by age. Give deaths or rates by age.")
+        )
+    return frame

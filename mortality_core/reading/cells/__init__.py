@@ -1,0 +1,1 @@
+"""Stage 2, cells: a text file or a workbook as rectangles of cells."""

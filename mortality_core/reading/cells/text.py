@@ -1,0 +1,127 @@
+"""From the bytes of a text file to rows of cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from mortality_core.data.errors import DataError
+from mortality_core.reading.cells.aligned import split_aligned
+from mortality_core.reading.decisions.hints import ENCODINGS
+from mortality_core.reading.decisions.ledger import Ledger
+from mortality_core.reading.files.loading import File, NoTableError, check_shape
+
+DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_NOT_TABLES = {
+    rb"%PDF": "a PDF",
+    rb"\x89PNG|\xff\xd8\xff|GIF8": "a picture",
+    rb"\s*<(!doctype|html|table|\?xml|meta|head|div)": "a web page or XML",
+    rb'\s*(\{\s*"|\[\s*[\[{])': "JSON",
+    rb"Rar!|7z\xbc\xaf|BZh\d|\xfd7zXZ": "an archive other than zip or gzip",
+}
+_FAMILIAR = re.compile(r"(?<=[A-Za-z])[áéíóúñãõçâêôü](?![A-Z])|(?<![a-z])[ÁÉÍÓÚÑÃÇ](?=[A-Z])|(?<=\d)[–\xa0](?=\d)")
+_SAMPLE_LINES = 400
+
+
+def text_rows(file: File, ledger: Ledger) -> Iterator[list[str]]:
+    """The cells of each line of a delimited or space-aligned file."""
+    text = _decode(file, ledger).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    check_shape(file.name, text.count("\n"), 1)
+    declared = re.match(r'"?sep=(.)"?\n', text)  # Excel's way to name the delimiter
+    text = text[declared.end() - 1 :] if declared else text
+    head = text[:500_000].split("\n")[:_SAMPLE_LINES]
+    names = {name: name for name in (*DELIMITERS, "spaces")}
+    question = f"What separates the columns of {file.name}?"
+    name = ledger.settle("delimiter", question, names, default=_guess_delimiter(head), keys=(file.name,))
+    if name == "spaces":
+        return split_aligned(text.split("\n"))
+    rows = _delimited(text, DELIMITERS[name], file.name)
+    if name != "comma" and re.match(r"(\w+,)+\w+\\", text):
+        # Eurostat packs its keys into the first column: freq,unit,sex,age,geo\TIME_PERIOD
+        return ([*row[0].split(","), *row[1:]] if row else row for row in rows)
+    return rows
+
+
+def guess_encoding(content: bytes) -> str:
+    """By the byte-order mark, the place of zero bytes, validity as UTF-8, or the accents of Spanish and Portuguese."""
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    for encoding, half in (("utf-16-le", content[1:2000:2]), ("utf-16-be", content[:2000:2])):
+        if half.count(0) > 0.8 * len(half):
+            return encoding
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        words = b" ".join(islice((match[0] for match in re.finditer(rb".?[\x80-\xff]+.?", content)), 2000))
+        return max(
+            ("cp1252", "mac-roman", "cp850"), key=lambda name: len(_FAMILIAR.findall(words.decode(name, "replace")))
+        )
+    return "utf-8"
+
+
+def _decode(file: File, ledger: Ledger) -> str:
+    for pattern, kind in _NOT_TABLES.items():
+        if re.match(pattern, file.content[:200].removeprefix(codecs.BOM_UTF8), re.IGNORECASE):
+            raise NoTableError(f"{file.name} is {kind}, not a table. Save or copy its figures as CSV or xlsx.")
+    encoding = guess_encoding(file.content)
+    if encoding not in _MARKS.values() and (encoding != "utf-8" or ledger.given("encoding", file.name)):
+        question = f"In which encoding is {file.name} written?"
+        encoding = ledger.settle("encoding", question, ENCODINGS, default=encoding, keys=(file.name,))
+    text = file.content.decode(encoding, "replace").replace("\ufeff", "").rstrip("\0")
+    if not text.strip():
+        raise NoTableError(f"{file.name} is empty. Give a file with a table of deaths or death rates by age.")
+    if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x19\ufffd]", text[:2000])) > 40:
+        raise DataError(f"{file.name} is not text or a spreadsheet, or is damaged. Save it again as CSV or xlsx.")
+    return text
+
+
+def _guess_delimiter(lines: list[str]) -> str:
+    """The delimiter that cuts most lines into equally many cells. Commas lose ties, since they may be decimal."""
+    lines = [line for line in lines if line.strip()]
+    scores = {name: _regular_lines(lines, mark) * (0.9 if mark == "," else 1) for name, mark in DELIMITERS.items()}
+    best = max(scores, key=lambda name: scores[name])
+    spaced = sum(bool(re.search(r"\S +[-+]?[\d.][\d.,\xa0e-]*$", line.rstrip()[-60:])) for line in lines)
+    return best if scores[best] > 0.25 * spaced else "spaces"
+
+
+def _regular_lines(lines: list[str], delimiter: str) -> float:
+    """How many lines with figures have the commonest number of cells."""
+    rows = []
+    for line in lines:
+        with suppress(csv.Error):
+            rows.append((line, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))))
+    counts = Counter(len(row) for _, row in rows if any(re.match(r"[-+.]?\d|[:.]+ ?$", cell) for cell in row[1:]))
+    if not counts:  # records of dates, or a table of text
+        return 0.1 * sum(len(row) > 1 for _, row in rows[1:])
+    usual, count = counts.most_common(1)[0]
+    # Commas that only ever stand between digits are most likely inside numbers.
+    beside_words = any(len(row) >= usual - 1 and re.search(r"(?<!\d),|,(?!\d)", line) for line, row in rows)
+    beside_words &= sum(bool(re.search(r"([^,\s] |\d) +[\d.]+,\d", line)) for line, _ in rows) < count / 2
+    return count if delimiter != "," or beside_words else 0.5
+
+
+def _delimited(text: str, delimiter: str, name: str) -> Iterator[list[str]]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    line = 0
+    try:
+        for row in reader:
+            if reader.line_num > line + 1 and re.search(rf"\n.*\d{re.escape(delimiter)}\d.*\n", "".join(row)):
+                raise csv.Error  # an open quotation has swallowed rows of figures
+            line = reader.line_num
+            yield row
+    except csv.Error:
+        raise DataError(
+            f"{name}, row {line + 1}: a quotation mark is never closed, or a cell is far too long. Mend that row."
+        ) from None

@@ -1,0 +1,42 @@
+"""The sheets of xlsx, xls and ods files."""
+
+import json
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from mortality_core.data.errors import DataError
+from mortality_core.reading.decisions.ledger import Ledger
+from mortality_core.reading.files.loading import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, File, check_shape
+
+_SECONDS = 120
+
+
+def workbook_rows(file: File, ledger: Ledger) -> Iterator[tuple[str, list[list[str | float]]]]:
+    """Each sheet's name and rows. Numbers stay numbers, and dates are written year-month-day."""
+    wanted = ledger.given("sheets")
+    for line in _run(file).splitlines():
+        name, hidden, height, width, rows = json.loads(line)
+        if rows is None:
+            check_shape(f"{file.name}, sheet {name}", height, width)
+            raise DataError(f"The sheets of {file.name} hold more than {MAX_CELLS:,} cells in all. Split it.")
+        ledger.seen_keys.add(("sheets", name))
+        if hidden and not wanted:
+            ledger.note("Sheets", f"The hidden sheet {name} of {file.name} was not read.")
+        elif rows and (not wanted or name in wanted):
+            yield name, rows
+
+
+def _run(file: File) -> bytes:
+    # A workbook of a few bytes can claim billions of cells. The native library then aborts the process that
+    # runs it, which no handler can catch, so it gets a process of its own.
+    script = Path(__file__).with_name("workbook_process.py")
+    command = [sys.executable, "-P", str(script), *map(str, (MAX_ROWS, MAX_COLUMNS, MAX_CELLS))]
+    try:
+        return subprocess.run(command, input=file.content, capture_output=True, timeout=_SECONDS, check=True).stdout
+    except subprocess.SubprocessError as error:
+        raise DataError(
+            f"{file.name} cannot be opened as a workbook: it is damaged, has a password, or has a sheet of more than "
+            f"{MAX_CELLS:,} cells. Copy the table into a new workbook, or save it as CSV."
+        ) from error

@@ -1,0 +1,1 @@
+"""Stage 1, bytes: files and archives in memory, and their encodings."""

@@ -1,0 +1,1 @@
+"""Stage 4, meaning: each figure with its population, sex, year, age and measure."""

@@ -1,0 +1,112 @@
+"""Telling populations apart within one table, by whichever further columns and headings are needed."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from mortality_core.data.arrays import Bools, Ints
+from mortality_core.reading.decisions.ledger import Ledger
+from mortality_core.reading.layout.blocks import Block
+from mortality_core.reading.layout.columns import Column
+from mortality_core.reading.meaning.fields import Axis, Field, field_of
+from mortality_core.reading.vocabulary.words import fold, measure_of
+
+JOINER = " · "
+_KEYS = ("age", "year", "sex", "measure", "sum", "age_width", "year_width", "last_year")
+
+
+def population_labels(
+    block: Block,
+    rows: Axis,
+    across: Axis,
+    measures: list[str | None],
+    wanted: Bools,
+    columns: list[Column],
+    ledger: Ledger,
+) -> tuple[Ints, list[str], list[Column]]:
+    """Each cell's population, the populations' names, and the columns with the roles that they turned out to have."""
+    places = [each for each in rows.fields if each.role == "population"]
+    places.sort(
+        key=lambda each: (
+            each.column is None or not each.column.given,
+            _is_code(each),
+            -len(each.labels),
+            not _is_country(each),
+        )
+    )
+    always = [each for each in places if each is places[0] or not each.column or each.column.given]
+    further = [each for each in rows.fields if each.role in ("further", "population") and each not in always]
+    down, down_names, used = _split(rows, always, further, np.asarray(wanted.any(axis=1)))
+
+    headed = Axis(across.positions, [*across.fields, field_of("measure", [each or "" for each in measures])])
+    rests = [each for each in across.fields if each.role == "further"]
+    over, over_names, _ = _split(headed, [], rests, np.asarray(wanted.any(axis=0)))
+    if over_names == [""] and not always:
+        over_names = [_place_in_header(block)]
+
+    for each in further:
+        if each not in used and each.column and not _is_code(each) and 1 < len(set(each.labels) - {""}) <= 20:
+            _note_unused(each, rows, block, ledger)
+    roles = {each.column.index: "population" if each in used else "ignore" for each in always + further if each.column}
+    names = [JOINER.join(filter(None, (first, second))) for first in down_names for second in over_names]
+    population = down[:, None] * len(over_names) + over[None]
+    return population, names, [replace(each, role=roles.get(each.index, each.role)) for each in columns]
+
+
+def _split(axis: Axis, always: list[Field], further: list[Field], wanted: Bools) -> tuple[Ints, list[str], list[Field]]:
+    """Use the further fields that tell repeated keys apart. A code is shown only beside names that need it."""
+    used = list(always)
+    keys = _combine(len(wanted), [each for each in axis.fields if each.role in _KEYS] + always)
+    distinct = len(np.unique(keys[wanted]))
+    for each in sorted(further, key=lambda each: (_is_code(each), -len(each.labels))):
+        # A column with a new label on nearly every row numbers the rows.
+        if distinct == wanted.sum() or (each.column and len(each.labels) > max(wanted.sum() / 3, 2)):
+            continue
+        finer = pd.factorize(keys * len(each.labels) + each.codes)[0]
+        if (count := len(np.unique(finer[wanted]))) > distinct:
+            keys, distinct = finer, count
+            used.append(each)
+    used.sort(key=lambda each: (_is_code(each), each.column.index if each.column else -1))
+    population = _combine(len(wanted), used)
+    firsts = np.unique(population, return_index=True)[1]
+    named = [each for each in used if not _is_code(each)] or used
+    plain = [JOINER.join(filter(None, (each.labels[each.codes[i]] for each in named))) for i in firsts]
+    codes = [", ".join(each.labels[each.codes[i]] for each in used if each not in named) for i in firsts]
+    shared = pd.Series(plain).duplicated(keep=False)
+    names = [
+        f"{name} ({code})" if twice and code else name for name, code, twice in zip(plain, codes, shared, strict=True)
+    ]
+    return population, names, used
+
+
+def _combine(count: int, fields: list[Field]) -> Ints:
+    keys = np.zeros(count, dtype=np.int64)
+    for each in fields:
+        keys = pd.factorize(keys * len(each.labels) + each.codes)[0]
+    return keys
+
+
+def _is_code(labels: Field) -> bool:
+    return labels.column is not None and (labels.column.is_code or labels.column.is_numeric)
+
+
+def _is_country(labels: Field) -> bool:
+    return labels.column is not None and fold(labels.column.name).startswith(("countr", "pais", "location"))
+
+
+def _note_unused(labels: Field, rows: Axis, block: Block, ledger: Ledger) -> None:
+    """A label that changes over the years without telling rows apart may be a second population, or only a source."""
+    years = rows.find("year")
+    if labels.column and years and len(np.unique(years.codes * len(labels.labels) + labels.codes)) == len(years.labels):
+        ledger.note(
+            "Columns",
+            f"{block.sheet.file}: {labels.column.name} changes between years, and was not taken to name populations.",
+        )
+
+
+def _place_in_header(block: Block) -> str:
+    """The name in a header row such as: Geography, Canada."""
+    from_rows = ([cell for cell in row if cell] for row in block.header)
+    pairs = (cells for cells in from_rows if len(cells) == 2 and not measure_of(cells[1]))
+    return next((name.split(",")[0] for key, name in pairs if fold(key).startswith(("geograph", "country"))), "")

@@ -1,0 +1,98 @@
+"""The list of datasets on the Data page: open any, and rename or delete your own."""
+
+import json
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
+from dash.development.base_component import Component
+
+from components.declaring.view import View
+from components.drawing.marks import aria, data
+from components.drawing.results import alerts
+from components.drawing.shell import change_view
+from components.options.selection import DATASET
+from mortality_core import DataError
+from mortality_core.samples import SAMPLES
+from services import access, datasets, store
+
+
+def panel(view: View) -> Component:
+    current = view[DATASET]
+    parts = [
+        html.H2("Datasets"),
+        html.Div(id="library-said"),
+        html.Ul(_items(current), id="library-list", className="library"),
+        dcc.Store(id="library-current", data=current),
+    ]
+    return html.Div(parts)
+
+
+def _items(current: str) -> list[Component]:
+    sources = sorted(datasets.available([current]).items(), key=lambda item: item[1].entry is None)
+    return [_item(key, source, is_current=key == current) for key, source in sources]
+
+
+def _item(key: str, source: datasets.Source, *, is_current: bool) -> Component:
+    entry = source.entry
+    name: Component = html.Strong(source.name)
+    tools: list[Component] = []
+    if entry is None:
+        sample = SAMPLES[key]
+        about = f"Sample. {sample.description} {sample.source}. {sample.licence}."
+    else:
+        about = f"From {', '.join(file.name for file in entry.files)}."
+        if store.may_change(entry, access.owner()):
+            name, tools = _name_field(entry), [_delete_button(entry)]
+        else:
+            about += " Shared with you by a link: only its owner can rename or delete it."
+    marks = data(set=json.dumps({"dataset": key})) | aria(label=f"Open {source.name}")
+    opener = (
+        html.Span("Selected", className="selected") if is_current else html.Button("Open", className="tool", **marks)
+    )
+    head = html.Div([name, *tools, opener], className="library-head")
+    return html.Li([head, html.P(about, className="reading")], **data(dataset=key))
+
+
+def _name_field(entry: store.Entry) -> Component:
+    field: Component = dmc.TextInput(
+        id={"type": "library-name", "entry": entry.id},
+        value=entry.name,
+        debounce=True,
+        size="xs",
+        leftSection="✎",
+        **aria(label=f"Rename {entry.name}"),
+    )
+    return field
+
+
+def _delete_button(entry: store.Entry) -> Component:
+    button = html.Button("Delete", className="tool", **aria(label=f"Delete {entry.name}"))
+    question = f"Delete {entry.name}? Links that use it will stop working."
+    return dcc.ConfirmDialogProvider(button, id={"type": "library-delete", "entry": entry.id}, message=question)
+
+
+@callback(
+    Output("library-list", "children"),
+    Output("library-said", "children"),
+    Input({"type": "library-name", "entry": ALL}, "value"),
+    Input({"type": "library-delete", "entry": ALL}, "submit_n_clicks"),
+    State("library-current", "data"),
+    prevent_initial_call=True,
+)
+def _change(_names: list[str], _deletions: list[int | None], current: str) -> tuple[Any, Any]:
+    if len(ctx.triggered) != 1 or not ctx.triggered_id:  # the list has only been drawn
+        return no_update, no_update
+    key, value = ctx.triggered_id["entry"], ctx.triggered[0]["value"]
+    try:
+        if ctx.triggered_id["type"] == "library-delete" and value:
+            store.delete(key, access.owner())
+            change_view({"dataset": None} if key == current else {}, say="Deleted.")
+        elif ctx.triggered_id["type"] == "library-name" and value != datasets.name_of(key):
+            store.rename(key, str(value), access.owner())
+            change_view(say="Renamed.")
+        else:
+            return no_update, no_update
+    except DataError as error:
+        return no_update, alerts([str(error)], "error")
+    return _items(current), []

@@ -1,0 +1,61 @@
+"""Data: the selected dataset at a glance, its checks, and the place to add, rename and delete datasets."""
+
+import pandas as pd
+
+from components.declaring.page import Card, Chart, Page, Panel, Sheet, Tab
+from components.declaring.view import View
+from components.figures import observed
+from components.options import selection
+from components.options.selection import POPULATION
+from pages.data import library, uploads
+
+
+def overview(view: View) -> Chart:
+    series = selection.series(view)
+    tables = [(each, view.peek(each.table)) for each in series]
+    periods = tables[0][1].periods.starts
+    years = sorted({periods[0], periods[-1]})
+    rates = {each.label: view.get(each.table.attribute("rates")) for each in series}
+    long = {label: frame.melt(ignore_index=False, value_name="mx") for label, frame in rates.items()}
+    shown = pd.concat(long, names=["series"]).reset_index().loc[lambda rows: rows["year"].isin(years)]
+    return Chart(observed.age_profiles(tables, years), shown)
+
+
+def checks(view: View) -> Sheet:
+    source = selection.source(view)
+    view.credit(source.credit)
+    frame = view.get(source.recipe.method("checks_frame", view[POPULATION]))
+    return Sheet(
+        frame.drop(columns="population").assign(status=frame["status"].str.capitalize()).rename(columns=str.capitalize)
+    )
+
+
+OVERVIEW = Card(
+    "overview",
+    "Death rates at the start and the end",
+    "Each point is one age group. The gap between the two sets of points is the change over the selected years.",
+    overview,
+    span=4,
+    height=420,
+)
+CHECKS = Card(
+    "checks",
+    "Checks on this dataset",
+    "What is noted is used as it stands. What is refused is left out.",
+    checks,
+)
+UPLOAD = Panel("upload", uploads.panel, span=2)
+LIBRARY = Panel("library", library.panel, span=3, follows=("dataset",))
+
+PAGE = Page(
+    "/",
+    "Data",
+    [
+        Tab(
+            "data",
+            "Data",
+            [OVERVIEW, UPLOAD, LIBRARY, CHECKS],
+            ignores={"model": "The data are shown without a model."},
+        )
+    ],
+)

@@ -1,0 +1,168 @@
+"""Adding a dataset: the drop zone, and the dialog that reviews it. assets/data.js is its other half.
+
+Until they are saved, the files live only in the browser, which sends them with each change. So individual death
+records never reach the server's disk, and any of several server processes can answer.
+"""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html, no_update
+from dash.development.base_component import Component
+
+import mortality_core as mc
+from components.declaring.view import View
+from components.drawing.marks import aria, data
+from components.drawing.results import alerts
+from components.drawing.shell import change_view
+from pages.data import review
+from services import datasets
+from services.faults import explain
+from services.settings import MB, settings
+
+_TEMPLATE_YEARS = (2010, 2012)
+
+
+def panel(view: View) -> Component:
+    parts = [
+        html.H2("Add your data"),
+        html.P(
+            "Deaths with exposure or population, or death rates, or life tables: as your statistical office serves "
+            "them, in English, Spanish or Portuguese. You see how they were read before anything is saved.",
+            className="reading",
+        ),
+        _drop_zone("first", "Drop files here, or choose them", "CSV, text, Excel, ods, gzip or zip; several at once"),
+        *_paste_box("first"),
+        html.Button("Download a template", id="upload-template", className="button quiet"),
+        dcc.Download(id="upload-download"),
+        *(dcc.Store(id=f"upload-{name}") for name in ("files", "hints", "shown")),
+        _dialog(),
+    ]
+    return html.Div(parts, className="upload")
+
+
+def _drop_zone(place: str, invitation: str, detail: str) -> Component:
+    button = html.Button([html.Strong(invitation), html.Span(detail)], className="drop")
+    zone = dcc.Upload(button, id={"type": "upload-drop", "place": place}, multiple=True)
+    limit = data(limit=str(int(settings().max_upload_mb * MB)), refusal=datasets.too_large())
+    refusal = html.P(className="alert error refusal", role="status")
+    return html.Div([zone, refusal], className=f"drop-zone {place}", **limit)
+
+
+def _paste_box(place: str) -> list[Component]:
+    label = "Or paste cells from a spreadsheet, with their headings"
+    box = dmc.Textarea(
+        id={"type": "upload-pasted", "place": place},
+        placeholder=label,
+        inputProps={"rows": 3 if place == "first" else 1},
+        **aria(label=label),
+    )
+    return [
+        box,
+        html.Button("Read the pasted cells", id={"type": "upload-paste", "place": place}, className="button quiet"),
+    ]
+
+
+def _dialog() -> Component:
+    more = [_drop_zone("another", "Add another file", "such as the population for your deaths"), *_paste_box("another")]
+    footer = [
+        html.Div(id="upload-said"),
+        dmc.TextInput(id="upload-name", label="Name of the dataset", size="xs"),
+        html.Button("Save and open", id="upload-save", className="button", disabled=True),
+        html.Button("Undo my choices", className="button quiet", **data(tool="upload-reset")),
+        html.Button("Cancel", className="button quiet", **data(tool="upload-cancel")),
+    ]
+    parts = [
+        html.Div(
+            [html.H2("How your files were read"), html.Span(id="upload-busy", role="status")], className="review-head"
+        ),
+        html.Div([html.Div(more, className="review-more"), html.Div(id="upload-review")], className="review-body"),
+        html.Div(footer, className="review-foot"),
+    ]
+    return html.Dialog(parts, id="upload-dialog", **aria(label="How your files were read"))
+
+
+clientside_callback(
+    ClientsideFunction("upload", "add"),
+    Input({"type": "upload-drop", "place": ALL}, "contents"),
+    Input({"type": "upload-paste", "place": ALL}, "n_clicks"),
+    State({"type": "upload-drop", "place": ALL}, "filename"),
+    State({"type": "upload-pasted", "place": ALL}, "value"),
+    State("upload-files", "data"),
+    prevent_initial_call=True,
+)
+clientside_callback(
+    ClientsideFunction("upload", "choose"),
+    Input({"type": "upload-hint", "hint": ALL, "key": ALL, "form": ALL, "place": ALL}, "value"),
+    Input("upload-shown", "data"),
+    prevent_initial_call=True,
+)
+
+
+@callback(
+    Output("upload-review", "children"),
+    Output("upload-shown", "data"),
+    Output("upload-save", "disabled"),
+    Output("upload-name", "placeholder"),
+    Input("upload-files", "data"),
+    Input("upload-hints", "data"),
+    running=[(Output("upload-busy", "children"), "Reading…", "")],
+    prevent_initial_call=True,
+)
+def _review(sent: list[dict[str, str]] | None, hints: dict[str, Any] | None) -> tuple[Any, ...]:
+    if not sent:
+        return [], None, True, ""
+    try:
+        files = datasets.decode(sent)
+        reading = mc.examine(*files, **(hints or {}))
+        form = review.Form(hints or {})
+        content = review.draw(reading, [file.name for file in files], form)
+    except mc.DataError as error:
+        return alerts([str(error)], "error"), {}, True, ""
+    except Exception as error:
+        return alerts([explain(error, "upload")], "fault"), {}, True, ""
+    return content, form.shown, reading.dataset is None, review.suggested_name(reading, files[0].name)
+
+
+@callback(
+    Output("upload-said", "children"),
+    Output("upload-files", "data"),
+    Input("upload-save", "n_clicks"),
+    State("upload-files", "data"),
+    State("upload-hints", "data"),
+    State("upload-name", "value"),
+    State("upload-name", "placeholder"),
+    running=[(Output("upload-busy", "children"), "Saving…", ""), (Output("upload-save", "disabled"), True, False)],
+    prevent_initial_call=True,
+)
+def _save(
+    clicks: int | None,
+    sent: list[dict[str, str]] | None,
+    hints: dict[str, Any] | None,
+    name: str | None,
+    suggested: str,
+) -> tuple[Any, Any]:
+    if not clicks or not sent:
+        return no_update, no_update
+    try:
+        entry = datasets.save((name or "").strip() or suggested, datasets.decode(sent), hints or {})
+    except mc.DataError as error:
+        return alerts([str(error)], "error"), no_update
+    except Exception as error:
+        return alerts([explain(error, "upload")], "fault"), no_update
+    change_view({"dataset": entry.id}, say=f"Saved as {entry.name}.")
+    return [], None
+
+
+@callback(Output("upload-download", "data"), Input("upload-template", "n_clicks"), prevent_initial_call=True)
+def _template(clicks: int | None) -> Any:
+    return {"content": template(), "filename": "mortality-template.csv"} if clicks else no_update
+
+
+def template() -> str:
+    """Three years of the Danish sample, to be overwritten. First ages alone survive being opened in a spreadsheet."""
+    rows = mc.sample(datasets.DEFAULT).to_frame().loc[lambda frame: frame["year"].between(*_TEMPLATE_YEARS)]
+    ages = rows["age"].astype(str) + rows["age_width"].isna().map({True: "+", False: ""})
+    table = rows.assign(age=ages)[["population", "sex", "year", "age", "deaths", "exposure"]]
+    title = "# Replace these rows from Statistics Denmark with your own. Age is the first of each group.\n"
+    return title + table.to_csv(index=False, lineterminator="\n", float_format="%.10g")

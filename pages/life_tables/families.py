@@ -1,0 +1,260 @@
+"""Two tabs of the Life tables page: a family by level, and the families ranked against a year of the dataset."""
+
+from contextlib import suppress
+from typing import Any
+
+import pandas as pd
+
+from components.declaring.option import Choice, Number, Option
+from components.declaring.page import Card, Chart, Sheet, Tab
+from components.declaring.view import SEX_LABELS, View
+from components.figures import excess as figures
+from components.figures.compose import panels
+from components.figures.kit import SEX_COLOURS
+from components.options import selection
+from components.options.selection import labelled
+from mortality_core import AgeGrid, DataError
+from mortality_core.lifetable import MEASURES
+from pages.excess.inputs import LOOKUP, family_choices, lookup
+from pages.excess.uploads import upload_panel
+from services import excess_files as files
+from services.recipes import Recipe, engine
+
+_USUAL_E0 = 70
+_ROUND_LEVELS = (30, 50, 60, 70, 80)
+_BY_GROUP = ("mx", "qx")
+_GROUPS = labelled(AgeGrid.abridged(100))
+_CLASSIC_SOURCE = "Coale and Demeny (1983); United Nations (1982)"
+
+
+def _usual_value(view: View) -> float:
+    """The family's own value at a usual life expectancy, so that every measure opens on a sound table."""
+    levels = _levels(view)
+    if not levels:
+        return _USUAL_E0
+    table = levels[min(levels, key=lambda e0: abs(e0 - _USUAL_E0))]
+    return float(f"{table.value(view[MEASURE], **_group(view)):.3g}")
+
+
+SEX = Choice(
+    name="family_sex",
+    label="Sex",
+    default="female",
+    choices={sex: SEX_LABELS[sex] for sex in ("female", "male")},
+    width=110,
+)
+FAMILY = Choice(
+    name="family", label="Family", default="West", choices=lambda view: family_choices(view, view[SEX]), width=190
+)
+MEASURE = Choice(
+    name="match",
+    label="Match to",
+    help="The one value that fixes the level of a family.",
+    default="e0",
+    choices={
+        name: title[0].upper() + title[1:] + " of a group" * (name in _BY_GROUP) for name, title in MEASURES.items()
+    },
+    width=260,
+)
+GROUP = Choice(
+    name="match_age",
+    label="Age group",
+    default="5",
+    choices=_GROUPS,
+    width=110,
+)
+# A name for each measure, so that 70 years never turns into a probability of 70.
+VALUES = {
+    name: Number(
+        name=f"family_{name}",
+        label="Years" if name == "e0" else f"Value of {name}",
+        default=_usual_value,
+        low=0,
+        high=120 if name == "e0" else 10 if name == "mx" else 1,
+        step=2.5 if name == "e0" else 0.001,
+    )
+    for name in MEASURES
+}
+YEAR = Choice(
+    name="rank_year",
+    label="Year",
+    default=selection.YEAR_TO.fallback,
+    choices=selection.YEAR_FROM.offered,
+    width=120,
+)
+FROM = Choice(name="rank_from", label="Compare from", default="0", choices=_GROUPS, width=110)
+TO = Choice(
+    name="rank_to",
+    label="Compare to",
+    default="75",
+    choices=_GROUPS,
+    help="The Coale-Demeny tables end at 75–79.",
+    width=110,
+)
+CRITERION = Choice(
+    name="rank_measure",
+    label="Rank by",
+    help="Relative errors weigh all ages alike; the oldest ages dominate squared errors.",
+    default="log",
+    choices={"log": "Relative error", "squares": "Squared error"},
+)
+
+
+def _group(view: View) -> dict[str, int]:
+    return {"age": int(view[GROUP])} if view[MEASURE] in _BY_GROUP else {}
+
+
+def _model(view: View, **match: Any) -> Recipe:
+    view.credit(_CLASSIC_SOURCE)
+    return engine("model_life_table", view[FAMILY], sex=view[SEX], **match, **lookup(view))
+
+
+def _chosen(view: View) -> Recipe:
+    return _model(view, value=view[VALUES[view[MEASURE]]], measure=view[MEASURE], **_group(view))
+
+
+def _levels(view: View) -> dict[int, Any]:
+    """The family's tables at the round life expectancies that it reaches."""
+    levels = {}
+    for e0 in _ROUND_LEVELS:
+        with suppress(DataError):
+            levels[e0] = view.peek(_model(view, value=e0))
+    return levels
+
+
+def family_chart(view: View) -> Chart:
+    recipe = _chosen(view)
+    rates, table = view.get(recipe.attribute("rates")), view.peek(recipe)
+    return Chart(
+        figures.levels(table, _levels(view), SEX_COLOURS[table.sex]),
+        rates.rename("mx").reset_index(),
+        title=f"The {table.family} family, {SEX_LABELS[table.sex].lower()}",
+        warnings=table.notes,
+    )
+
+
+def family_table(view: View) -> Sheet:
+    recipe = _chosen(view)
+    frame = view.get(engine("life_table", recipe.method("to_table")).attribute("frame"))
+    formats = {"mx": ".5f", "qx": ".5f", "ax": ".2f", "ex": ".2f"} | dict.fromkeys(("lx", "dx", "Lx", "Tx"), ",.0f")
+    return Sheet(frame.rename(columns={"group": "Age"}), formats, notes=view.peek(recipe).notes)
+
+
+def _year_of(view: View, sex: str) -> selection.Series:
+    """The chosen year at all its ages, which life expectancy needs."""
+    source, year = selection.source(view), int(view[YEAR])
+    view.credit(source.credit)
+    population = {} if view.why_not(selection.POPULATION) else {"population": view[selection.POPULATION]}
+    table = source.recipe.method("select", sex=sex, years=(year, year), **population)
+    return selection.Series(SEX_LABELS[sex], SEX_COLOURS[sex], sex, table)
+
+
+def _rankings(view: View, *parts: str) -> list[tuple[selection.Series, Any]]:
+    options = {"measure": view[MEASURE], **_group(view), "criterion": view[CRITERION]}
+    series, rankings = [_year_of(view, sex) for sex in selection.sexes(view)], []
+    view.credit(_CLASSIC_SOURCE)
+    for each in series:
+        recipe = engine("rank_families", each.table, ages=(int(view[FROM]), int(view[TO])), **options, **lookup(view))
+        for part in parts:
+            view.get(recipe.attribute(part))
+        rankings.append((each, view.peek(recipe)))
+    return rankings
+
+
+def ranking_chart(view: View) -> Chart:
+    rankings, year = _rankings(view, "curves", "observed"), YEAR.offered(view)[view[YEAR]]
+    charts = {
+        f"{each.label}: {ranking.family}": figures.families(
+            ranking, ranking.family, each.label, each.colour, best="Best fit" if len(rankings) > 1 else ""
+        )
+        for each, ranking in rankings
+    }
+    rows = {
+        each.label: pd.concat([ranking.observed.rename("Observed m"), ranking.curves], axis=1)
+        for each, ranking in rankings
+    }
+    extrapolated = [f"{each.label}: {note}" for each, ranking in rankings for note in ranking.warnings]
+    return Chart(
+        panels(charts),
+        pd.concat(rows, names=["series"]).reset_index(),
+        title=f"The families against {year}",
+        warnings=[" ".join(extrapolated)] if extrapolated else [],
+    )
+
+
+def ranking_table(view: View) -> Sheet:
+    rankings = _rankings(view, "scores")
+    column, style = ("log_error", ".3f") if view[CRITERION] == "log" else ("squared_error", ".2e")
+    sides = [ranking.scores[column].rename("Error").rename_axis(each.label).reset_index() for each, ranking in rankings]
+    rows = pd.concat([side.rename(columns={"Error": f"Error, {side.columns[0].lower()}"}) for side in sides], axis=1)
+    values = " and ".join(f"{ranking.value:.4g}" for _, ranking in rankings)
+    return Sheet(
+        rows,
+        dict.fromkeys(rows.columns[1::2], style),
+        reading=None if column == "log_error" else "Best first, by Σ(model m − observed m)² over the shaded ages.",
+        sentences=[f"Matched to the {rankings[0][1].matched}: {values}."],
+        notes=[f"{each.label}: {note}" for each, ranking in rankings for note in ranking.notes],
+    )
+
+
+def _match_options(view: View) -> list[Option[Any]]:
+    return [MEASURE, GROUP] if view[MEASURE] in _BY_GROUP else [MEASURE]
+
+
+def _browse_options(view: View) -> list[Option[Any]]:
+    return [FAMILY, SEX, *_match_options(view), VALUES[view[MEASURE]], LOOKUP]
+
+
+_NO_DATA = "Not needed here."
+_RANGES = ("age_from", "age_to", "year_from", "year_to", "open_age")
+_BAR = ("dataset", "population", "sex", "model", *_RANGES)
+TABS = [
+    Tab(
+        "families",
+        "Model life tables",
+        [
+            Card(
+                "family-curve",
+                "A family by level",
+                "Thin lines are the same family at round life expectancies.",
+                family_chart,
+                height=400,
+            ),
+            Card(
+                "family-table",
+                "Its life table",
+                "Past a family's last published group, the rates follow Kannisto's law.",
+                family_table,
+                height=400,
+            ),
+            upload_panel(files.FAMILIES, "browse"),
+        ],
+        _browse_options,
+        dict.fromkeys(_BAR, _NO_DATA),
+    ),
+    Tab(
+        "ranking",
+        "Rank the families",
+        [
+            Card(
+                "family-fit",
+                "The families against the data",
+                "Each family is matched to one value, and compared on the shaded ages.",
+                ranking_chart,
+                4,
+                320,
+            ),
+            Card(
+                "family-ranking",
+                "Ranking",
+                "Best first, by the root mean square of ln(model m / observed m).",
+                ranking_table,
+                2,
+                320,
+            ),
+            upload_panel(files.FAMILIES, "rank"),
+        ],
+        lambda view: [YEAR, *_match_options(view), FROM, TO, CRITERION, LOOKUP],
+        dict.fromkeys(_RANGES, "Chosen below.") | {"model": "The families are ranked against observed rates."},
+    ),
+]

@@ -1,0 +1,111 @@
+"""The Life tables page's tabs that change the age groups: to single ages, and to wider groups."""
+
+import pandas as pd
+
+from components.declaring.option import Choice
+from components.declaring.page import Card, Chart, Sheet, Tab
+from components.declaring.view import View
+from components.figures import lives
+from components.options import selection
+from components.options.lives import RATES, RULES, YEAR, chosen_ignores, chosen_options, chosen_source, rules, stacked
+from components.options.selection import Series
+from pages.life_tables.sheets import COLUMNS, life_sheet
+from services.recipes import Recipe, engine
+
+GROUPS = Choice(
+    name="groups",
+    label="Age groups",
+    help="A new group can start only where one of the data's does.",
+    default="ten",
+    choices={
+        "abridged": "0, 1–4, 5–9, …",
+        "five": "0–4, 5–9, …",
+        "ten": "0, 1–9, 10–19, …",
+        "broad": "0, 1–14, 15–44, 45–64, 65–84",
+    },
+    width=250,
+)
+_STARTS = {
+    "abridged": (1, *range(5, 111, 5)),
+    "five": tuple(range(5, 111, 5)),
+    "ten": (1, *range(10, 111, 10)),
+    "broad": (1, 15, 45, 65, 85),
+}
+
+
+def _expansions(view: View) -> list[tuple[Series, Recipe]]:
+    return [(each, engine("expand", chosen_source(view, each), int(view[YEAR]))) for each in selection.series(view)]
+
+
+def fit_chart(view: View) -> Chart:
+    expansions = _expansions(view)
+    parts = [
+        (each, view.get(recipe.attribute("frame")), view.get(recipe.attribute("groups"))) for each, recipe in expansions
+    ]
+    notes = dict.fromkeys(note for _, recipe in expansions for note in view.peek(recipe).notes)
+    numbers = stacked([(each, single.reset_index()) for each, single, _ in parts])
+    title = f"Single ages by Kostaki's method, {YEAR.offered(view)[view[YEAR]]}"
+    return Chart(lives.expansion(parts), numbers, title=title, notes=list(notes))
+
+
+def parameters(view: View) -> Sheet:
+    tables = {each.label: view.get(recipe.attribute("parameter_table")) for each, recipe in _expansions(view)}
+    values = {label: table["value"] for label, table in tables.items()}
+    meanings = next(iter(tables.values()))["meaning"]
+    data = pd.DataFrame({"Parameter": meanings.index + ": " + meanings, **values})
+    return Sheet(data, dict.fromkeys(values, ".4g"))
+
+
+def single_table(view: View) -> Sheet:
+    tables = [(each, engine("life_table", recipe.attribute("table"))) for each, recipe in _expansions(view)]
+    return life_sheet(view, tables, "Life table by single ages, {}")
+
+
+def regrouped(view: View) -> Sheet:
+    options = {"groups": _STARTS[view[GROUPS]], **rules(view)}
+    tables = [
+        (each, engine("life_table", chosen_source(view, each), int(view[YEAR]), **options))
+        for each in selection.series(view)
+    ]
+    return life_sheet(view, tables, "Life table in wider groups, {}")
+
+
+FIT = Card(
+    "kostaki",
+    "Single ages by Kostaki's method",
+    "The Heligman-Pollard law is fitted to the groups, then adjusted within each so that its q is met exactly.",
+    fit_chart,
+    span=4,
+)
+PARAMETERS = Card(
+    "heligman-pollard",
+    "The Heligman-Pollard law",
+    "q/(1 − q) = A^((x + B)^C) + D·exp(−E·(ln x − ln F)²) + G·H^x",
+    parameters,
+    span=2,
+)
+SINGLE = Card("single-table", "Life table by single ages", COLUMNS, single_table, span=6, height=400)
+REGROUPED = Card(
+    "regrouped-table",
+    "Life table in wider groups",
+    "Deaths and person-years of the life table are added up, so survivors and life expectancy do not change.",
+    regrouped,
+    span=6,
+    height=400,
+)
+TABS = (
+    Tab(
+        "single",
+        "Single ages",
+        [FIT, PARAMETERS, SINGLE],
+        lambda view: [YEAR, RATES, *chosen_options(view)],
+        chosen_ignores,
+    ),
+    Tab(
+        "wider",
+        "Wider groups",
+        [REGROUPED],
+        lambda view: [YEAR, RATES, GROUPS, *RULES, *chosen_options(view)],
+        chosen_ignores,
+    ),
+)

@@ -1,0 +1,1 @@
+"""The Report page, and the command that writes the same report."""

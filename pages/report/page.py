@@ -1,0 +1,110 @@
+"""Report: the pinned cards or a whole analysis, to present and to export."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import Input, Output, callback, dcc, html
+from dash.development.base_component import Component
+
+import pages
+from components.declaring.option import Choice
+from components.declaring.page import Card, Page, Panel, Tab, cards_of
+from components.declaring.view import View
+from components.drawing.cards import slot
+from components.drawing.marks import aria, data
+from components.drawing.results import alerts
+from components.exports.reports import MOST_PARTS, query_of
+from pages.report import papers as papers_tab
+from pages.report.presets import PRESETS
+
+STANDARD = (
+    *("profiles", "trends", "comparison", "parameters", "residual-map"),
+    *("rate-fans", "expectancy", "gini", "lorenz", "indicator"),
+)
+CONTENTS = Choice(
+    name="contents",
+    label="Contents",
+    help="What the report holds.",
+    default="pins",
+    choices={"pins": "My pins, if there are any", "standard": "The standard analysis"}
+    | {name: f"The charts of {preset.paper}" for name, preset in PRESETS.items()},
+    width=330,
+)
+
+
+def contents(name: str) -> list[Card]:
+    cards = cards_of(pages.PAGES)
+    return [cards[card] for card in (PRESETS[name].cards if name in PRESETS else STANDARD)]
+
+
+def _button(label: str, tool: str, style: str = "button quiet", **props: Any) -> Component:
+    return html.Button(label, className=style, **data(tool=tool), **props)
+
+
+def _report(view: View) -> Component:
+    tools = [
+        _button("Present", "present", "button"),
+        _button("HTML report", "html"),
+        _button("PowerPoint", "pptx"),
+        _button("Workbook", "workbook", title="The whole analysis of the selection above"),
+        html.P(id="report-hint"),
+    ]
+    steering = [
+        _button("←", "previous-slide", **aria(label="Previous")),
+        html.Span(id="slide-count", role="status"),
+        _button("→", "next-slide", **aria(label="Next")),
+        _button("Exit", "stop-presenting"),
+    ]
+    return html.Div(
+        [
+            html.Div(tools, className="actions report-tools"),
+            html.Div(id="report-cards", className="cards"),
+            html.Div(steering, className="slide-tools"),
+            dcc.Store(id="report-contents", data=view[CONTENTS]),
+        ]
+    )
+
+
+@callback(
+    Output("report-cards", "children"),
+    Output("report-hint", "children"),
+    Input("pins", "data"),
+    Input("report-contents", "data"),
+)
+def _draw(pins: Any, chosen: str) -> tuple[list[Component], str]:
+    if chosen == "pins" and pins and isinstance(pins, list):
+        cards = cards_of(pages.PAGES)
+        slides = [_pinned(pin, place, len(pins), cards) for place, pin in enumerate(pins[:MOST_PARTS])]
+        hint = "Each pin keeps the selection that it was made with. The workbook follows the selection above."
+        return slides, hint if len(pins) <= MOST_PARTS else f"Only the first {MOST_PARTS} pins are shown."
+    slides = [html.Div(slot(card, f"report-{card.id}"), className=_slide(card)) for card in contents(chosen)]
+    return slides, "This analysis follows the selection above. To make your own report, press Pin under any chart."
+
+
+def _pinned(pin: Any, place: int, count: int, cards: Mapping[str, Card]) -> Component:
+    tools = [
+        _button("Earlier", "pin-up", "tool", disabled=place == 0),
+        _button("Later", "pin-down", "tool", disabled=place == count - 1),
+        _button("Edit note", "edit-pin", "tool"),
+        _button("Remove", "remove-pin", "tool"),
+    ]
+    pin = pin if isinstance(pin, dict) else {}
+    card = cards.get(str(pin.get("card")))
+    if card is None:
+        parts = alerts(["This pin names a chart that this server does not have. Remove it."], "error")
+    else:
+        parts = [slot(card, f"pin-{place}", query_of(str(pin.get("query", ""))))]
+    parts += [html.P(str(pin["note"]), className="comment")] if pin.get("note") else []
+    parts.append(html.Div(tools, className="tools pin-tools"))
+    return html.Div(parts, className=_slide(card), **data(pin=str(place)))
+
+
+def _slide(card: Card | None) -> str:
+    return f"slide span-{6 if card and card.span > 3 else 3}"
+
+
+PAGE = Page(
+    "/report",
+    "Report",
+    [Tab("report", "Report", [Panel("report", _report, follows=("contents",))], [CONTENTS]), papers_tab.TAB],
+)
