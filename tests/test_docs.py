@@ -1,7 +1,10 @@
 import re
 from pathlib import Path
 
+import pandas as pd
 import pytest
+
+import mortality_core as mc
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "data/README.md"]
@@ -13,7 +16,42 @@ def test_links_lead_to_files(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_the_python_example_runs(capsys):
-    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(encoding="utf-8"), re.S)
-    exec(example, {})
-    assert "did best" in capsys.readouterr().out
+def examples(page):
+    """A page's Python blocks, each padded so that a traceback gives its line in the page."""
+    text = page.read_text(encoding="utf-8")
+    blocks = re.finditer(r"^```python\n(.*?)^```", text, re.S | re.M)
+    return ["\n" * text.count("\n", 0, block.start(1)) + block[1] for block in blocks]
+
+
+def danish_men():
+    frame = mc.sample("denmark").to_frame().query("sex == 'male' and year >= 2002")
+    return frame.assign(population=frame["exposure"].round())
+
+
+def earlier_causes():
+    causes = pd.read_csv(ROOT / "data/colombia-causes.csv", comment="#")
+    return pd.concat(causes.assign(year=year) for year in (1990, 2000))
+
+
+KEYS = ["sex", "year", "age"]
+# The files that examples name. Each is written for the pages that name it.
+FILES = {
+    "deaths.xlsx": lambda path: danish_men()[[*KEYS, "deaths"]].to_excel(path, index=False),
+    "censuses.csv": lambda path: danish_men()[[*KEYS, "population"]].to_csv(path, index=False),
+    "odd.csv": lambda path: danish_men()[[*KEYS, "mx"]].rename(columns={"mx": "value"}).to_csv(path, index=False),
+    "earlier.csv": lambda path: earlier_causes().to_csv(path, index=False),
+}
+PRINTED = {"python.md": "did best"}
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+def test_the_python_examples_run_in_order(page, tmp_path, monkeypatch, capsys):
+    blocks, namespace = examples(page), {}
+    for name, write in FILES.items():
+        if any(name in block for block in blocks):
+            write(tmp_path / name)
+    monkeypatch.chdir(tmp_path)
+    for block in blocks:
+        exec(compile(block, page, "exec"), namespace)
+    if page.name in PRINTED:
+        assert PRINTED[page.name] in capsys.readouterr().out
