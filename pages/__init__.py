@@ -1,4 +1,4 @@
-"""The pages, in the order of the navigation. Each module declares PAGE: its tabs, options and cards."""
+"""The pages, in the order of the navigation. Each declares its tabs, options and cards; the report gathers them."""
 
 from pages import explore, parameters, residuals
 from pages.data import page as data
@@ -7,9 +7,9 @@ from pages.forecast import page as forecast
 from pages.indicators import page as indicators
 from pages.life_tables import page as life_tables
 from pages.models import page as models
-from pages.report import page as report
+from pages.report.page import report_of
 
-PAGES = tuple(
-    page.PAGE
-    for page in (data, explore, models, parameters, residuals, forecast, indicators, life_tables, excess, report)
+_ANALYSES = tuple(
+    page.PAGE for page in (data, explore, models, parameters, residuals, forecast, indicators, life_tables, excess)
 )
+PAGES = (*_ANALYSES, report_of(_ANALYSES))

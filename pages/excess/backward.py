@@ -12,12 +12,9 @@ from components.declaring.page import Action, Chart, Panel, Sheet, Tab
 from components.declaring.view import View
 from components.drawing.results import alerts
 from components.drawing.shell import change_view
-from components.figures import excess as figures
-from pages.excess import inputs
+from pages.excess import figures, inputs, uploads
 from pages.excess.inputs import card
-from pages.excess.uploads import upload_panel
 from services import access, datasets, store
-from services import excess_files as files
 
 _SECONDS_A_YEAR = 0.02  # of expansion to single ages
 _COLUMNS = {
@@ -156,7 +153,7 @@ TAB = Tab(
             table,
             span=6,
         ),
-        upload_panel(files.HISTORY, "backward", 4),
+        uploads.HISTORY.panel("backward", 4),
         Panel("excess-save", _save_panel, span=2),
     ],
     _options,

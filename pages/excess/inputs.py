@@ -1,4 +1,4 @@
-"""The options of the excess-mortality method and of the family lookup, and the recipes that they make."""
+"""The options of the excess-mortality method, and the recipes that they make."""
 
 import re
 from collections.abc import Callable
@@ -10,31 +10,18 @@ import mortality_core as mc
 from components.declaring.option import Choice, Number, Option, OptionalNumber, Words
 from components.declaring.page import Card, Result
 from components.declaring.view import SEX_LABELS, View
+from components.options.families import LOOKUP, family_choices, lookup
 from components.options.selection import labelled
+from components.options.uploads import NONE, upload_option, uploaded
 from mortality_core.samples import CAUSES_SAMPLE
 from services import excess_files as files
 from services.recipes import Recipe, engine
-from services.store import Entry
 
-SAMPLE, NONE, AUTOMATIC = "colombia", "none", "auto"
+SAMPLE, AUTOMATIC = "colombia", "auto"
 _BASELINES_SHOWN = 2  # the rest are folded away, so that the options keep to one row
 
 
-def _upload_option(kind: str, label: str, first: dict[str, str], help: str, needs: str, **look: Any) -> Choice:
-    """A choice among the uploads of one kind, after the choice that needs none. `needs` says how to get a first one."""
-
-    def choices(view: View) -> dict[str, str]:
-        return first | {key: entry.name for key, entry in files.available(kind, view.query.get(kind, "")).items()}
-
-    def unless(view: View) -> str | None:
-        # A link to a file that is gone must get its notice, not the default in silence.
-        return needs if len(choices(view)) == 1 and view.query.get(kind, default) == default else None
-
-    default = next(iter(first))
-    return Choice(name=kind, label=label, help=help, default=default, choices=choices, unless=unless, **look)
-
-
-TABLE = _upload_option(
+TABLE = upload_option(
     files.CAUSES,
     "Cause table",
     {SAMPLE: CAUSES_SAMPLE.title},
@@ -42,7 +29,7 @@ TABLE = _upload_option(
     "Add yours under Your files.",
     width=190,
 )
-HISTORY = _upload_option(
+HISTORY = upload_option(
     files.HISTORY,
     "Earlier years",
     {NONE: "Those of the cause table"},
@@ -51,33 +38,6 @@ HISTORY = _upload_option(
     expert=True,
     width=260,
 )
-LOOKUP = _upload_option(
-    files.FAMILIES,
-    "Further families",
-    {NONE: "None"},
-    "A lookup file of families.",
-    "Load a lookup file first.",
-    expert=True,
-    width=260,
-)
-
-
-def uploaded(view: View, option: Choice) -> Entry | None:
-    """The upload that an option has chosen, if any."""
-    return files.available(option.name, view[option]).get(view[option])
-
-
-def lookup(view: View) -> dict[str, Recipe]:
-    """The keyword that passes the chosen lookup to the engine."""
-    entry = uploaded(view, LOOKUP)
-    if entry is None:
-        return {}
-    view.credit(f"further families from {entry.name}")
-    return {"families": files.recipe(entry)}
-
-
-def family_choices(view: View, sex: str) -> dict[str, str]:
-    return {name: name for name in view.peek(engine("family_names", sex=sex, **lookup(view)))}
 
 
 def _source(view: View) -> Recipe:

@@ -6,13 +6,11 @@ import pandas as pd
 
 from components.declaring.page import Chart, Page, Sheet, Tab
 from components.declaring.view import View
-from components.figures import excess as figures
+from components.drawing.uploads import FAMILY_LOOKUP
+from components.figures.families import against_curve
 from mortality_core.excess import CHILDHOOD, PER
-from pages.excess import backward as excess_backward
-from pages.excess import inputs
+from pages.excess import backward, figures, inputs, uploads
 from pages.excess.inputs import card
-from pages.excess.uploads import upload_panel
-from services import excess_files as files
 from services.recipes import Recipe
 
 _RATE = ".5f"
@@ -105,7 +103,7 @@ def anchor_table(view: View) -> Sheet:
 def family_chart(view: View) -> Chart:
     result, said = _shown(view, inputs.method(view), "ranking.curves", "curves")
     name, colour = figures.CURVES["without_excess"]
-    figure = figures.families(result.ranking, result.family, name, colour, result.anchor)
+    figure = against_curve(result.ranking, result.family, name, colour, result.anchor)
     return Chart(figure, _by_age(result, _rates(result, "without_excess"), result.ranking.curves), **said)
 
 
@@ -275,7 +273,11 @@ _LOSS = [
         6,
     ),
 ]
-_FILES = [upload_panel(kind, "files", 2) for kind in (files.CAUSES, files.HISTORY, files.FAMILIES)]
+_FILES = [
+    uploads.CAUSES.panel("files", 2, opens="extra"),
+    uploads.HISTORY.panel("files", 2, opens="backward"),
+    FAMILY_LOOKUP.panel("files", 2, opens="families"),
+]
 
 PAGE = Page(
     "/excess",
@@ -286,7 +288,7 @@ PAGE = Page(
         Tab("families", "3 Families", _FAMILIES, inputs.method_options),
         Tab("estimated", "4 Estimated curve", _ESTIMATED, inputs.method_options),
         Tab("loss", "5 Life expectancy lost", _LOSS, inputs.method_options),
-        excess_backward.TAB,
+        backward.TAB,
         Tab("files", "Your files", _FILES),
     ],
     bar=False,

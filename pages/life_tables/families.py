@@ -8,16 +8,16 @@ import pandas as pd
 from components.declaring.option import Choice, Number, Option
 from components.declaring.page import Card, Chart, Sheet, Tab
 from components.declaring.view import SEX_LABELS, View
-from components.figures import excess as figures
+from components.drawing.uploads import FAMILY_LOOKUP
 from components.figures.compose import panels
+from components.figures.families import against_curve
 from components.figures.kit import SEX_COLOURS
 from components.options import selection
+from components.options.families import LOOKUP, family_choices, lookup
 from components.options.selection import labelled
 from mortality_core import AgeGrid, DataError
 from mortality_core.lifetable import MEASURES
-from pages.excess.inputs import LOOKUP, family_choices, lookup
-from pages.excess.uploads import upload_panel
-from services import excess_files as files
+from pages.life_tables import figures
 from services.recipes import Recipe, engine
 
 _USUAL_E0 = 70
@@ -164,7 +164,7 @@ def _rankings(view: View, *parts: str) -> list[tuple[selection.Series, Any]]:
 def ranking_chart(view: View) -> Chart:
     rankings, year = _rankings(view, "curves", "observed"), YEAR.offered(view)[view[YEAR]]
     charts = {
-        f"{each.label}: {ranking.family}": figures.families(
+        f"{each.label}: {ranking.family}": against_curve(
             ranking, ranking.family, each.label, each.colour, best="Best fit" if len(rankings) > 1 else ""
         )
         for each, ranking in rankings
@@ -227,7 +227,7 @@ TABS = [
                 family_table,
                 height=400,
             ),
-            upload_panel(files.FAMILIES, "browse"),
+            FAMILY_LOOKUP.panel("browse"),
         ],
         _browse_options,
         dict.fromkeys(_BAR, _NO_DATA),
@@ -252,7 +252,7 @@ TABS = [
                 2,
                 320,
             ),
-            upload_panel(files.FAMILIES, "rank"),
+            FAMILY_LOOKUP.panel("rank"),
         ],
         lambda view: [YEAR, *_match_options(view), FROM, TO, CRITERION, LOOKUP],
         dict.fromkeys(_RANGES, "Chosen below.") | {"model": "The families are ranked against observed rates."},

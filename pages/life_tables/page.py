@@ -33,8 +33,7 @@ from components.options.lives import (
 from components.options.selection import Series, first_table
 from mortality_core import DataError
 from mortality_core.lifetable import OLDEST
-from pages.life_tables import families as families_tab
-from pages.life_tables import regrouping as regrouping_tab
+from pages.life_tables import families, regrouping
 from pages.life_tables.sheets import COLUMNS, life_sheet
 from services.recipes import Recipe, engine
 
@@ -194,7 +193,7 @@ PAGE = Page(
             [SURVIVAL_PLAYED, DEATHS_PLAYED],
             [forecasts.HORIZON, *RULES, *SIMULATING],
         ),
-        *regrouping_tab.TABS,
-        *families_tab.TABS,
+        *regrouping.TABS,
+        *families.TABS,
     ],
 )

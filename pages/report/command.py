@@ -9,12 +9,14 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import mortality_core as mc
+from components.declaring.page import cards_of
 from components.declaring.view import View
 from components.exports.reports import document, exhibit_of, query_of
 from components.exports.workbook import workbook
 from components.options import selection
 from mortality_core.commands import convert
-from pages.report import page as report
+from pages import PAGES
+from pages.report.page import CONTENTS, contents
 from services import datasets, store
 
 
@@ -39,7 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
             return View(query, wait=True, strict=True)
 
         selection.series(view())  # a selection that cannot be made is refused before anything is written
-        exhibits = [exhibit_of(card, view()) for card in report.contents(view()[report.CONTENTS])]
+        exhibits = [exhibit_of(card, view()) for card in contents(view()[CONTENTS], cards_of(PAGES))]
         written = {"report.html": document(exhibits), "analysis.xlsx": workbook(view())}
     for warning in dict.fromkeys(warning for exhibit in exhibits for warning in exhibit.warnings):
         print(f"Warning: {warning}", file=sys.stderr)

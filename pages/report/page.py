@@ -1,12 +1,11 @@
 """Report: the pinned cards or a whole analysis, to present and to export."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dash import Input, Output, callback, dcc, html
 from dash.development.base_component import Component
 
-import pages
 from components.declaring.option import Choice
 from components.declaring.page import Card, Page, Panel, Tab, cards_of
 from components.declaring.view import View
@@ -14,7 +13,7 @@ from components.drawing.cards import slot
 from components.drawing.marks import aria, data
 from components.drawing.results import alerts
 from components.exports.reports import MOST_PARTS, query_of
-from pages.report import papers as papers_tab
+from pages.report import papers
 from pages.report.presets import PRESETS
 
 STANDARD = (
@@ -32,8 +31,7 @@ CONTENTS = Choice(
 )
 
 
-def contents(name: str) -> list[Card]:
-    cards = cards_of(pages.PAGES)
+def contents(name: str, cards: Mapping[str, Card]) -> list[Card]:
     return [cards[card] for card in (PRESETS[name].cards if name in PRESETS else STANDARD)]
 
 
@@ -65,19 +63,12 @@ def _report(view: View) -> Component:
     )
 
 
-@callback(
-    Output("report-cards", "children"),
-    Output("report-hint", "children"),
-    Input("pins", "data"),
-    Input("report-contents", "data"),
-)
-def _draw(pins: Any, chosen: str) -> tuple[list[Component], str]:
+def _draw(pins: Any, chosen: str, cards: Mapping[str, Card]) -> tuple[list[Component], str]:
     if chosen == "pins" and pins and isinstance(pins, list):
-        cards = cards_of(pages.PAGES)
         slides = [_pinned(pin, place, len(pins), cards) for place, pin in enumerate(pins[:MOST_PARTS])]
         hint = "Each pin keeps the selection that it was made with. The workbook follows the selection above."
         return slides, hint if len(pins) <= MOST_PARTS else f"Only the first {MOST_PARTS} pins are shown."
-    slides = [html.Div(slot(card, f"report-{card.id}"), className=_slide(card)) for card in contents(chosen)]
+    slides = [html.Div(slot(card, f"report-{card.id}"), className=_slide(card)) for card in contents(chosen, cards)]
     return slides, "This analysis follows the selection above. To make your own report, press Pin under any chart."
 
 
@@ -103,8 +94,19 @@ def _slide(card: Card | None) -> str:
     return f"slide span-{6 if card and card.span > 3 else 3}"
 
 
-PAGE = Page(
-    "/report",
-    "Report",
-    [Tab("report", "Report", [Panel("report", _report, follows=("contents",))], [CONTENTS]), papers_tab.TAB],
-)
+def report_of(others: Sequence[Page]) -> Page:
+    """The page that reports on the cards of the others. Call it once, since it adds the page's callback."""
+    tab = Tab("report", "Report", [Panel("report", _report, follows=("contents",))], [CONTENTS])
+    page = Page("/report", "Report", [tab, papers.TAB])
+    cards = cards_of([*others, page])
+
+    @callback(
+        Output("report-cards", "children"),
+        Output("report-hint", "children"),
+        Input("pins", "data"),
+        Input("report-contents", "data"),
+    )
+    def draw(pins: Any, chosen: str) -> tuple[list[Component], str]:
+        return _draw(pins, chosen, cards)
+
+    return page

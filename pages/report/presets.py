@@ -6,8 +6,7 @@ from typing import Any
 
 from components.declaring.option import Option
 from components.declaring.view import View
-from components.options import fits, forecasts, selection
-from components.options import lives as life_options
+from components.options import fits, forecasts, lives, selection
 from mortality_core import DataError, Table
 from mortality_core.forecasting import FEWEST_TO_SEARCH
 from services.recipes import engine
@@ -104,8 +103,8 @@ def adapted(name: str, view: View) -> tuple[dict[str, str | None], list[str]]:
     shared: tuple[Option[Any], ...] = (
         *fits.FIT_OPTIONS,
         *forecasts.FORECAST_OPTIONS,
-        *life_options.RULES,
-        life_options.AT_AGE,
+        *lives.RULES,
+        lives.AT_AGE,
     )
     cleared = [*(option.name for option in shared), *(key for each in PRESETS.values() for key in each.query)]
     return dict.fromkeys([*cleared, "fan_ages"]) | query | {"contents": name, "tab": None}, departures

@@ -6,10 +6,9 @@ import pytest
 
 import mortality_core as mc
 from components.declaring.view import View
-from pages.excess import backward as excess_backward
-from pages.excess import inputs as excess_inputs
+from pages.excess import backward, inputs
 from pages.excess import page as excess
-from pages.excess.uploads import template
+from pages.excess.uploads import history_template
 from services import datasets
 from services import excess_files as files
 from tests.pages.support import build
@@ -68,7 +67,7 @@ def test_an_upload_offers_its_sexes_years_and_a_baseline_for_each_cause():
         for sex, year, height in [("male", 2010, 90), ("male", 2020, 150), ("female", 2020, 30)]
     ]
     key = stored(files.CAUSES, pd.concat(tables).assign(drowning_rate=4))
-    names = [option.name for option in excess_inputs.input_options(View({"causes": key}))]
+    names = [option.name for option in inputs.input_options(View({"causes": key}))]
     assert names == [
         "causes",
         "cause_sex",
@@ -112,7 +111,7 @@ def test_a_link_finds_another_browsers_file_of_the_right_kind_only(monkeypatch):
 @pytest.mark.parametrize("kind", [files.CAUSES, files.HISTORY, files.FAMILIES])
 def test_a_link_to_a_deleted_file_says_so(kind):
     view = View({kind: "0" * 32})
-    excess_backward.table(view)
+    backward.table(view)
     assert "not available" in view.notices[0]
 
 
@@ -133,7 +132,7 @@ class TestBackward:
         assert chart.data["year"].tolist() == [2017]
         assert chart.actions
         with pytest.raises(mc.DataError, match="Add earlier years"):
-            excess_backward.save(View({}))
+            backward.save(View({}))
 
     def test_the_loss_over_time(self, query):
         _, model, extra = earlier(e0=60, homicide=300)
@@ -152,7 +151,7 @@ class TestBackward:
             build("excess-years-table", completeness_by_year="2000: half", **query)
 
     def test_the_saved_dataset_has_the_projected_life_expectancies(self, query):
-        entry = excess_backward.save(View(query, wait=True))
+        entry = backward.save(View(query, wait=True))
         assert entry.name.startswith("Estimated 2000–2020: South + excess")
         table = View({}).peek(datasets.available()[entry.id].recipe).select()
         np.testing.assert_allclose(
@@ -161,9 +160,8 @@ class TestBackward:
 
 
 def test_the_templates_hold_no_figures_and_work_once_filled_in():
-    causes, history, families = (
-        pd.read_csv(io.StringIO(template(kind, View({})))) for kind in (files.CAUSES, files.HISTORY, files.FAMILIES)
-    )
+    templates = files.causes_template(), history_template(View({})), files.families_template()
+    causes, history, families = (pd.read_csv(io.StringIO(text)) for text in templates)
     assert causes.iloc[:, 3:].isna().all(axis=None) and history.iloc[:, 3:].isna().all(axis=None)
     with pytest.raises(mc.DataError, match="causes"):
         mc.read_causes(file(causes))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import mortality_core as mc
-from pages.life_tables import families as families_tab
+from pages.life_tables import families
 from tests.pages.support import build
 
 
@@ -13,7 +13,7 @@ def test_a_family_by_level():
     np.testing.assert_allclose(build("family-curve", **query).figure["data"][-1]["y"], frame["mx"])
 
 
-@pytest.mark.parametrize("measure", families_tab.MEASURES)
+@pytest.mark.parametrize("measure", families.MEASURES)
 def test_every_measure_opens_on_a_sound_table(measure):
     assert build("family-table", match=measure).data["ex"][0] == pytest.approx(70, abs=0.1)
 

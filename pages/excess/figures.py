@@ -1,6 +1,5 @@
-"""Charts of extra mortality, of families against a curve, and of the life expectancy lost."""
+"""Charts of extra mortality, of the estimated curves, and of the life expectancy lost."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,10 +7,11 @@ import pandas as pd
 from plotly.colors import sample_colorscale
 
 from components.figures import kit
-from components.figures.kit import NEUTRAL, PALETTE, Figure, Trace
+from components.figures.families import anchor_ring
+from components.figures.kit import PALETTE, Figure, Trace
+from components.figures.observed import RATE
 from mortality_core import AgeGrid
 
-RATE = "Deaths per person-year (log scale)"
 CURVES = {
     "observed": ("Observed", PALETTE[1]),
     "without_excess": ("Without excess", PALETTE[0]),
@@ -19,7 +19,6 @@ CURVES = {
     "estimated": ("Estimated", PALETTE[1]),
 }
 _CAUSE_COLOURS = (PALETTE[6], PALETTE[4], PALETTE[2], PALETTE[3], PALETTE[5], *PALETTE[7:])
-_CHOSEN = PALETTE[2]
 
 
 def stacked_by_age(parts: pd.DataFrame, ages: AgeGrid, title: str, **axis: Any) -> Figure:
@@ -45,7 +44,7 @@ def curves(rates: pd.DataFrame, ages: AgeGrid, family: str = "", anchor: int | N
         draw = kit.line if column in ("model", "estimated") else kit.points
         traces.append(kit.by_age(draw(ages.midpoints, rates[column], _named(name, family), colour), ages))
     if anchor is not None:
-        traces.append(_anchor(ages, anchor, float(rates["observed"].loc[anchor])))
+        traces.append(anchor_ring(ages, anchor, float(rates["observed"].loc[anchor])))
     return kit.figure(
         traces, kit.age_axis(ages), kit.rate_axis(RATE, rates[[name for name in CURVES if name in rates]])
     )
@@ -65,51 +64,6 @@ def single_ages(qx: pd.DataFrame, family: str) -> Figure:
     return kit.figure(
         traces, kit.axis("Age (years)", zeroline=False), kit.rate_axis("Probability of dying in a year (log scale)", qx)
     )
-
-
-def families(
-    ranking: Any, chosen: str, observed: str, colour: str, anchor: int | None = None, best: str = ""
-) -> Figure:
-    """Every family's curve, the chosen one standing out, over a band that marks the ages compared."""
-    ages, x = ranking.ages, ranking.ages.midpoints
-    traces = []
-    for name in (name for name in ranking.curves if name != chosen):
-        trace = kit.by_age(kit.line(x, ranking.curves[name], "Other families", NEUTRAL), ages)
-        hover = trace["hovertemplate"].replace("%{fullData.name}", "%{meta}")
-        thin = {"color": kit.tint(NEUTRAL, 0.55), "width": 1}
-        traces.append(trace | {"line": thin, "meta": kit.plain(name), "hovertemplate": hover})
-    traces.append(kit.by_age(kit.line(x, ranking.curves[chosen], best or chosen, _CHOSEN), ages))
-    traces.append(kit.by_age(kit.points(x, ranking.observed, observed, colour), ages))
-    if anchor is not None:
-        traces.append(_anchor(ages, anchor, ranking.value))
-    last = ages.index(ranking.compared[-1])
-    span = {"x0": ranking.compared[0], "x1": float(ages.first[last] + ages.spans[last]), "y0": 0, "y1": 1}
-    look = {"fillcolor": kit.tint(NEUTRAL, 0.1), "line": {"width": 0}, "layer": "below"}
-    band = {"type": "rect", "xref": "x", "yref": "y domain", **span, **look}
-    return kit.figure(traces, kit.age_axis(ages, ticks=6), kit.rate_axis(RATE, ranking.curves), shapes=[band])
-
-
-def levels(table: Any, others: Mapping[int, Any], colour: str) -> Figure:
-    """One table of a family among that family's tables at round life expectancies."""
-    ages, thin = table.ages, {"color": kit.tint(NEUTRAL, 0.6), "width": 1}
-    traces = [
-        kit.by_age(kit.line(ages.midpoints, other.mx, f"e0 = {e0}", NEUTRAL, showlegend=False), ages) | {"line": thin}
-        for e0, other in others.items()
-    ]
-    at = min(3, len(ages) - 1)
-    labels = [
-        {
-            "x": float(ages.midpoints[at]),
-            "y": float(np.log10(other.mx[at])),
-            "text": str(e0),
-            "showarrow": False,
-            "yshift": -7,
-            "font": {"size": 10},
-        }
-        for e0, other in others.items()
-    ]
-    traces.append(kit.by_age(kit.line(ages.midpoints, table.mx, f"{table.family}, e0 = {table.e0:.1f}", colour), ages))
-    return kit.figure(traces, kit.age_axis(ages), kit.rate_axis(RATE, table.mx), annotations=labels, showlegend=True)
 
 
 def life_expectancies(summary: pd.DataFrame) -> Figure:
@@ -141,12 +95,6 @@ def _bars(x: Any, parts: pd.DataFrame) -> list[Trace]:
         kit.bars(x, parts[cause], str(cause), _CAUSE_COLOURS[at % len(_CAUSE_COLOURS)])
         for at, cause in enumerate(parts)
     ]
-
-
-def _anchor(ages: AgeGrid, anchor: int, rate: float) -> Trace:
-    at = ages.index(anchor)
-    ring = {"color": _CHOSEN, "size": 15, "symbol": "circle-open", "line": {"width": 2}}
-    return kit.points([ages.midpoints[at]], [rate], f"Anchor, {ages.labels[at]}", _CHOSEN) | {"marker": ring}
 
 
 def _named(name: str, family: str) -> str:

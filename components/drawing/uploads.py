@@ -1,0 +1,164 @@
+"""The panel that takes, lists and deletes the files of one kind, and the family lookup's, which two pages have."""
+
+import base64
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, MATCH, Input, Output, State, callback, ctx, dcc, html, no_update, set_props
+from dash.development.base_component import Component
+
+import mortality_core as mc
+from components.declaring.page import Panel
+from components.declaring.view import View
+from components.drawing.marks import aria, data
+from components.drawing.results import alerts
+from components.drawing.shell import change_view
+from services import access, store
+from services import excess_files as files
+from services.faults import explain
+
+_UNSTATED = "unstated"
+_READING = {
+    "causes_as": (
+        "Columns headed by a cause alone",
+        {_UNSTATED: "Ask", "rates": "Rates per 100,000", "counts": "Deaths"},
+    ),
+    "decimal": ("Decimal mark", {_UNSTATED: "Detect", "point": "Point (1,234.5)", "comma": "Comma (1.234,5)"}),
+}
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A kind of file. `hints` are the reading choices that it offers; a new file clears the query names in `clears`."""
+
+    kind: str
+    title: str
+    text: str
+    hints: Sequence[str] = tuple(_READING)
+    clears: Sequence[str] = ()
+
+    def panel(self, place: str, span: int = 6, opens: str | None = None) -> Panel:
+        """`place` keeps the panel's id apart where several tabs have it. A new file leads to the tab `opens`."""
+        changes = dict.fromkeys(self.clears) | ({"tab": opens} if opens else {})
+        return Panel(f"{place}-{self.kind}-upload", lambda view: _panel(self, changes), span, follows=(self.kind,))
+
+
+def _id(part: str, kind: Any, **more: Any) -> dict[str, Any]:
+    return {"type": f"excess-{part}", "kind": kind, **more}
+
+
+def _panel(upload: Upload, changes: dict[str, str | None]) -> Component:
+    kind = upload.kind
+    drop = html.Button("Drop a CSV or Excel file here, or choose one", className="excess-drop")
+    reading = [
+        dmc.Select(
+            id=_id("reading", kind, hint=hint),
+            label=label,
+            data=[{"value": value, "label": words} for value, words in choices.items()],
+            value=_UNSTATED,
+            allowDeselect=False,
+            size="xs",
+        )
+        for hint, (label, choices) in _READING.items()
+        if hint in upload.hints
+    ]
+    parts = [
+        html.H2(upload.title),
+        html.P(upload.text, className="reading"),
+        dcc.Upload(drop, id=_id("file", kind)),
+        html.Div(id=_id("said", kind)),
+        html.Div(
+            [*reading, html.Button("Download a template", id=_id("template", kind), className="button quiet")],
+            className="excess-row",
+        ),
+        dcc.Download(id=_id("download", kind)),
+        dcc.Store(id=_id("changes", kind), data=changes),
+        html.Ul(_listing(kind), id=_id("list", kind), className="excess-list"),
+    ]
+    return html.Div(parts, className="excess-upload", **data(upload=kind))
+
+
+def _listing(kind: str) -> list[Component]:
+    return [_listed(entry) for entry in store.entries(kind, access.owner())]
+
+
+def _listed(entry: store.Entry) -> Component:
+    button = html.Button("Delete", className="tool", **aria(label=f"Delete {entry.name}"))
+    question = f"Delete {entry.name}? Links that use it will stop working."
+    return html.Li(
+        [
+            html.Span(entry.name),
+            dcc.ConfirmDialogProvider(button, id=_id("delete", entry.kind, entry=entry.id), message=question),
+        ]
+    )
+
+
+@callback(
+    Output(_id("said", MATCH), "children"),
+    Output(_id("file", MATCH), "contents"),
+    Input(_id("file", MATCH), "contents"),
+    Input(_id("reading", MATCH, hint=ALL), "value"),
+    State(_id("file", MATCH), "filename"),
+    State(_id("changes", MATCH), "data"),
+    prevent_initial_call=True,
+)
+def _receive(contents: str | None, answers: list[str], name: str, changes: dict[str, str | None]) -> tuple[Any, Any]:
+    """A refused file stays in the browser, so that a change of reading choice tries it again."""
+    if not contents:
+        return no_update, no_update
+    kind, asked = ctx.triggered_id["kind"], [each["id"]["hint"] for each in ctx.inputs_list[1]]
+    choices = {hint: answer for hint, answer in zip(asked, answers, strict=True) if answer != _UNSTATED}
+    try:
+        entry = files.add(kind, mc.File(name, base64.b64decode(contents.partition(",")[2])), choices)
+    except mc.DataError as error:
+        return alerts([str(error)], "error"), no_update
+    except Exception as error:
+        return alerts([explain(error, f"{kind}-upload")], "fault"), no_update
+    change_view(changes | {kind: entry.id}, say=f"{entry.name} is loaded.")
+    return [], None
+
+
+@callback(Input(_id("delete", ALL, entry=ALL), "submit_n_clicks"), State("address", "data"), prevent_initial_call=True)
+def _delete(clicks: list[int | None], address: dict[str, Any]) -> None:
+    if not ctx.triggered_id or not ctx.triggered[0]["value"]:
+        return
+    kind, key = ctx.triggered_id["kind"], ctx.triggered_id["entry"]
+    try:
+        store.delete(key, access.owner())
+    except mc.DataError as error:
+        change_view(say=str(error))
+        return
+    set_props(_id("list", kind), {"children": _listing(kind)})
+    change_view({kind: None} if address["query"].get(kind) == key else {}, say="The file is deleted.")
+
+
+def offer_template(upload: Upload, template: Callable[[View], str]) -> None:
+    """Answer the panel's "Download a template" with this CSV text. Call it once for each kind."""
+
+    @callback(
+        Output(_id("download", upload.kind), "data"),
+        Input(_id("template", upload.kind), "n_clicks"),
+        State("address", "data"),
+        prevent_initial_call=True,
+    )
+    def download(clicks: int | None, address: dict[str, Any]) -> Any:
+        if not clicks:
+            return no_update
+        try:
+            text = template(View(address["query"], wait=True))
+        except mc.DataError as error:
+            change_view(say=str(error))
+            return no_update
+        return {"content": "\ufeff" + text, "filename": f"{upload.kind}-template.csv", "type": "text/csv"}
+
+
+FAMILY_LOOKUP = Upload(
+    files.FAMILIES,
+    "Further families",
+    "A lookup with the columns family, sex, e0, age and mx, and two or more levels for each family: the United "
+    "Nations' extended model life tables, or your own.",
+    hints=("decimal",),
+)
+offer_template(FAMILY_LOOKUP, lambda view: files.families_template())
