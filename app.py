@@ -31,6 +31,6 @@ access.install(server)
 access.send_policy(server, app.csp_hashes())
 
 if __name__ == "__main__":
-    from mortality_core.cli import main
+    from mortality_core.commands.dispatch import dispatch
 
-    raise SystemExit(main())
+    raise SystemExit(dispatch(None, lambda: server))

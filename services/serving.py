@@ -1,7 +1,6 @@
 """Serves the dashboard under waitress."""
 
 import gc
-import importlib
 import logging
 import sys
 from typing import Any
@@ -15,15 +14,14 @@ from services.settings import settings
 LOG_FORMAT = "%(asctime)s %(levelname)s %(message)s"
 
 
-def serve(host: str = "127.0.0.1", port: int = 8050, server: Any = None) -> None:
-    """Serve `server` (by default that of app.py) until interrupted. Port 0 takes any free port."""
+def serve(host: str, port: int, server: Any) -> None:
+    """Serve a WSGI application until interrupted. Port 0 takes any free port."""
     logging.basicConfig(format=LOG_FORMAT)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a page's cards always queue for a moment
     prefix = settings().url_prefix
-    application = server or importlib.import_module("app").server
     try:
         listener: Any = waitress.create_server(
-            application,
+            server,
             host=host,
             port=port,
             server_name=host,

@@ -14,7 +14,7 @@ from app import server
 from components.declaring.page import cards_of
 from components.declaring.view import View
 from components.options.selection import BAR, OPEN_AGE
-from mortality_core import cli
+from mortality_core.commands.dispatch import COMMANDS
 from mortality_core.forecasting.settings import Settings as ForecastSettings
 from mortality_core.reading.decisions.hints import PREPARING, READING
 from pages import PAGES
@@ -63,7 +63,7 @@ def engine():
 
 
 def command():
-    for name, (module, _) in cli._COMMANDS.items():
+    for name, (module, _) in COMMANDS.items():
         parser = argparse.ArgumentParser(add_help=False)
         importlib.import_module(module).add_arguments(parser)
         yield from (f"command {name} {flag}" for action in parser._actions for flag in action.option_strings)

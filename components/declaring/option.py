@@ -1,16 +1,12 @@
 """Options: the named values of the address, each with the control that sets it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import Generic, TypeVar
 
+from components.declaring.view import View
 from mortality_core import DataError
-
-if TYPE_CHECKING:
-    from components.declaring.view import View
 
 T = TypeVar("T")
 SEPARATOR = ","

@@ -9,7 +9,6 @@ from dash.development.base_component import Component
 
 from components.declaring.option import Option
 from components.declaring.view import View
-from components.figures.kit import Figure
 from mortality_core import DataError
 
 
@@ -41,9 +40,9 @@ class Result:
 
 @dataclass(frozen=True)
 class Chart(Result):
-    """A figure, and its numbers as flat columns for the CSV download."""
+    """A Plotly figure, and its numbers as flat columns for the CSV download."""
 
-    figure: Figure
+    figure: dict[str, Any]
     data: pd.DataFrame
 
 

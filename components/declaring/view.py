@@ -1,9 +1,8 @@
 """A view: one address, read through options, and the engine's results for it."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, TypeVar, cast
+from typing import Any, Protocol, TypeVar, cast
 
-from components.declaring.option import Option
 from mortality_core import MODELS, DataError
 from services import compute
 from services.recipes import Recipe
@@ -13,6 +12,25 @@ SEX_LABELS = {"female": "Women", "male": "Men", "total": "Total"}
 
 # Steps whose results carry notes. Whatever is derived from one shows those notes too.
 _NOTED = {"select", "fit", "bootstrap", "forecast"}
+
+
+class Readable(Protocol[T]):
+    """What a view needs of an option. The kinds of option are in option.py."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def label(self) -> str: ...
+
+    @property
+    def unless(self) -> Callable[["View"], str | None] | None: ...
+
+    def fallback(self, view: "View") -> T: ...
+
+    def parse(self, text: str, view: "View") -> T: ...
+
+    def format(self, value: T) -> str: ...
 
 
 class View:
@@ -28,18 +46,18 @@ class View:
         self.notices: list[str] = []
         self.recipes: list[Recipe] = []
         self.sources: list[str] = []
-        self.values: dict[Option[Any], Any] = {}
+        self.values: dict[Readable[Any], Any] = {}
         self._remembered: dict[Callable[..., Any], Any] = {}
         self._own_notes: list[str] = []
 
-    def __getitem__(self, option: Option[T]) -> T:
+    def __getitem__(self, option: Readable[T]) -> T:
         if option not in self.values:
             text = self.query.get(option.name)
             applies = text is not None and not self.why_not(option)
             self.values[option] = option.parse(text or "", self) if applies else option.fallback(self)
         return cast(T, self.values[option])
 
-    def why_not(self, option: Option[Any]) -> str | None:
+    def why_not(self, option: Readable[Any]) -> str | None:
         return option.unless(self) if option.unless else None
 
     def get(self, recipe: Recipe) -> Any:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from components.declaring.option import Choice, Choices, Option, Toggle
+from components.declaring.option import Choice, Choices, Toggle
 from components.declaring.page import Card, Chart, Result, Sheet
-from components.declaring.view import View
+from components.declaring.view import Readable, View
 from components.options.selection import describe
 from services.exports.exhibit import Exhibit
 
@@ -35,7 +35,7 @@ def _unmarked(note: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def _in_words(option: Option[Any], view: View) -> str:
+def _in_words(option: Readable[Any], view: View) -> str:
     value = view[option]
     if isinstance(option, Choice):
         return option.offered(view).get(value, value)

@@ -15,6 +15,7 @@ from mortality_core import DataError
 from services import logs
 from services.jobs.board import board
 from services.jobs.record import SILENCE_SECONDS, Job
+from services.jobs.worker import work
 from services.redis_link import NAMESPACE, link
 from services.settings import settings
 
@@ -80,8 +81,6 @@ def _celery(url: str) -> Any:
 
 
 def _run_piece(task: Any, id: str, attempt: str, number: int) -> None:
-    from services.jobs.worker import work
-
     name = f"{task.request.hostname}:{time.time_ns()}"
 
     def take(job: Job) -> None:

@@ -15,11 +15,8 @@ from pathlib import Path
 import mortality_core
 from services import cache, logs
 from services.jobs.board import Board, board
-from services.jobs.record import WORKER_LOST
+from services.jobs.record import GAVE_UP, WORKER_LOST
 from services.settings import Settings, settings
-
-# The exit status of a worker that ends itself because its job was stopped and would not let go.
-GAVE_UP = 75
 
 _workers: dict[subprocess.Popen[bytes], Settings] = {}
 _lock = threading.Lock()

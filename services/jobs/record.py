@@ -7,6 +7,8 @@ from pydantic import BaseModel
 
 # A worker reports four times a second. After this long without a word it is taken for dead.
 SILENCE_SECONDS = 15.0
+# The exit status of a worker that ends itself because its job was stopped and would not let go.
+GAVE_UP = 75
 WORKER_LOST = "The worker running this job stopped unexpectedly, perhaps for lack of memory. Run it again."
 
 

@@ -10,10 +10,9 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from mortality_core import DataError
-from services import cache, compute, logs
+from services import cache, logs, steps
 from services.jobs.board import LocalBoard, board
-from services.jobs.local import GAVE_UP
-from services.jobs.record import Job
+from services.jobs.record import GAVE_UP, Job
 from services.packing import unpack
 from services.settings import settings
 
@@ -78,7 +77,7 @@ def _outcome(job: Job, number: int, watch: _Watch) -> Callable[[Job], None]:
         return _stop("The worker runs another version of Mortality Lab than the web server. Restart both.")
     try:
         piece = unpack(base64.b64decode(job.recipe)).pieces[number]
-        if cache.put(piece.key, compute.perform(piece, watch.progress)):
+        if cache.put(piece.key, steps.perform(piece, watch.progress)):
             return lambda record: record.finish(number)
         return _stop(
             "The result could not be kept: the server's disk is full, or the result is too large for its cache "

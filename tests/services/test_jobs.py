@@ -9,8 +9,8 @@ import pytest
 
 import mortality_core as mc
 from services import cache, compute, jobs
-from services.jobs import local
 from services.jobs.board import board
+from services.jobs.record import GAVE_UP
 from services.jobs.worker import _take
 from services.recipes import engine
 from tests.services.support import (
@@ -98,7 +98,7 @@ def test_a_step_that_never_reports_progress_is_still_ended():
         "mc.bootstrap = lambda *_, **__: (jobs.cancel(job), time.sleep(600))\n"
         "worker.work(*worker._take(worker.board(), 'deaf', worker.cache.engine_version()))"
     )
-    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, timeout=90).returncode == local.GAVE_UP
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, timeout=90).returncode == GAVE_UP
 
 
 def test_a_defect_is_a_sentence_and_is_logged_without_the_data(capfd):
