@@ -14,7 +14,7 @@ dash._dash_renderer._set_react_version("19.2.4")
 
 app = dash.Dash(
     __name__,
-    title="Mortality Lab",
+    title="Mortality Lab",  # not shown
     update_title=None,
     assets_folder=str(Path(__file__).parent / "assets"),
     requests_pathname_prefix=settings().url_prefix,
@@ -22,9 +22,9 @@ app = dash.Dash(
     suppress_callback_exceptions=True,
     compress=True,
     enable_mcp=False,
-    meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
+    meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],  # not shown
 )
-app.index_string = app.index_string.replace("<html>", '<html lang="en">')
+app.index_string = app.index_string.replace("<html>", '<html lang="en">')  # not shown
 mount(app, PAGES, settings().url_prefix)
 server = app.server
 access.install(server)

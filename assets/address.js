@@ -62,7 +62,7 @@
       if (changed.length) setProps(control.id, Object.fromEntries(changed));
     }
     controls = structuredClone(state.controls);
-    document.title = `${state.title} · Mortality Lab`;
+    document.title = say.text("{page} · Mortality Lab", { page: state.title });
     lab.drawn = state.stamp;
   }
 
@@ -70,7 +70,7 @@
   window.dash_clientside.lab = Object.assign(window.dash_clientside.lab || {}, {
     navigate(order) {
       if (order) rewrite(order.changes, order.path);
-      if (order?.say) lab.say(order.say);
+      if (order?.say) lab.toast(order.say);
       return address();
     },
     controls(state) {
@@ -94,7 +94,7 @@
     const query = { ...lab.query(), ...Object.fromEntries(set.map(([name, control]) => [name, control.text])) };
     return location.origin + lab.url(path(), query);
   };
-  tools.link = () => lab.copy(lab.link(), "Link copied. It opens exactly this view.");
+  tools.link = () => lab.copy(lab.link(), say.text("Link copied. It opens exactly this view."));
 
   window.addEventListener("popstate", () => setProps("address", { data: address() }));
   document.addEventListener("click", (event) => {
@@ -104,7 +104,7 @@
     if (target.dataset.tool) {
       Promise.resolve()
         .then(() => tools[target.dataset.tool](target))
-        .catch((error) => lab.say(error.message));
+        .catch((error) => lab.toast(error.message));
     } else {
       lab.go(JSON.parse(target.dataset.set || "{}"), target.dataset.nav || target.dataset.path);
     }

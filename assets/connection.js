@@ -1,12 +1,13 @@
 // Dash shows nothing when a callback's request fails. This says what happened, until the server answers again.
 (() => {
-  const UNREACHABLE =
+  const UNREACHABLE = say.text(
     "The server cannot be reached. Your saved datasets are safe, but an upload that was under way may need " +
-    "repeating. Reload this page once the server is back.";
-  const FAILED = "The server could not answer. Your saved datasets are safe. Reload this page and try again.";
+      "repeating. Reload this page once the server is back.",
+  );
+  const FAILED = say.text("The server could not answer. Your saved datasets are safe. Reload this page and try again.");
   const REASONS = {
-    401: "You are no longer signed in. Reload this page to sign in again.",
-    413: "That was more than the server takes in one request, so nothing was saved. Send smaller files.",
+    401: say.text("You are no longer signed in. Reload this page to sign in again."),
+    413: say.text("That was more than the server takes in one request, so nothing was saved. Send smaller files."),
     502: UNREACHABLE,
     503: UNREACHABLE,
     504: UNREACHABLE,

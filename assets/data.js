@@ -34,8 +34,8 @@
   function refused(zone, bytes) {
     const held = dialog().open ? files.reduce((sum, file) => sum + file.content.length * 0.75, 0) : 0;
     const over = held + bytes > Number(zone.dataset.limit);
-    const size = `That makes ${((held + bytes) / 2 ** 20).toFixed(1)} MB. `;
-    zone.querySelector(".refusal").textContent = over ? size + zone.dataset.refusal : "";
+    const places = { size: (held + bytes) / 2 ** 20, refusal: zone.dataset.refusal };
+    zone.querySelector(".refusal").textContent = over ? say.text("That makes {size:.1f} MB. {refusal}", places) : "";
     return over;
   }
 
@@ -54,8 +54,8 @@
 
   function pasted(text, held) {
     const bytes = Array.from(new TextEncoder().encode(text), (byte) => String.fromCharCode(byte)).join("");
-    let name = "pasted cells";
-    while (held.some((file) => file.name === name)) name = `more ${name}`;
+    let name = say.text("pasted cells");
+    while (held.some((file) => file.name === name)) name = say.text("more {name}", { name });
     return { name, content: `data:text/plain;base64,${btoa(bytes)}` };
   }
 
@@ -83,7 +83,7 @@
         added = contents[place].map((content, i) => ({ name: names[place][i], content }));
         setProps(id, { contents: null }); // so that the same file can be chosen again
       } else if (!texts[place]?.trim()) {
-        lab.say("Paste some cells into the box first.");
+        lab.toast(say.text("Paste some cells into the box first."));
       } else if (!refused(document.querySelector(`.drop-zone.${id.place}`), new Blob([texts[place]]).size)) {
         added = [pasted(texts[place], files)];
         setProps({ type: "upload-pasted", place: id.place }, { value: "" });

@@ -21,7 +21,7 @@
     const pin = { card: button.closest(".card").dataset.card, query: button.closest(".result").dataset.query };
     askNote("", (note) => {
       keep([...pins(), { ...pin, note }]);
-      lab.say("Pinned. You will find it on the Report page.");
+      lab.toast(say.text("Pinned. You will find it on the Report page."));
     });
   };
   tools["edit-pin"] = (button) => {

@@ -12,7 +12,7 @@
       const result = slide.querySelector(".result");
       if (!result) continue; // a pin that this version cannot draw
       if (![lab.stamp, "pinned"].includes(result.dataset.stamp)) {
-        throw new Error("Part of the report is still being computed. Try again when every chart is drawn.");
+        throw new Error(say.text("Part of the report is still being computed. Try again when every chart is drawn."));
       }
       const card = slide.querySelector(".card").dataset.card;
       const item = { card, query: result.dataset.query, note: slide.querySelector(".comment")?.textContent ?? "" };
@@ -53,7 +53,8 @@
     all.forEach((slide, at) => slide.classList.toggle("shown", at === current));
     if (before !== all[current]) setType(before, SMALL_TYPE);
     setType(all[current], LARGE_TYPE);
-    document.getElementById("slide-count").textContent = `${current + 1} / ${all.length}`;
+    const places = { slide: current + 1, slides: all.length };
+    document.getElementById("slide-count").textContent = say.text("{slide} / {slides}", places);
   }
 
   tools.present = () => {

@@ -4,7 +4,7 @@
   const tools = (lab.tools = lab.tools || {});
   let fading;
 
-  lab.say = (sentence) => {
+  lab.toast = (sentence) => {
     const toast = document.getElementById("toast");
     toast.textContent = sentence;
     clearTimeout(fading);
@@ -13,9 +13,9 @@
 
   lab.copy = async (text, done) => {
     // The clipboard exists only on loopback and over HTTPS.
-    if (!navigator.clipboard) return void window.prompt("Copy this:", text);
+    if (!navigator.clipboard) return void window.prompt(say.text("Copy this:"), text);
     await navigator.clipboard.writeText(text);
-    lab.say(done);
+    lab.toast(done);
   };
 
   const THEME = "mantine-color-scheme-value"; // Mantine reads its theme from this key
@@ -51,7 +51,7 @@
   };
   tools["copy-code"] = (button) => {
     tools.close(button);
-    return lab.copy(document.getElementById("code-text").textContent, "Code copied.");
+    return lab.copy(document.getElementById("code-text").textContent, say.text("Code copied."));
   };
   tools.close = (button) => button.closest("dialog").close();
 })();

@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 
 from flask import Flask, Response, g, has_request_context, jsonify, request
 
+from mortality_core.data import Message, say
 from services import cache, logs, password
 from services.settings import MB, settings
 from services.store import LOCAL
@@ -17,7 +18,18 @@ from services.store import LOCAL
 COOKIE = "mortality_lab_browser"
 _COOKIE_SECONDS = 400 * 24 * 3600  # the longest that browsers allow; each visit renews it
 _TOKEN = re.compile(r"[0-9a-f]{64}")
-_PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Forwarded-Proto", "X-Real-IP", "Via")
+_PROXY_HEADERS = (  # not shown
+    "Forwarded",
+    "X-Forwarded-For",
+    "X-Forwarded-Host",
+    "X-Forwarded-Proto",
+    "X-Real-IP",
+    "Via",
+)
+_FOREIGN_HOST = say.error(
+    "host-not-allowed", "This server does not answer to that name. Add it to MORTALITY_LAB_ALLOWED_HOSTS."
+)
+_CROSS_SITE = say.error("cross-site-request", "This request came from another site. Open Mortality Lab directly.")
 
 
 def install(server: Flask) -> None:
@@ -49,7 +61,7 @@ def send_policy(server: Flask, script_hashes: Iterable[str]) -> None:
             "default-src 'self'",
             " ".join(["script-src 'self'", *script_hashes]),
             "style-src 'self' 'unsafe-inline'",
-            "img-src 'self' data: blob:",
+            "img-src 'self' data: blob:",  # not shown
             "font-src 'self' data:",
             "object-src 'none'",
             "base-uri 'self'",
@@ -113,11 +125,11 @@ def _hostname(url: str) -> str:
 
 def _foreign_host() -> Response | None:
     """Another site can point its own name at 127.0.0.1 and then read this server as its own (DNS rebinding)."""
-    config, name = settings(), _hostname("//" + request.headers.get("Host", "localhost"))
+    config, name = settings(), _hostname("//" + request.headers.get("Host", "localhost"))  # not shown
     if (config.hosts or config.single_user or _listens_on_loopback()) and not (
         is_loopback(name) or name in config.hosts
     ):
-        return _refusal("This server does not answer to that name. Add it to MORTALITY_LAB_ALLOWED_HOSTS.", 400)
+        return _refusal(_FOREIGN_HOST, 400)
     return None
 
 
@@ -128,12 +140,15 @@ def _cross_site_write() -> Response | None:
     if site := request.headers.get("Sec-Fetch-Site"):
         allowed = site in ("same-origin", "none")
     elif request.origin is not None:
-        ours = (request.headers.get("Host", "").lower(), request.headers.get("X-Forwarded-Host", "").lower())
+        ours = (  # not shown
+            request.headers.get("Host", "").lower(),
+            request.headers.get("X-Forwarded-Host", "").lower(),
+        )
         source = request.origin.lower().partition("://")[2]
         allowed = bool(source) and (source in ours or source in settings().hosts)
     else:
         allowed = True
-    return None if allowed else _refusal("This request came from another site. Open Mortality Lab directly.", 403)
+    return None if allowed else _refusal(_CROSS_SITE, 403)
 
 
 def _too_large() -> Response | None:
@@ -142,10 +157,17 @@ def _too_large() -> Response | None:
 
 def _size_refusal() -> Response:
     limit = settings().max_upload_mb
-    return _refusal(f"This server takes {limit:g} MB at most. Send less, or raise MORTALITY_LAB_MAX_UPLOAD_MB.", 413)
+    return _refusal(
+        say.error(
+            "request-too-large",
+            "This server takes {limit:g} MB at most. Send less, or raise MORTALITY_LAB_MAX_UPLOAD_MB.",
+            limit=limit,
+        ),
+        413,
+    )
 
 
-def _refusal(sentence: str, status: int) -> Response:
+def _refusal(sentence: Message, status: int) -> Response:
     return Response(sentence + "\n", status, mimetype="text/plain")
 
 
@@ -166,7 +188,7 @@ def _finish(response: Response) -> Response:
     # The page sets the cookie, so that the callbacks it then sends side by side all carry the same one.
     is_page = response.mimetype == "text/html" and response.status_code == 200
     if is_page or "browser_token" in g:
-        response.headers["Cache-Control"] = "private, no-cache"
+        response.headers["Cache-Control"] = "private, no-cache"  # not shown
         response.set_cookie(
             COOKIE,
             _browser_token(),
@@ -174,7 +196,7 @@ def _finish(response: Response) -> Response:
             path=settings().url_prefix,
             secure=_is_https(),
             httponly=True,
-            samesite="Lax",
+            samesite="Lax",  # not shown
         )
     return response
 
@@ -187,7 +209,9 @@ def _under_prefix(application: Any) -> Any:
         if prefix:
             if path == prefix:
                 query = environ.get("QUERY_STRING", "")
-                moved = Response(status=308, headers={"Location": f"{prefix}/{'?' if query else ''}{query}"})
+                moved = Response(  # not shown
+                    status=308, headers={"Location": f"{prefix}/{'?' if query else ''}{query}"}
+                )
                 return moved(environ, start_response)
             environ["SCRIPT_NAME"] = prefix
             environ["PATH_INFO"] = path.removeprefix(prefix) if path.startswith(prefix + "/") else path

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any, cast
 
 import mortality_core as mc
-from mortality_core.data import Progress
+from mortality_core.data import Progress, say
 from services import compute, jobs, store
 from services.jobs import local
 from services.recipes import Recipe, engine
@@ -26,7 +26,8 @@ def recipe(dataset: Recipe, model: str, **options: Any) -> Recipe:
     series = sum(len(options.get("sexes") or data.sexes(name)) for name in data.populations)
     effort = options.get("paths", 1000) * options.get("horizon", 30) / 30_000
     seconds = series * _SECONDS_A_SERIES.get(model, 0.4) * max(effort, 1)
-    whole = engine("batch", dataset, model, **options).taking(seconds, f"Fitting and forecasting {series:,} series")
+    label = say.plural("Fitting and forecasting {count:,} series", "Fitting and forecasting {count:,} series", series)
+    whole = engine("batch", dataset, model, **options).taking(seconds, label)
     return whole.in_parts(max(1, min(MOST_PARTS, series // _SERIES_A_PART)))
 
 
@@ -41,7 +42,7 @@ def run(
 ) -> mc.Batch:
     """Read files and run their batch: on the Celery workers if Redis is set, or else on `workers` processes."""
     with _workplace(workers):
-        entry = store.save("batch", "A batch run from the command", files, {}, store.LOCAL)
+        entry = store.save("batch", say.text("A batch run from the command"), files, {}, store.LOCAL)
         try:
             return _awaited(recipe(engine("read", *entry.files, **hints), model, **options), progress)
         finally:
@@ -59,7 +60,7 @@ def _awaited(batch: Recipe, progress: Progress) -> mc.Batch:
                 progress(pending.progress)
             except jobs.Stopped as stopped:
                 if job is not None:
-                    raise mc.DataError(str(stopped)) from None
+                    raise mc.DataError(stopped.message) from None
                 job = stopped.job  # an earlier run's fate: the command itself is the "Run again"
                 jobs.forget(job)
             time.sleep(0.1)

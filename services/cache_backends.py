@@ -75,7 +75,8 @@ class BoundedFiles(FileSystemCache):
 
 
 # Redis's own eviction would drop queued jobs too, so the cache keeps its own account.
-_MAKE_ROOM = """
+_MAKE_ROOM = (  # not shown
+    """
 local used, sizes, total = KEYS[1], KEYS[2], KEYS[3]
 local key, size, now, limit = ARGV[1], ARGV[2], ARGV[3], tonumber(ARGV[4])
 redis.call('DECRBY', total, redis.call('HGET', sizes, key) or 0)
@@ -91,6 +92,7 @@ end
 redis.call('HSET', sizes, key, size)
 redis.call('ZADD', used, now, key)
 """
+)
 
 
 class BoundedRedis(RedisCache):

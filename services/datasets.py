@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mortality_core import DataError, File, examine
+from mortality_core.data import Message, say
 from mortality_core.reading import AFTER_READING
 from mortality_core.samples import SAMPLES
 from services import access, store
@@ -40,8 +41,9 @@ def available(linked: Iterable[str] = ()) -> dict[str, Source]:
 
 
 def uploaded(entry: store.Entry) -> Source:
-    files = ", ".join(file.name for file in entry.files)
-    return Source(entry.name, f"{entry.name} (from {files})", engine("read", *entry.files, **entry.choices), entry)
+    files = say.joined((file.name for file in entry.files), ", ")
+    credit = say.text("{dataset} (from {files})", dataset=entry.name, files=files)
+    return Source(entry.name, credit, engine("read", *entry.files, **entry.choices), entry)
 
 
 def name_of(key: str) -> str | None:
@@ -55,16 +57,20 @@ def decode(files: Sequence[Mapping[str, str]]) -> list[File]:
     try:
         decoded = [File(file["name"], b64decode(file["content"].partition(";base64,")[2])) for file in files]
     except (KeyError, TypeError, AttributeError, ValueError):
-        raise DataError("The upload did not arrive whole. Add the files again.") from None
+        raise DataError(
+            say.error("upload-incomplete", "The upload did not arrive whole. Add the files again.")
+        ) from None
     if sum(len(file.content) for file in decoded) > settings().max_upload_mb * MB:
         raise DataError(too_large())
     return decoded
 
 
-def too_large() -> str:
-    return (
-        f"This server takes {settings().max_upload_mb:g} MB at most in one upload. Compress the files as zip, or take "
-        "one population from them with: mortality-lab convert --population NAME"
+def too_large() -> Message:
+    return say.error(
+        "upload-too-large",
+        "This server takes {limit:g} MB at most in one upload. Compress the files as zip, or take "
+        "one population from them with: mortality-lab convert --population NAME",
+        limit=settings().max_upload_mb,
     )
 
 

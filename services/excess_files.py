@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 import mortality_core as mc
+from mortality_core.data import say
 from services import access, store
 from services.recipes import Recipe, engine
 
@@ -44,18 +45,18 @@ def causes_template() -> str:
 
 def history_template(sex: str, year: int, ages: mc.AgeGrid, causes: Sequence[str]) -> str:
     """Two earlier years, in the reference year's own sex, age groups and causes."""
-    header = ["sex", "year", "age", "mx", "completeness", *(f"rate of {cause}" for cause in causes)]
+    header = ["sex", "year", "age", "mx", "completeness", *(f"rate of {cause}" for cause in causes)]  # not shown
     return _csv(header, ([sex, year - back, age] for back in (10, 5) for age in _labels(ages)))
 
 
 def families_template() -> str:
-    rows = (["My family", "female", e0, age] for e0 in (60, 70) for age in _labels(_ABRIDGED))
+    rows = ([say.text("My family"), "female", e0, age] for e0 in (60, 70) for age in _labels(_ABRIDGED))
     return _csv(["family", "sex", "e0", "age", "mx"], rows)
 
 
 def _labels(ages: mc.AgeGrid) -> list[str]:
     """With "to", since a spreadsheet turns 1-4 into a date."""
-    return [label.replace("–", " to ") for label in ages.labels]
+    return [label.replace("–", " to ") for label in ages.labels]  # not shown
 
 
 def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -103,6 +103,9 @@ class Packed:
             return self._array(column.to_numpy())
         if isinstance(dtype, pd.CategoricalDtype):
             return ["categories", self._array(column.array.codes), self._outline(dtype.categories), dtype.ordered]
+        if isinstance(dtype, pd.StringDtype) and Message in set(map(type, texts := np.asarray(column.array))):
+            # Coding would merge texts that read alike but were made differently.
+            return ["coded", self._array(np.arange(len(texts))), self._outline(texts.tolist()), str(dtype)]
         codes, values = pd.factorize(column.array)
         return ["coded", self._array(codes.astype(np.int32)), self._outline(values.tolist()), str(dtype)]
 

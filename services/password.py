@@ -14,6 +14,7 @@ from urllib.parse import quote
 from flask import Response, render_template_string, request
 from itsdangerous import BadData, TimestampSigner
 
+from mortality_core.data import say
 from services import logs
 from services.settings import settings
 
@@ -24,9 +25,10 @@ PAUSE_SECONDS = 0.5
 _LONGEST_WAIT = 60.0
 _FORGIVEN_AFTER = 900.0
 
-_FORM = """<!doctype html>
+_FORM = (  # not shown
+    """<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Sign in · Mortality Lab</title><link rel="icon" href="data:,">
+<title>{{ title }}</title><link rel="icon" href="data:,">
 <style>
   :root { color-scheme: light dark; font: 16px/1.5 system-ui, sans-serif }
   main { max-width: 20rem; margin: 22vh auto 0 }
@@ -34,9 +36,12 @@ _FORM = """<!doctype html>
   button { border: 0; border-radius: 4px; background: #1864ab; color: white; cursor: pointer }
 </style>
 <main><h1>Mortality Lab</h1><form method="post">
-  <label>Password <input type="password" name="password" autocomplete="current-password" required autofocus></label>
-  <button>Sign in</button><p role="alert">{{ message }}</p>
+  <label>{{ label }}
+    <input type="password" name="password" autocomplete="current-password" required autofocus></label>
+  <button>{{ button }}</button><p role="alert">{{ message }}</p>
 </form></main></html>"""
+)
+_WORDS = {"title": say.text("Sign in · Mortality Lab"), "label": say.text("Password"), "button": say.text("Sign in")}
 
 
 class Brake:
@@ -79,19 +84,27 @@ def challenge(brake: Brake, *, secure: bool) -> Response | None:
         return _form("", 401)
     right = hmac.compare_digest(_hashed(given), _hashed(password))
     if wait := math.ceil(brake.judge(request.remote_addr or "", right)):
-        response = _form(f"Too many wrong passwords. Try again in {wait} s.", 429)
+        response = _form(
+            say.error("too-many-passwords", "Too many wrong passwords. Try again in {seconds} s.", seconds=wait), 429
+        )
         response.headers["Retry-After"] = str(wait)
         return response
     if not right:
         logs.log.warning("A wrong password came from %s", request.remote_addr)
         time.sleep(PAUSE_SECONDS)
-        return _form("That is not the password. Ask whoever runs this server.", 401)
+        return _form(say.error("wrong-password", "That is not the password. Ask whoever runs this server."), 401)
     if not from_form:
         return None
     response = _back()
     session = signer.sign("in").decode()
     response.set_cookie(
-        COOKIE, session, SESSION_SECONDS, path=config.url_prefix, secure=secure, httponly=True, samesite="Lax"
+        COOKIE,
+        session,
+        SESSION_SECONDS,
+        path=config.url_prefix,
+        secure=secure,
+        httponly=True,
+        samesite="Lax",  # not shown
     )
     return response
 
@@ -102,11 +115,11 @@ def _back() -> Response:
     The location is relative to that address: it holds behind any proxy, and cannot lead to another site.
     """
     page, query = quote(request.path.rpartition("/")[2]), request.query_string.decode("latin-1")
-    return Response(status=303, headers={"Location": f"./{page}{'?' if query else ''}{query}"})
+    return Response(status=303, headers={"Location": f"./{page}{'?' if query else ''}{query}"})  # not shown
 
 
 def _form(message: str, status: int) -> Response:
-    return Response(render_template_string(_FORM, message=message), status, {"Cache-Control": "no-store"})
+    return Response(render_template_string(_FORM, message=message, **_WORDS), status, {"Cache-Control": "no-store"})
 
 
 def _hashed(text: str) -> bytes:

@@ -4,6 +4,8 @@ One description serves as the cache key, as the message to a background worker, 
 "Show the code", so the three cannot disagree.
 """
 
+from __future__ import annotations
+
 import hashlib
 import json
 from dataclasses import dataclass, field, replace
@@ -39,20 +41,20 @@ class Recipe:
     label: str = ""
     parts: int = 1
 
-    def method(self, name: str, /, *args: Any, **options: Any) -> "Recipe":
+    def method(self, name: str, /, *args: Any, **options: Any) -> Recipe:
         return Recipe("method", name, (self, *args), options)
 
-    def attribute(self, name: str) -> "Recipe":
+    def attribute(self, name: str) -> Recipe:
         return Recipe("attribute", name, (self,))
 
-    def taking(self, seconds: float, label: str) -> "Recipe":
+    def taking(self, seconds: float, label: str) -> Recipe:
         return replace(self, seconds=seconds, label=label)
 
-    def in_parts(self, parts: int) -> "Recipe":
+    def in_parts(self, parts: int) -> Recipe:
         return replace(self, parts=parts)
 
     @property
-    def pieces(self) -> tuple["Recipe", ...]:
+    def pieces(self) -> tuple[Recipe, ...]:
         """What the workers compute: the recipe itself, or one recipe for each part."""
         if self.parts == 1:
             return (self,)

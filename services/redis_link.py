@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 from mortality_core import DataError
+from mortality_core.data import say
 from services import logs
 
 NAMESPACE = "mortality-lab:"
@@ -21,7 +22,11 @@ class RedisLink:
             from redis.retry import Retry
         except ImportError:
             raise DataError(
-                "MORTALITY_LAB_REDIS_URL is set, but Redis support is not installed. Install mortality-lab[workers]."
+                say.error(
+                    "redis-not-installed",
+                    "MORTALITY_LAB_REDIS_URL is set, but Redis support is not installed. "
+                    "Install mortality-lab[workers].",
+                )
             ) from None
         # One immediate retry replaces a connection that a restart of Redis has closed.
         self.client: Any = redis.from_url(url, socket_connect_timeout=1, socket_timeout=10, retry=Retry(NoBackoff(), 1))

@@ -8,6 +8,7 @@ from typing import Any
 import waitress
 
 from mortality_core import DataError
+from mortality_core.data import say
 from services import access
 from services.settings import settings
 
@@ -31,21 +32,31 @@ def serve(host: str, port: int, server: Any) -> None:
             max_request_body_size=4 * access.largest_request(),
         )
     except (OSError, ValueError, OverflowError) as error:
-        reason = getattr(error, "strerror", None) or "no such address"
-        raise DataError(f"Cannot listen on {host}, port {port}: {reason}. Choose another --host or --port.") from error
+        reason = getattr(error, "strerror", None) or say.text("no such address")
+        raise DataError(
+            say.error(
+                "cannot-listen",
+                "Cannot listen on {host}, port {port}: {reason}. Choose another --host or --port.",
+                host=host,
+                port=port,
+                reason=reason,
+            )
+        ) from error
     warn_if_open(host)
     port = listener.effective_listen[0][1] if hasattr(listener, "effective_listen") else listener.effective_port
     shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
-    print(f"Mortality Lab is at http://{shown}:{port}{prefix} (Ctrl+C stops it)", flush=True)
+    address = f"http://{shown}:{port}{prefix}"
+    print(say.text("Mortality Lab is at {address} (Ctrl+C stops it)", address=address), flush=True)
     gc.freeze()  # or a full collection walks all that was imported, and holds up a page for a tenth of a second
     listener.run()
 
 
 def warn_if_open(host: str) -> None:
     if settings().password is None and not access.is_loopback(host):
-        print(
-            f"Warning: listening on {host} without a password. Anyone who can reach this port can use the server "
+        warning = say.warning(
+            "no-password",
+            "Listening on {host} without a password. Anyone who can reach this port can use the server "
             "and upload to it. Set MORTALITY_LAB_PASSWORD.",
-            file=sys.stderr,
-            flush=True,
+            host=host,
         )
+        print(warning, file=sys.stderr, flush=True)

@@ -2,14 +2,17 @@
 
 import os
 import re
+from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import platformdirs
 from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from mortality_core import DataError
+from mortality_core.data import Message, say
 
 PREFIX = "MORTALITY_LAB_"
 MB = 1024 * 1024
@@ -42,14 +45,24 @@ class Settings(BaseSettings):
     def _between_slashes(cls, prefix: str) -> str:
         parts = [part for part in prefix.split("/") if part]
         if not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in parts):
-            raise ValueError("give a path such as /lab/")
+            raise DataError(
+                say.error(
+                    "bad-setting", "{setting} cannot be used: give a path such as /lab/.", setting=PREFIX + "URL_PREFIX"
+                )
+            )
         return "/".join(["", *parts, ""])
 
     @field_validator("redis_url")
     @classmethod
     def _redis_scheme(cls, url: SecretStr | None) -> SecretStr | None:
         if url is not None and not url.get_secret_value().startswith(("redis://", "rediss://")):
-            raise ValueError("give an address such as redis://redis:6379/0")
+            raise DataError(
+                say.error(
+                    "bad-setting",
+                    "{setting} cannot be used: give an address such as redis://redis:6379/0.",
+                    setting=PREFIX + "REDIS_URL",
+                )
+            )
         return url
 
     @property
@@ -72,8 +85,12 @@ def _parsed(_environment: tuple[str | None, ...]) -> Settings:
         return Settings()
     except ValidationError as error:
         # pydantic's own text repeats the value, which may be a secret.
-        problems = (
-            f"{PREFIX}{str(problem['loc'][0]).upper()} cannot be used: {problem['msg'].removeprefix('Value error, ')}."
-            for problem in error.errors()
-        )
-        raise DataError(" ".join(problems)) from None
+        problems = say.joined(map(_problem, error.errors()))
+        raise DataError(say.error("bad-setting", problems)) from None
+
+
+def _problem(details: Mapping[str, Any]) -> Message:
+    if isinstance(cause := details.get("ctx", {}).get("error"), DataError):
+        return cause.message
+    setting = PREFIX + str(details["loc"][0]).upper()
+    return say.text("{setting} cannot be used: {reason}.", setting=setting, reason=details["msg"])

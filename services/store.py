@@ -22,6 +22,7 @@ from pathlib import Path
 from typing import Any
 
 import mortality_core as mc
+from mortality_core.data import Message, say
 from services import logs
 from services.recipes import StoredFile
 from services.settings import MB, settings
@@ -34,7 +35,18 @@ LONGEST_NAME = 120
 _ID = re.compile(r"[0-9a-f]{32}")
 _COPIES = ("entry.json", "spare.json")
 _ABANDONED_AFTER = 3600
-_MISSING = "This dataset is not on the server. It may have been deleted, or the link cut short. Choose another one."
+_MISSING = say.error(
+    "dataset-missing",
+    "This dataset is not on the server. It may have been deleted, or the link cut short. Choose another one.",
+)
+_NOT_OWNER = {
+    "rename": say.error(
+        "not-owner", "Only the browser that uploaded this dataset can rename it. Ask whoever sent the link."
+    ),
+    "delete": say.error(
+        "not-owner", "Only the browser that uploaded this dataset can delete it. Ask whoever sent the link."
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -55,8 +67,13 @@ def save(kind: str, name: str, files: Sequence[mc.File], choices: Mapping[str, A
     size, limits = sum(len(file.content) for file in files), settings()
     if size > limits.max_upload_mb * MB:
         raise mc.DataError(
-            f"The upload is {size / MB:.1f} MB and this server takes {limits.max_upload_mb:g} MB at most. "
-            "Leave out the rows you do not need, or raise MORTALITY_LAB_MAX_UPLOAD_MB."
+            say.error(
+                "upload-too-large",
+                "The upload is {size:.1f} MB and this server takes {limit:g} MB at most. "
+                "Leave out the rows you do not need, or raise MORTALITY_LAB_MAX_UPLOAD_MB.",
+                size=size / MB,
+                limit=limits.max_upload_mb,
+            )
         )
     record = {
         "version": VERSION,
@@ -70,7 +87,7 @@ def save(kind: str, name: str, files: Sequence[mc.File], choices: Mapping[str, A
     id = secrets.token_hex(16)
     staging = _root() / f".incoming-{id}"
     try:
-        with _writing("The upload was not saved"):
+        with _writing("save"):
             settings().home.mkdir(mode=0o700, parents=True, exist_ok=True)
             staging.mkdir(mode=0o700, parents=True)
             for number, file in enumerate(files):
@@ -127,14 +144,14 @@ def may_change(entry: Entry, owner: str) -> bool:
 
 def rename(id: str, name: str, owner: str) -> Entry:
     _check_owner(id, owner, "rename")
-    with _writing("The name was not changed"):
+    with _writing("rename"):
         _write_record(_folder(id), _record(id) | {"name": _tidy(name)})
     return _entry(id)
 
 
 def delete(id: str, owner: str) -> None:
     _check_owner(id, owner, "delete")
-    with _writing("The dataset was not deleted"):
+    with _writing("delete"):
         leaving = _folder(id).rename(_root() / f".deleted-{id}")
     shutil.rmtree(leaving, ignore_errors=True)
 
@@ -167,23 +184,34 @@ def _record(id: str) -> dict[str, Any]:
         if not folder.is_dir():
             raise mc.DataError(_MISSING)
         logs.log.error("The record of the stored entry %s... is damaged", id[:8])
-        raise mc.DataError("The record of this dataset is damaged. Upload its files again, or restore a backup.")
+        raise mc.DataError(
+            say.error(
+                "record-damaged", "The record of this dataset is damaged. Upload its files again, or restore a backup."
+            )
+        )
     if record["version"] > VERSION:
-        raise mc.DataError("This dataset was saved by a newer Mortality Lab. Upgrade to open it.")
+        raise mc.DataError(
+            say.error("record-too-new", "This dataset was saved by a newer Mortality Lab. Upgrade to open it.")
+        )
     return record
 
 
 def _damaged(entry: Entry, file: StoredFile) -> mc.DataError:
     logs.log.error("A file of the stored entry %s... is damaged", entry.id[:8])
     return mc.DataError(
-        f"The stored copy of {file.name} in “{entry.name}” is damaged. Upload the file again, or restore a backup. "
-        "Other datasets are not affected."
+        say.error(
+            "stored-file-damaged",
+            "The stored copy of {file} in “{dataset}” is damaged. Upload the file again, or restore a backup. "
+            "Other datasets are not affected.",
+            file=file.name,
+            dataset=entry.name,
+        )
     )
 
 
 def _check_owner(id: str, owner: str, action: str) -> None:
     if not may_change(_entry(id), owner):
-        raise mc.DataError(f"Only the browser that uploaded this dataset can {action} it. Ask whoever sent the link.")
+        raise mc.DataError(_NOT_OWNER[action])
 
 
 def _check_room() -> None:
@@ -197,28 +225,47 @@ def _check_room() -> None:
             used += sum(path.stat().st_size for path in folder.iterdir())
     if used > settings().max_store_mb * MB:
         raise mc.DataError(
-            f"The upload was not saved: this server keeps {settings().max_store_mb:g} MB of data at most. "
-            "Delete a dataset you no longer need, or raise MORTALITY_LAB_MAX_STORE_MB."
+            say.error(
+                "store-full",
+                "The upload was not saved: this server keeps {limit:g} MB of data at most. "
+                "Delete a dataset you no longer need, or raise MORTALITY_LAB_MAX_STORE_MB.",
+                limit=settings().max_store_mb,
+            )
         )
 
 
 def _tidy(name: str) -> str:
     tidy = " ".join("".join(letter if letter.isprintable() else " " for letter in name).split())
     if not tidy:
-        raise mc.DataError("The name is empty. Type a name.")
+        raise mc.DataError(say.error("empty-name", "The name is empty. Type a name."))
     return tidy if len(tidy) <= LONGEST_NAME else tidy[: LONGEST_NAME - 1] + "…"
 
 
 @contextmanager
-def _writing(outcome: str) -> Iterator[None]:
+def _writing(action: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
         logs.failure("Writing to the store failed", error, trace=False)
-        raise mc.DataError(
-            f"{outcome}: the server could not write to its disk ({error.strerror}). Saved datasets are untouched. "
-            "Check the free space and permissions of MORTALITY_LAB_HOME, then try again."
-        ) from error
+        raise mc.DataError(_not_written(action, error.strerror)) from error
+
+
+def _not_written(action: str, reason: str | None) -> Message:
+    outcomes = {
+        "save": say.text("The upload was not saved: the server could not write to its disk ({reason}).", reason=reason),
+        "rename": say.text(
+            "The name was not changed: the server could not write to its disk ({reason}).", reason=reason
+        ),
+        "delete": say.text(
+            "The dataset was not deleted: the server could not write to its disk ({reason}).", reason=reason
+        ),
+    }
+    return say.error(
+        "store-unwritable",
+        "{outcome} Saved datasets are untouched. "
+        "Check the free space and permissions of MORTALITY_LAB_HOME, then try again.",
+        outcome=outcomes[action],
+    )
 
 
 def _write_record(folder: Path, record: dict[str, Any]) -> None:

@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 
 from components.declaring.view import View
 from mortality_core import DataError
+from mortality_core.data import Message, say
 
 T = TypeVar("T")
 SEPARATOR = ","
@@ -26,7 +27,7 @@ class Option(Generic[T]):
     default: T | Callable[[View], T]
     help: str = ""
     expert: bool = False
-    group: str = "This page"
+    group: str = say.text("This page")
     unless: Callable[[View], str | None] | None = None
     width: int = 150
 
@@ -72,10 +73,15 @@ class Choice(_Listed[str]):
         if text in offered:
             return text
         value = self.fallback(view)
-        view.notice(
-            f"{self.label}: the address asks for “{text[:60]}”, which is not available here.",
-            f"Showing {offered.get(value, 'nothing')} instead; choose another from the list.",
+        problem = say.text(
+            "{option}: the address asks for “{asked}”, which is not available here.", option=self.label, asked=text[:60]
         )
+        if value in offered:
+            view.notice(
+                problem, say.text("Showing {choice} instead; choose another from the list.", choice=offered[value])
+            )
+        else:
+            view.notice(problem, say.text("Showing nothing instead; choose another from the list."))
         return value
 
 
@@ -97,7 +103,10 @@ class Choices(_Listed[tuple[str, ...]]):
         asked = tuple(dict.fromkeys(filter(None, text.split(SEPARATOR))))
         kept = tuple(value for value in asked if value in offered)[: self.most]
         if lost := [value for value in asked if value not in kept]:
-            view.notice(f"{self.label}: “{', '.join(lost)[:60]}” is not available here.", "It is left out.")
+            problem = say.text(
+                "{option}: “{asked}” is not available here.", option=self.label, asked=", ".join(lost)[:60]
+            )
+            view.notice(problem, say.text("It is left out."))
         return kept or (self.fallback(view) if self.required else ())
 
     def format(self, value: tuple[str, ...]) -> str:
@@ -124,9 +133,20 @@ class Bounded(Option[T]):
         except ValueError:
             value = math.nan
         if not self.low <= value <= self.high or (whole and value % 1):
-            kind = "a whole number" if whole else "a number"
-            raise DataError(f"{self.label} is “{text[:30]}”. Give {kind} from {self.low:.12g} to {self.high:.12g}.")
+            raise DataError(self._refusal(text[:30], whole))
         return value
+
+    def _refusal(self, given: str, whole: bool) -> Message:
+        places = {"option": self.label, "given": given, "low": self.low, "high": self.high}
+        if whole:
+            return say.error(
+                "option-out-of-range",
+                "{option} is “{given}”. Give a whole number from {low:.12g} to {high:.12g}.",
+                **places,
+            )
+        return say.error(
+            "option-out-of-range", "{option} is “{given}”. Give a number from {low:.12g} to {high:.12g}.", **places
+        )
 
     def format(self, value: T) -> str:
         return "" if value is None else f"{value:.15g}"
@@ -156,7 +176,10 @@ class OptionalNumber(Bounded[float | None]):
 class Toggle(Option[bool]):
     def parse(self, text: str, view: View) -> bool:
         if text not in ("0", "1"):
-            view.notice(f"{self.label}: the address has “{text[:30]}” where 0 or 1 belongs.", "Using the default.")
+            problem = say.text(
+                "{option}: the address has “{given}” where 0 or 1 belongs.", option=self.label, given=text[:30]
+            )
+            view.notice(problem, say.text("Using the default."))
             return self.fallback(view)
         return text == "1"
 

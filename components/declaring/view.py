@@ -1,14 +1,17 @@
 """A view: one address, read through options, and the engine's results for it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Protocol, TypeVar, cast
 
 from mortality_core import MODELS, DataError
+from mortality_core.data import Message, say
 from services import compute
 from services.recipes import Recipe
 
 T = TypeVar("T")
-SEX_LABELS = {"female": "Women", "male": "Men", "total": "Total"}
+SEX_LABELS: dict[str, str] = {"female": say.text("Women"), "male": say.text("Men"), "total": say.text("Total")}
 
 # Steps whose results carry notes. Whatever is derived from one shows those notes too.
 _NOTED = {"select", "fit", "bootstrap", "forecast"}
@@ -24,11 +27,11 @@ class Readable(Protocol[T]):
     def label(self) -> str: ...
 
     @property
-    def unless(self) -> Callable[["View"], str | None] | None: ...
+    def unless(self) -> Callable[[View], str | None] | None: ...
 
-    def fallback(self, view: "View") -> T: ...
+    def fallback(self, view: View) -> T: ...
 
-    def parse(self, text: str, view: "View") -> T: ...
+    def parse(self, text: str, view: View) -> T: ...
 
     def format(self, value: T) -> str: ...
 
@@ -48,7 +51,7 @@ class View:
         self.sources: list[str] = []
         self.values: dict[Readable[Any], Any] = {}
         self._remembered: dict[Callable[..., Any], Any] = {}
-        self._own_notes: list[str] = []
+        self._own_notes: list[Message] = []
 
     def __getitem__(self, option: Readable[T]) -> T:
         if option not in self.values:
@@ -66,14 +69,14 @@ class View:
         self.recipes.append(recipe)
         notes = result.attrs.get("notes", ()) if hasattr(result, "attrs") else getattr(result, "notes", ())
         if recipe.name not in _NOTED:
-            self._own_notes.extend(notes)
+            self._own_notes.extend(map(say.verbatim, notes))
         return result
 
     def peek(self, recipe: Recipe | list[Recipe] | dict[str, Recipe]) -> Any:
         """A result needed only for lists of choices, axes or labels. The jobs of several recipes start together."""
         return compute.evaluate(recipe, wait=self.wait)
 
-    def once(self, function: Callable[["View"], T]) -> T:
+    def once(self, function: Callable[[View], T]) -> T:
         """`function(view)`, computed once for this view."""
         if function not in self._remembered:
             self._remembered[function] = function(self)
@@ -82,8 +85,12 @@ class View:
     def notice(self, problem: str, instead: str = "") -> None:
         """Tell the user, above the page, that the address could not be followed, and what is shown instead."""
         if self.strict:
-            raise DataError(f"{problem} Open the page again and choose from its lists.")
-        if (sentence := f"{problem} {instead}".strip()) not in self.notices:
+            raise DataError(
+                say.error(
+                    "address-not-followed", "{problem} Open the page again and choose from its lists.", problem=problem
+                )
+            )
+        if (sentence := say.joined([problem, instead])) not in self.notices:
             self.notices.append(sentence)
 
     def credit(self, source: str) -> None:
@@ -91,21 +98,28 @@ class View:
         if source not in self.sources:
             self.sources.append(source)
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Message]:
         """What the engine said of every result behind the card. A note on only some series is marked with them."""
-        said: dict[str, dict[str, None]] = {}
+        said: dict[Message, dict[str, None]] = {}
         noted = self._noted()
         for step, whose in noted:
             for note in self.peek(step.attribute("notes")):
-                said.setdefault(note, {})[whose] = None
+                said.setdefault(say.verbatim(note), {})[whose] = None
         everyone = {whose for step, whose in noted if step.name == "select"}
-        marked = [note if who.keys() >= everyone else f"{'; '.join(who)}: {note}" for note, who in said.items()]
+        marked = [
+            note if who.keys() >= everyone else say.about(say.joined(who, "; "), note) for note, who in said.items()
+        ]
         return [*marked, *(note for note in dict.fromkeys(self._own_notes) if note not in said)]
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Message]:
         """A sentence for each fit behind the card that has not converged."""
         return [
-            f"{whose}: the fit of {MODELS[step.args[1]].title} has not converged. Do not rely on these numbers."
+            say.error(
+                "unconverged-fit-shown",
+                "{series}: the fit of {model} has not converged. Do not rely on these numbers.",
+                series=whose,
+                model=MODELS[step.args[1]].title,
+            )
             for step, whose in self._noted()
             if step.name == "fit" and not self.peek(step.attribute("converged"))
         ]
@@ -120,7 +134,8 @@ class View:
             sex = SEX_LABELS[selected.options["sex"]]
             if len(populations) == 1:
                 return sex
-            return f"{self.peek(selected).population or 'Uploaded data'}, {sex.lower()}"
+            population = self.peek(selected).population or say.text("Uploaded data")
+            return say.joined([population, say.lower(sex)], ", ")
 
         return [(step, whose(step)) for step in steps]
 

@@ -13,6 +13,7 @@ from components.declaring.view import View
 from components.drawing.marks import aria, data
 from components.drawing.results import alerts, drawn
 from mortality_core import DataError
+from mortality_core.data import say
 from services import jobs
 from services.faults import explain
 
@@ -28,9 +29,9 @@ def slot(card: Card, name: str | None = None, query: Mapping[str, str] | None = 
     waiting = html.Div([html.H2(card.title), html.Div(className="placeholder")], className="result waiting")
     job = [
         html.P(id=part("label"), role="status"),
-        html.Progress(id=part("progress"), max="1", **aria(label="Progress")),
-        dmc.Button("Cancel", id=part("cancel"), variant="default", size="xs", className="cancel"),
-        dmc.Button("Run again", id=part("again"), variant="default", size="xs", className="again"),
+        html.Progress(id=part("progress"), max="1", **aria(label=say.text("Progress"))),
+        dmc.Button(say.text("Cancel"), id=part("cancel"), variant="default", size="xs", className="cancel"),
+        dmc.Button(say.text("Run again"), id=part("again"), variant="default", size="xs", className="again"),
     ]
     return html.Section(
         [
@@ -84,13 +85,14 @@ def register(app: Dash, cards: Mapping[str, Card]) -> None:
             return shown | {"body": html.Div(parts, className="result", **data(stamp=stamp, query=query))}
         except jobs.Pending as pending:
             body = no_update if trigger == "card-poll" else _without_result(card, view, [], "waiting")
-            job = {"label": f"{pending.label}…", "progress": str(pending.progress), "running": pending.job}
-            return shown | job | {"body": body, "job": "job running", "idle": False}
+            label = say.text("{step}…", step=pending.label)
+            job = {"label": label, "progress": str(pending.progress), "running": pending.job}
+            return shown | job | {"body": body, "job": "job running", "idle": False}  # not shown
         except jobs.Stopped as stopped:
-            job = {"job": "job stopped", "label": str(stopped), "running": stopped.job}
+            job = {"job": "job stopped", "label": stopped.message, "running": stopped.job}  # not shown
             return shown | job | {"body": _without_result(card, view, [], stamp)}
         except DataError as error:
-            return shown | {"body": _without_result(card, view, alerts([str(error)], "error"), stamp)}
+            return shown | {"body": _without_result(card, view, alerts([error.message], "error"), stamp)}
         except Exception as error:
             return shown | {"body": _without_result(card, view, alerts([explain(error, card.id)], "fault"), stamp)}
 

@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from components.declaring.option import SEPARATOR, Bounded, Choice, Choices, Option, Toggle, Words
 from components.declaring.view import View
 from mortality_core import DataError
+from mortality_core.data import say
 
 _SEARCH_FROM = 12  # a list this long is quicker to type into than to scroll
 _TYPING_PAUSE_MS = 600
@@ -32,9 +33,9 @@ def state(option: Option[Any], view: View, ignored: str | None = None) -> tuple[
         text = option.format(view[option])
     except DataError as refusal:
         if isinstance(option, Bounded):
-            error = str(refusal)
+            error = refusal.message
         else:
-            reason = "Not available until the problem shown below is put right."
+            reason = say.text("Not available until the problem shown below is put right.")
     props: dict[str, Any] = {"disabled": bool(reason), "description": reason or (option.help if option.expert else "")}
     if isinstance(option, Toggle):
         return text, props | {"checked": text == "1"}
@@ -43,14 +44,14 @@ def state(option: Option[Any], view: View, ignored: str | None = None) -> tuple[
         props |= {"searchable": len(offered) >= _SEARCH_FROM}
     if isinstance(option, Choices):
         chosen = [value for value in text.split(SEPARATOR) if value]
-        return text, props | {"value": chosen, "placeholder": "" if chosen else "None"}
+        return text, props | {"value": chosen, "placeholder": "" if chosen else say.text("None")}
     return text, props | {"value": text, "error": error}
 
 
 def control(option: Option[Any], props: dict[str, Any]) -> Component:
     common = {"id": control_id(option), "label": option.label, "size": "sm", **props}
     field = common | {"inputWrapperOrder": ["label", "input", "description", "error"]}
-    listed = field | {"nothingFoundMessage": "Nothing matches", "maxDropdownHeight": 320}
+    listed = field | {"nothingFoundMessage": say.text("Nothing matches"), "maxDropdownHeight": 320}
     listed |= {"comboboxProps": {"width": "max-content", "position": "bottom-start", "keepMounted": False}}
     if isinstance(option, Toggle):
         inner = dmc.Switch(**common)

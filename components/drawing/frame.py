@@ -21,6 +21,7 @@ from components.drawing.shell import REGIONS, shell
 from components.exports import downloads, reports
 from components.options.selection import BAR, OPEN_AGE, POPULATION
 from mortality_core import DataError
+from mortality_core.data import say
 from services import jobs
 from services.faults import explain
 
@@ -118,7 +119,7 @@ class _Frame:
         shown = self._controls([option for option in self.options if not option.expert])
         folded = [option for option in self.options if option.expert]
         if groups := [self._group(name, folded) for name in dict.fromkeys(option.group for option in folded)]:
-            shown.append(html.Details([html.Summary("More options"), html.Div(groups)], className="more"))
+            shown.append(html.Details([html.Summary(say.text("More options")), html.Div(groups)], className="more"))
         return shown
 
     def _group(self, name: str, options: Sequence[Option[Any]]) -> Component:
@@ -132,7 +133,7 @@ class _Frame:
         try:
             content: Any = panel.build(self.view)
         except DataError as error:
-            content = alerts([str(error)], "error")
+            content = alerts([error.message], "error")
         except Exception as error:
             content = alerts([explain(error, panel.id)], "fault")
         return html.Section(content, className=f"panel span-{panel.span}", **data(panel=panel.id))
@@ -144,8 +145,8 @@ def _static_options(pages: Sequence[Page]) -> list[Option[Any]]:
 
 
 def _no_page(view: View) -> Component:
-    sentence = "There is no page at this address. Choose one from the top, or start with the data."
-    return html.Div([*alerts([sentence], "error"), action_button(Action("Go to Data", {}, "/"))])
+    sentence = say.text("There is no page at this address. Choose one from the top, or start with the data.")
+    return html.Div([*alerts([sentence], "error"), action_button(Action(say.text("Go to Data"), {}, "/"))])
 
 
-_NO_PAGE = Page("", "No such page", [Tab("", "", [Panel("no-page", _no_page)])], bar=False)
+_NO_PAGE = Page("", say.text("No such page"), [Tab("", "", [Panel("no-page", _no_page)])], bar=False)

@@ -18,9 +18,13 @@ from components.drawing.tables import sheet
 from components.exports.exhibits import describe_result
 from components.figures.kit import CONFIG
 from components.options import selection
+from mortality_core.data import say
 from services import cache
 from services.exports.exhibit import Exhibit
 from services.recipes import StoredFile
+
+_CHART_FILES = {"png": "PNG", "svg": "SVG", "csv": "CSV"}
+_TABLE_FILES = {"csv": "CSV", "xlsx": say.text("Excel")}
 
 
 def action_button(action: Action) -> Component:
@@ -68,7 +72,7 @@ def _parts(card: Card, view: View, result: Result) -> list[Component]:
         parts.append(sheet(result, card.height, exhibit.title))
     parts += [html.P(exhibit.reading, className="reading")] if exhibit.reading else []
     if exhibit.notes:
-        count = f"{len(exhibit.notes)} note{'s' * (len(exhibit.notes) > 1)}"
+        count = say.plural("{count} note", "{count} notes", len(exhibit.notes))
         parts.append(html.Details([html.Summary(count), html.Ul([html.Li(note) for note in exhibit.notes])]))
     if exhibit.data is not None:
         parts.append(_footer(exhibit, view))
@@ -80,10 +84,11 @@ def _actions(result: Result) -> Component:
 
 
 def _footer(exhibit: Exhibit, view: View) -> Component:
-    tools = {"png": "PNG", "svg": "SVG", "csv": "CSV"} if exhibit.figure else {"csv": "CSV", "xlsx": "Excel"}
-    tools |= {"code": "Show the code"} if view.recipes else {}
+    tools = dict(_CHART_FILES if exhibit.figure else _TABLE_FILES)
+    tools |= {"code": say.text("Show the code")} if view.recipes else {}
     buttons = [
-        html.Button(label, className="tool", **data(tool=tool)) for tool, label in (tools | {"pin": "Pin"}).items()
+        html.Button(label, className="tool", **data(tool=tool))
+        for tool, label in (tools | {"pin": say.text("Pin")}).items()
     ]
-    source = html.P(f"Source: {exhibit.source}" if exhibit.source else "", className="source", title=exhibit.source)
+    source = html.P(exhibit.credit, className="source", title=exhibit.source)
     return html.Div([source, html.Div(buttons, className="tools")], className="card-foot")

@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 from components.declaring.page import Page
 from components.drawing.marks import aria, data
 from components.figures.kit import FONT
+from mortality_core.data import say
 
 REGIONS = ("bar", "tabs", "options", "cards")
 
@@ -18,10 +19,15 @@ def shell(pages: Sequence[Page], prefix: str) -> Component:
     links = [html.A(page.title, href=prefix + page.path[1:], **data(nav=page.path)) for page in pages]
     header = html.Header(
         [
-            html.Span("Mortality Lab", className="brand"),
-            html.Nav(links, **aria(label="Pages")),
-            html.Button("Copy link", className="button quiet", **data(tool="link")),
-            html.Button("Theme", className="button quiet", title="Switch between light and dark", **data(tool="theme")),
+            html.Span("Mortality Lab", className="brand"),  # not shown
+            html.Nav(links, **aria(label=say.text("Pages"))),
+            html.Button(say.text("Copy link"), className="button quiet", **data(tool="link")),
+            html.Button(
+                say.text("Theme"),
+                className="button quiet",
+                title=say.text("Switch between light and dark"),
+                **data(tool="theme"),
+            ),
         ],
         className="masthead",
     )
@@ -40,14 +46,18 @@ def _dialogs() -> list[Component]:
         return html.Button(label, className="button quiet" if quiet else "button", **data(tool=tool))
 
     code = [
-        html.H2("The same numbers in Python"),
+        html.H2(say.text("The same numbers in Python")),
         html.Pre(id="code-text", tabIndex=0),
-        html.Div([button("Copy", "copy-code"), button("Close", "close", True)], className="actions"),
+        html.Div(
+            [button(say.text("Copy"), "copy-code"), button(say.text("Close"), "close", True)], className="actions"
+        ),
     ]
     pin = [
-        html.H2("Pin to the report"),
-        html.Label(["Your note (optional)", html.Textarea(id="pin-note", rows=3)]),
-        html.Div([button("Save", "save-pin"), button("Cancel", "close", True)], className="actions"),
+        html.H2(say.text("Pin to the report")),
+        html.Label([say.text("Your note (optional)"), html.Textarea(id="pin-note", rows=3)]),
+        html.Div(
+            [button(say.text("Save"), "save-pin"), button(say.text("Cancel"), "close", True)], className="actions"
+        ),
     ]
     return [html.Dialog(code, id="code-dialog"), html.Dialog(pin, id="pin-dialog")]
 

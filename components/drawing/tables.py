@@ -7,10 +7,10 @@ from dash.development.base_component import Component
 
 from components.declaring.page import Sheet
 from components.drawing.marks import aria
-from services.exports.formats import as_text, number_formats
+from services.exports.formats import as_label, as_text, number_formats
 
 _MOST_PLAIN_CELLS = 320
-_LONGEST_UNBROKEN = len("Women, Age-period-cohort")  # a name reads badly when broken at each hyphen
+_LONGEST_UNBROKEN = 24  # a name such as "Women, Age-period-cohort" reads badly when broken at each hyphen
 
 
 def sheet(table: Sheet, height: int, label: str) -> Component:
@@ -18,7 +18,7 @@ def sheet(table: Sheet, height: int, label: str) -> Component:
         return html.Div(_grid(table, height), className="grid-place")
     numeric = number_formats(table.data, table.formats)
     kinds = ["number" if column in numeric else "" for column in table.data.columns]
-    head = [html.Th(str(name), className=kind, scope="col") for name, kind in zip(table.data, kinds, strict=True)]
+    head = [html.Th(as_label(name), className=kind, scope="col") for name, kind in zip(table.data, kinds, strict=True)]
     rows = [
         html.Tr([_cell(text, kind) for text, kind in zip(row, kinds, strict=True)])
         for row in as_text(table.data, table.formats)
@@ -39,7 +39,7 @@ def _grid(table: Sheet, height: int) -> Component:
         # Fields are positions, since a header is users' text and the grid reads dots in a field as a path.
         # A heading also needs room for the mark that shows the sorting.
         longest = max([len(row[place]) for row in texts] + [len(word) + 2 for word in str(name).split()], default=4)
-        column = {"field": str(place), "headerName": str(name), "minWidth": min(26 + round(7.2 * longest), 360)}
+        column = {"field": str(place), "headerName": as_label(name), "minWidth": min(26 + round(7.2 * longest), 360)}
         if name in formats:
             shown = {"function": f"params.data.text[{place}]"}
             column |= {"type": "rightAligned", "valueFormatter": shown}

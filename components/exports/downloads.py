@@ -10,6 +10,7 @@ from components.declaring.page import Card
 from components.declaring.view import View
 from components.exports.exhibits import describe_result
 from mortality_core import DataError
+from mortality_core.data import say
 from services import jobs
 from services.exports.formats import file_name
 from services.exports.script import script
@@ -29,9 +30,15 @@ def refusing(route: Callable[..., Response]) -> Callable[..., Response]:
         try:
             return route(**parts)
         except jobs.Pending as pending:
-            sentence, status = f"{pending.label}: {pending.progress:.0%} done. Try again in a moment.", 409
+            sentence = say.error(
+                "still-computing",
+                "{step}: {share:.0%} done. Try again in a moment.",
+                step=pending.label,
+                share=pending.progress,
+            )
+            status = 409
         except (DataError, jobs.Stopped) as error:
-            sentence, status = str(error), 422
+            sentence, status = error.message, 422
         except Exception as error:
             sentence, status = explain(error, route.__name__), 500
         return Response(sentence, status, mimetype="text/plain")
@@ -40,19 +47,19 @@ def refusing(route: Callable[..., Response]) -> Callable[..., Response]:
 
 
 def register(server: Flask, cards: Mapping[str, Card]) -> None:
-    @server.get("/download/<name>.<any(csv, xlsx, py):kind>")
+    @server.get("/download/<name>.<any(csv, xlsx, py):kind>")  # not shown
     @refusing
     def download(name: str, kind: str) -> Response:
         if name not in cards:
-            raise DataError("There is no such chart or table. Use the buttons under one.")
+            raise DataError(say.error("no-such-card", "There is no such chart or table. Use the buttons under one."))
         view = View(request.args.to_dict(), strict=True)
         exhibit = describe_result(cards[name], view, cards[name].build(view))
         if exhibit.data is None:
-            raise DataError("This card holds no numbers.")
+            raise DataError(say.error("card-without-numbers", "This card holds no numbers."))
         if kind == "py":
             content = script(view.recipes).encode()
         elif kind == "csv":
             content = csv_bytes(exhibit.data)
         else:
-            content = xlsx_bytes({"Table": exhibit.data, "About": about(exhibit)})
+            content = xlsx_bytes({say.text("Table"): exhibit.data, say.text("About"): about(exhibit)})
         return attachment(content, exhibit.title, kind)

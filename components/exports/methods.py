@@ -2,65 +2,113 @@
 
 from components.declaring.view import View
 from mortality_core import MODELS, Fit, Forecast, Table
-from mortality_core.data import DEFAULT_INFANT_RULE
+from mortality_core.data import DEFAULT_INFANT_RULE, Message, say
 from mortality_core.lifetable import CLOSURES, DEFAULT_CLOSURE
 from services.recipes import Recipe
 
-_ESTIMATION = {
-    "poisson": "by maximum likelihood, with Poisson deaths",
-    "binomial": "by maximum likelihood, with binomial deaths",
-    "least squares": "by least squares",
+_BOOTSTRAPS = {
+    "semiparametric": say.text("a semiparametric bootstrap"),
+    "residual": say.text("a residual bootstrap"),
+    "link_residual": say.text("a link residual bootstrap"),
 }
 _LIFE_TABLE_STEPS = {"indicator", "indicators", "life_table", "lorenz_curves", "survival_curves", "arriaga"}
 
 
-def methods(view: View) -> tuple[str, ...]:
+def methods(view: View) -> tuple[Message, ...]:
     return tuple(dict.fromkeys(filter(None, (_sentence(step, view) for step in view.steps()))))
 
 
-def _sentence(step: Recipe, view: View) -> str | None:
+def _sentence(step: Recipe, view: View) -> Message | None:
     if step.name == "select":
         return _table(view.peek(step))
     if step.name == "fit":
         return _fit(view.peek(step))
     if step.name == "bootstrap":
-        kind = step.options["kind"].replace("_", " ")
-        return f"Parameter uncertainty: a {kind} bootstrap of {step.options['replicates']:,} replicates."
+        return say.plural(
+            "Parameter uncertainty: {method} of {count:,} replicate.",
+            "Parameter uncertainty: {method} of {count:,} replicates.",
+            step.options["replicates"],
+            method=_BOOTSTRAPS[step.options["kind"]],
+        )
     if step.name == "forecast":
         return _forecast(view.peek(step))
     if step.name in _LIFE_TABLE_STEPS:
         rule = step.options.get("infant_rule", DEFAULT_INFANT_RULE).title()
         closure = CLOSURES[step.options.get("closure", DEFAULT_CLOSURE)]
-        return (
-            f"Life tables: q = n·m / (1 + (n − a)·m). Unless the data give a, it follows {rule} at age 0, "
-            f"Coale-Demeny at 1–4 and Greville in wider groups. Closure, where the last group has a rate: {closure}."
+        return say.text(
+            "Life tables: q = n·m / (1 + (n − a)·m). Unless the data give a, it follows {rule} at age 0, "
+            "Coale-Demeny at 1–4 and Greville in wider groups. Closure, where the last group has a rate: {closure}.",
+            rule=rule,
+            closure=closure,
         )
     return None
 
 
-def _table(table: Table) -> str:
+def _table(table: Table) -> Message:
     ages, years = table.ages.labels, table.periods.labels
-    return (
-        f"Table: {'deaths and exposures' if table.has_counts else 'rates without exposures'} in {len(ages)} age groups "
-        f"from {ages[0]} to {ages[-1]}, and {len(years)} periods from {years[0]} to {years[-1]}."
+    places = {
+        "groups": say.plural("{count} age group", "{count} age groups", len(ages)),
+        "youngest": ages[0],
+        "oldest": ages[-1],
+        "periods": say.plural("{count} period", "{count} periods", len(years)),
+        "first": years[0],
+        "last": years[-1],
+    }
+    if table.has_counts:
+        return say.text(
+            "Table: deaths and exposures in {groups} from {youngest} to {oldest}, "
+            "and {periods} from {first} to {last}.",
+            **places,
+        )
+    return say.text(
+        "Table: rates without exposures in {groups} from {youngest} to {oldest}, and {periods} from {first} to {last}.",
+        **places,
     )
 
 
-def _fit(fit: Fit) -> str:
+def _fit(fit: Fit) -> Message:
     model = MODELS[fit.model]
     if fit.members:
-        return f"Model: {model.title} of {'; '.join(member.title for member in fit.members)}. {model.summary}"
+        members = say.joined((member.title for member in fit.members), "; ")
+        return say.joined([say.text("Model: {model} of {members}.", model=model.title, members=members), model.summary])
     if fit.model in ("arima", "lc_svd"):
-        return f"Model: {model.title}, {fit.formula}. {model.summary}"
-    return (
-        f"Model: {model.title}, {fit.formula}, fitted to {fit.n_cells:,} cells {_ESTIMATION[fit.likelihood]}. "
-        f"Constraints: {model.constraints}."
+        named = say.text("Model: {model}, {formula}.", model=model.title, formula=fit.formula)
+        return say.joined([named, model.summary])
+    return say.joined([_estimation(fit), say.text("Constraints: {constraints}.", constraints=model.constraints)])
+
+
+def _estimation(fit: Fit) -> Message:
+    named = {"model": MODELS[fit.model].title, "formula": fit.formula}
+    if fit.likelihood == "poisson":
+        return say.plural(
+            "Model: {model}, {formula}, fitted to {count:,} cell by maximum likelihood, with Poisson deaths.",
+            "Model: {model}, {formula}, fitted to {count:,} cells by maximum likelihood, with Poisson deaths.",
+            fit.n_cells,
+            **named,
+        )
+    if fit.likelihood == "binomial":
+        return say.plural(
+            "Model: {model}, {formula}, fitted to {count:,} cell by maximum likelihood, with binomial deaths.",
+            "Model: {model}, {formula}, fitted to {count:,} cells by maximum likelihood, with binomial deaths.",
+            fit.n_cells,
+            **named,
+        )
+    return say.plural(
+        "Model: {model}, {formula}, fitted to {count:,} cell by least squares.",
+        "Model: {model}, {formula}, fitted to {count:,} cells by least squares.",
+        fit.n_cells,
+        **named,
     )
 
 
-def _forecast(forecast: Forecast) -> str:
-    processes = "; ".join(dict.fromkeys(index.title for index in forecast.indexes.values()))
-    return (
-        f"Forecast: {len(forecast.paths):,} simulated paths to {forecast.periods.labels[-1]}, seed "
-        f"{forecast.settings.seed}. Indexes: {processes}. Lines are medians and bands are quantiles of the paths."
+def _forecast(forecast: Forecast) -> Message:
+    paths = say.plural(
+        "Forecast: {count:,} simulated path to {last}, seed {seed}.",
+        "Forecast: {count:,} simulated paths to {last}, seed {seed}.",
+        len(forecast.paths),
+        last=forecast.periods.labels[-1],
+        seed=forecast.settings.seed,
     )
+    processes = say.joined(dict.fromkeys(index.title for index in forecast.indexes.values()), "; ")
+    indexes = say.text("Indexes: {processes}.", processes=processes)
+    return say.joined([paths, indexes, say.text("Lines are medians and bands are quantiles of the paths.")])

@@ -14,13 +14,15 @@ from components.declaring.view import View
 from components.exports.downloads import attachment, refusing
 from components.exports.exhibits import describe_result
 from components.exports.methods import methods
-from components.exports.workbook import workbook
+from components.exports.workbook import WORKBOOK_TITLE, workbook
 from components.figures.kit import CONFIG
 from mortality_core import DataError
+from mortality_core.data import say
 from services.exports.document import html_bytes
 from services.exports.exhibit import Exhibit
 
 MOST_PARTS = 100
+_TITLE = say.text("Mortality report")
 _PNG = b"\x89PNG\r\n\x1a\n"
 
 
@@ -33,17 +35,20 @@ def exhibit_of(card: Card, view: View, comment: str = "") -> Exhibit:
     try:
         exhibit = describe_result(card, view, card.build(view))
     except DataError as error:
-        return Exhibit(card.title, "", warnings=(f"“{card.title}” could not be computed. {error}",), comment=comment)
+        failure = say.error(
+            "card-not-computed", "“{card}” could not be computed. {reason}", card=card.title, reason=error.message
+        )
+        return Exhibit(card.title, "", warnings=(failure,), comment=comment)
     return replace(exhibit, comment=comment, methods=methods(view))
 
 
 def document(exhibits: Sequence[Exhibit]) -> bytes:
-    names = dict.fromkeys(exhibit.settings["Dataset"] for exhibit in exhibits if "Dataset" in exhibit.settings)
-    return html_bytes(f"Mortality report: {'; '.join(names)}" if names else "Mortality report", exhibits, CONFIG)
+    names = say.joined(dict.fromkeys(exhibit.dataset for exhibit in exhibits), "; ")
+    return html_bytes(say.text("Mortality report: {datasets}", datasets=names) if names else _TITLE, exhibits, CONFIG)
 
 
 def register(server: Flask, cards: Mapping[str, Card]) -> None:
-    @server.post("/export/report.<any(html, pptx):kind>")
+    @server.post("/export/report.<any(html, pptx):kind>")  # not shown
     @refusing
     def report(kind: str) -> Response:
         parts = _parts(request.get_json(silent=True), cards)
@@ -51,24 +56,35 @@ def register(server: Flask, cards: Mapping[str, Card]) -> None:
             exhibit_of(cards[part["card"]], View(query_of(part["query"]), strict=True), part["note"]) for part in parts
         ]
         if kind == "html":
-            return attachment(document(exhibits), "mortality report", kind)
+            return attachment(document(exhibits), _TITLE, kind)
         from services.exports.deck import pptx_bytes
 
-        return attachment(pptx_bytes(exhibits, [_png(part.get("image")) for part in parts]), "mortality report", kind)
+        return attachment(pptx_bytes(exhibits, [_png(part.get("image")) for part in parts]), _TITLE, kind)
 
     @server.get("/export/analysis.xlsx")
     @refusing
     def analysis() -> Response:
-        return attachment(workbook(View(request.args.to_dict(), strict=True)), "mortality analysis", "xlsx")
+        return attachment(workbook(View(request.args.to_dict(), strict=True)), WORKBOOK_TITLE, "xlsx")
 
 
 def _parts(body: Any, cards: Mapping[str, Card]) -> list[dict[str, str]]:
     if not isinstance(body, list) or not 0 < len(body) <= MOST_PARTS:
-        raise DataError(f"A report holds from 1 to {MOST_PARTS} charts and tables. Add or remove some pins.")
+        raise DataError(
+            say.error(
+                "report-size",
+                "A report holds from 1 to {most} charts and tables. Add or remove some pins.",
+                most=MOST_PARTS,
+            )
+        )
     for part in body:
         texts = isinstance(part, dict) and all(isinstance(value, str) for value in part.values())
         if not texts or not {"card", "query", "note"} <= part.keys() or part["card"] not in cards:
-            raise DataError("A part of the report is not one that this server knows. Reload the page and try again.")
+            raise DataError(
+                say.error(
+                    "unknown-report-part",
+                    "A part of the report is not one that this server knows. Reload the page and try again.",
+                )
+            )
     return body
 
 
@@ -80,4 +96,6 @@ def _png(text: str | None) -> bytes | None:
             return image
     except binascii.Error:
         pass
-    raise DataError("A chart did not arrive as a PNG picture. Reload the page and try again.")
+    raise DataError(
+        say.error("chart-not-png", "A chart did not arrive as a PNG picture. Reload the page and try again.")
+    )

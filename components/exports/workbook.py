@@ -13,9 +13,11 @@ from components.exports.methods import methods
 from components.options import fits, forecasts, selection
 from components.options import lives as life_options
 from mortality_core import DataError, Table
+from mortality_core.data import say
 from services.exports.spreadsheets import about, xlsx_bytes
 from services.recipes import Recipe, engine
 
+WORKBOOK_TITLE = say.text("Mortality analysis")
 _FANS = ("e0", "e65", "gini0", "gini65")
 
 
@@ -26,12 +28,16 @@ def workbook(view: View) -> bytes:
         try:
             frames = {each.sex: build(view, each.table) for each in series}
         except DataError as error:
-            missing.append(f"The sheet “{title}” is left out. {error}")
+            missing.append(
+                say.error(
+                    "sheet-left-out", "The sheet “{sheet}” is left out. {reason}", sheet=title, reason=error.message
+                )
+            )
         else:
             sheets[title] = pd.concat(frames, names=["sex"]).reset_index("sex")
     result = Result(warnings=missing)
-    exhibit = describe_result(Card("workbook", "Mortality analysis", "", lambda _: result), view, result)
-    return xlsx_bytes({"Settings": about(replace(exhibit, methods=methods(view)))} | sheets)
+    exhibit = describe_result(Card("workbook", WORKBOOK_TITLE, "", lambda _: result), view, result)
+    return xlsx_bytes({say.text("Settings"): about(replace(exhibit, methods=methods(view))), **sheets})
 
 
 def _stacked(frames: dict[Any, pd.DataFrame], keys: list[str]) -> pd.DataFrame:
@@ -101,12 +107,12 @@ def _fans(view: View, table: Recipe) -> pd.DataFrame:
 
 
 _SHEETS: dict[str, Callable[[View, Recipe], pd.DataFrame]] = {
-    "Data": _data,
-    "Fit": _statistics,
-    "Parameters": _parameters,
-    "Fitted rates": _fitted,
-    "Forecast rates": _forecast,
-    "Life tables": _life_tables,
-    "Indicators": _indicators,
-    "Indicator fans": _fans,
+    say.text("Data"): _data,
+    say.text("Fit"): _statistics,
+    say.text("Parameters"): _parameters,
+    say.text("Fitted rates"): _fitted,
+    say.text("Forecast rates"): _forecast,
+    say.text("Life tables"): _life_tables,
+    say.text("Indicators"): _indicators,
+    say.text("Indicator fans"): _fans,
 }

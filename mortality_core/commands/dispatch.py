@@ -35,7 +35,7 @@ def dispatch(argv: Sequence[str] | None, server: Callable[[], Any]) -> int:
 def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
     description = say.text("Without a command, serves the dashboard.")
     parser = argparse.ArgumentParser(prog="mortality-lab", description=description)
-    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")  # not shown
     host = say.text("the address to listen on (default: {host})", host=_HOST)
     port = say.text("the port to listen on (default: {port})", port=_PORT)
     parser.add_argument("--host", default=_HOST, help=host)

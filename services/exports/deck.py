@@ -10,8 +10,9 @@ from pptx.dml.color import RGBColor
 from pptx.enum.text import MSO_AUTO_SIZE, PP_ALIGN
 from pptx.util import Emu, Inches, Pt
 
+from mortality_core.data import say
 from services.exports.exhibit import Exhibit
-from services.exports.formats import as_text, number_formats
+from services.exports.formats import as_label, as_text, number_formats
 
 _WIDTH, _HEIGHT, _MARGIN = 13.333, 7.5, 0.45  # inches
 _INNER = _WIDTH - 2 * _MARGIN
@@ -41,7 +42,7 @@ def _fill(slide: Any, exhibit: Exhibit, image: bytes | None) -> None:
     below = [
         (exhibit.comment, 17, _INK),
         (exhibit.reading, 13, _MUTED),
-        (f"Source: {exhibit.source}" if exhibit.source else "", 11, _MUTED),
+        (exhibit.credit, 11, _MUTED),
     ]
     top, bottom = 0.85 + _tall(above), _HEIGHT - 0.2 - _tall(below)
     for lines, at in ((above, 0.85), (below, bottom)):
@@ -61,7 +62,7 @@ def _fill(slide: Any, exhibit: Exhibit, image: bytes | None) -> None:
 def _table(slide: Any, exhibit: Exhibit, top: float, room: float) -> None:
     assert exhibit.data is not None
     frame, fitting = exhibit.data, int(room / _ROW) - 3
-    rows = [list(map(str, frame.columns)), *as_text(frame.head(fitting), exhibit.formats)]
+    rows = [list(map(as_label, frame.columns)), *as_text(frame.head(fitting), exhibit.formats)]
     numeric = number_formats(frame, exhibit.formats)
     box = map(Inches, (_MARGIN, top, _INNER, _ROW * len(rows)))
     table = slide.shapes.add_table(len(rows), len(frame.columns), *box).table
@@ -73,7 +74,13 @@ def _table(slide: Any, exhibit: Exhibit, top: float, room: float) -> None:
             _write(table.cell(row, place).text_frame, [(texts[place] or " ", 12, _INK if row else "FFFFFF")], align)
     if len(frame) > fitting:
         more = slide.shapes.add_textbox(*map(Inches, (_MARGIN, top + room - _ROW, _INNER, _ROW)))
-        _write(more.text_frame, [(f"The first {fitting} of {len(frame)} rows. The HTML report has all.", 12, _MUTED)])
+        cut = say.plural(
+            "The first {shown} of {count} row. The HTML report has all.",
+            "The first {shown} of {count} rows. The HTML report has all.",
+            len(frame),
+            shown=fitting,
+        )
+        _write(more.text_frame, [(cut, 12, _MUTED)])
 
 
 def _write(frame: Any, lines: list[tuple[str, int, str]], align: PP_ALIGN = PP_ALIGN.LEFT, bold: bool = False) -> None:

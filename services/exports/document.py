@@ -3,12 +3,16 @@
 import datetime
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
 from mortality_core import __version__
+from mortality_core.data import say
 from services.exports.exhibit import Exhibit
 from services.exports.formats import as_text, number_formats
+
+_SETTINGS = say.text("Settings")
 
 
 def html_bytes(title: str, exhibits: Sequence[Exhibit], config: Mapping[str, Any]) -> bytes:
@@ -18,10 +22,13 @@ def html_bytes(title: str, exhibits: Sequence[Exhibit], config: Mapping[str, Any
     from plotly.offline import get_plotlyjs
 
     template = Template(Path(__file__).with_name("report.html.j2").read_text(encoding="utf-8"), autoescape=True)
+    today = datetime.date.today().isoformat()
     page: str = template.render(
         title=title,
-        version=__version__,
-        today=datetime.date.today().isoformat(),
+        made=say.text("Made with Mortality Lab {version} on {date}.", version=__version__, date=today),
+        methods_title=say.text("Data and methods"),
+        brackets=say.text("Numbers in brackets name the parts that a line applies to, where it does not apply to all."),
+        in_columns=_SETTINGS,
         exhibits=exhibits,
         warnings=_gathered(exhibits, lambda exhibit: exhibit.warnings),
         methods=methods(exhibits),
@@ -37,18 +44,21 @@ def html_bytes(title: str, exhibits: Sequence[Exhibit], config: Mapping[str, Any
 def methods(exhibits: Sequence[Exhibit]) -> dict[str, list[str]]:
     """By heading, what the exhibits rest on."""
     return {
-        "Data": _gathered(exhibits, lambda exhibit: filter(None, [exhibit.source])),
-        "Methods": _gathered(exhibits, lambda exhibit: exhibit.methods),
-        "Warnings": _gathered(exhibits, lambda exhibit: exhibit.warnings),
-        "Notes": _gathered(exhibits, lambda exhibit: exhibit.notes),
-        "Settings": _gathered(exhibits, lambda exhibit: (f"{k}: {v}" for k, v in exhibit.settings.items())),
+        say.text("Data"): _gathered(exhibits, lambda exhibit: filter(None, [exhibit.source])),
+        say.text("Methods"): _gathered(exhibits, lambda exhibit: exhibit.methods),
+        say.text("Warnings"): _gathered(exhibits, lambda exhibit: exhibit.warnings),
+        say.text("Notes"): _gathered(exhibits, lambda exhibit: exhibit.notes),
+        _SETTINGS: _gathered(exhibits, lambda exhibit: starmap(say.about, exhibit.settings.items())),
     }
 
 
 def _gathered(exhibits: Sequence[Exhibit], lines_of: Callable[[Exhibit], Iterable[str]]) -> list[str]:
     """Each distinct line once, with the numbers of the exhibits that have it, unless all do."""
-    found: dict[str, list[str]] = {}
+    found: dict[str, list[int]] = {}
     for number, exhibit in enumerate(exhibits, start=1):
         for line in dict.fromkeys(lines_of(exhibit)):
-            found.setdefault(line, []).append(str(number))
-    return [line if len(where) == len(exhibits) else f"{line} [{', '.join(where)}]" for line, where in found.items()]
+            found.setdefault(line, []).append(number)
+    return [
+        line if len(where) == len(exhibits) else say.text("{line} [{parts}]", line=line, parts=say.joined(where, ", "))
+        for line, where in found.items()
+    ]

@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from mortality_core.data import say
+
 
 @dataclass(frozen=True)
 class Exhibit:
@@ -24,3 +26,9 @@ class Exhibit:
     settings: Mapping[str, str] = field(default_factory=dict)
     methods: tuple[str, ...] = ()
     comment: str = ""
+    dataset: str = ""
+
+    @property
+    def credit(self) -> str:
+        """The line that names the source, if there is one."""
+        return say.text("Source: {source}", source=self.source) if self.source else ""

@@ -8,6 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from mortality_core.data import say
+
 MISSING = "–"
 
 
@@ -29,13 +31,18 @@ def as_text(frame: pd.DataFrame, given: Mapping[str, str]) -> list[list[str]]:
     ]
 
 
+def as_label(value: object) -> str:
+    """Any value as text. A message stays one."""
+    return value if isinstance(value, str) else str(value)
+
+
 def _cell(value: Any, spec: str | None) -> str:
     if pd.isna(value):
         return "" if spec is None else MISSING
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return say.text("yes") if value else say.text("no")
     if spec is None or isinstance(value, str):
-        return str(value)
+        return as_label(value)
     if not math.isfinite(value):
         return "∞" if value > 0 else "-∞"
     if spec:

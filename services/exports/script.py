@@ -4,19 +4,21 @@ import keyword
 from collections.abc import Sequence
 from typing import Any
 
+from mortality_core.data import say
 from services.recipes import Recipe, StoredFile
 
 _VARIABLES = {"sample": "data", "read": "data", "select": "table", "bootstrap": "refits"}
 _LINE = 100
+_WHERE = say.text("Run this in a folder that holds the files that were uploaded.")
 
 
 def script(shown: Sequence[Recipe]) -> str:
     """A program that prints the results of `shown`, from files in the folder where it runs."""
     writer = _Writer()
     printed = list(dict.fromkeys(writer.variable(recipe) for recipe in shown))
-    head = ["import pandas as pd", "", "import mortality_core as mc", ""]
+    head = ["import pandas as pd", "", "import mortality_core as mc", ""]  # not shown
     if writer.reads_files:
-        head.append("# Run this in a folder that holds the files that were uploaded.")
+        head.append(f"# {_WHERE}")
     options = 'pd.set_option("display.max_rows", None, "display.max_columns", None, "display.width", 160)'
     return "\n".join([*head, *writer.lines, "", options, *(f"print({name})" for name in printed), ""])
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from mortality_core.data import say
 from services.exports.exhibit import Exhibit
 
 _FORMULA_START = re.compile(r"^(\s*[=+\-@]|[\t\r])")
@@ -56,7 +57,8 @@ def _defused(value: Any) -> Any:
 
 def about(exhibit: Exhibit) -> pd.DataFrame:
     """What a sheet of numbers rests on."""
-    rows = [("Title", exhibit.title), ("Source", exhibit.source), *exhibit.settings.items()]
-    for item, lines in {"Warning": exhibit.warnings, "Method": exhibit.methods, "Note": exhibit.notes}.items():
+    rows = [(say.text("Title"), exhibit.title), (say.text("Source"), exhibit.source), *exhibit.settings.items()]
+    said = {say.text("Warning"): exhibit.warnings, say.text("Method"): exhibit.methods, say.text("Note"): exhibit.notes}
+    for item, lines in said.items():
         rows += [(item, line) for line in lines]
-    return pd.DataFrame(rows, columns=["Item", "Value"])
+    return pd.DataFrame(rows, columns=[say.text("Item"), say.text("Value")])

@@ -13,6 +13,7 @@ from contextlib import suppress
 from typing import Any
 
 from mortality_core import DataError
+from mortality_core.data import Message, say
 from services import cache
 from services.jobs import local
 from services.jobs.board import board
@@ -21,7 +22,7 @@ from services.packing import pack
 from services.recipes import Recipe
 from services.settings import settings
 
-__all__ = ["Pending", "Stopped", "cancel", "forget", "results", "together"]
+__all__ = ["Pending", "Stopped", "cancel", "forget", "results", "together"]  # not shown
 
 _JOINER = "+"
 _JUST_NOW = 60.0
@@ -36,11 +37,11 @@ class Pending(Exception):
 
 
 class Stopped(Exception):
-    """The job was cancelled or failed. The message is a sentence for the user."""
+    """The job was cancelled or failed. `message` is a sentence for the user."""
 
-    def __init__(self, sentence: str, job: str) -> None:
+    def __init__(self, sentence: Message, job: str) -> None:
         super().__init__(sentence)
-        self.job = job
+        self.message, self.job = sentence, job
 
 
 def results(recipe: Recipe) -> list[Any]:
@@ -57,15 +58,15 @@ def results(recipe: Recipe) -> list[Any]:
     except OSError as error:
         raise Stopped(_out_of_reach(), id) from error
     if job.stopped:
-        raise DataError(job.stopped) if job.refused else Stopped(job.stopped, id)
-    raise Pending(id, recipe.label or "Computing", job.progress)
+        raise DataError(job.message) if job.refused else Stopped(job.message, id)
+    raise Pending(id, recipe.label or say.text("Computing"), job.progress)
 
 
 def cancel(job: str) -> None:
     """Stop a job, for everyone who waits for it."""
     with suppress(OSError):  # the next poll says that the board is out of reach
         for id in job.split(_JOINER):
-            board().update(id, None, lambda record: record.stop("This job was cancelled."))
+            board().update(id, None, lambda record: record.stop(say.error("job-cancelled", "This job was cancelled.")))
 
 
 def forget(job: str) -> None:
@@ -80,7 +81,7 @@ def together(states: Sequence[Pending | Stopped]) -> Pending | Stopped:
     job = _JOINER.join(dict.fromkeys(id for state in states for id in state.job.split(_JOINER)))
     pending = [state for state in states if isinstance(state, Pending)]
     if len(pending) < len(states):
-        return Stopped(next(str(state) for state in states if isinstance(state, Stopped)), job)
+        return Stopped(next(state.message for state in states if isinstance(state, Stopped)), job)
     return Pending(job, pending[0].label, sum(state.progress for state in pending) / len(pending))
 
 
@@ -104,7 +105,12 @@ def _start(id: str, recipe: Recipe, earlier: Job | None, done: list[bool]) -> Jo
     if earlier is not None and job.created - (earlier.ended or 0) < _JUST_NOW:
         job.repeats = earlier.repeats + 1
     if job.repeats > 2:
-        job.stop("The result keeps leaving the cache before it can be shown. Raise MORTALITY_LAB_MAX_CACHE_MB.")
+        job.stop(
+            say.error(
+                "result-evicted",
+                "The result keeps leaving the cache before it can be shown. Raise MORTALITY_LAB_MAX_CACHE_MB.",
+            )
+        )
     # Another process may have started the job since it was read; then that attempt stands.
     standing = board().replace(id, lambda now: job if now is None or now == earlier else now) or job
     if standing.attempt == job.attempt and settings().redis_url:
@@ -118,16 +124,19 @@ def _check_queue(id: str) -> None:
     limits = settings()
     others = [job for job in board().active() if job.id != id]
     if sum(_attend(job).is_active for job in others) >= limits.max_jobs + limits.max_waiting_jobs:
-        raise Stopped(
-            f"The server is busy with {len(others)} jobs, the most it takes (MORTALITY_LAB_MAX_WAITING_JOBS). "
+        busy = say.plural(
+            "The server is busy with {count} job, the most it takes (MORTALITY_LAB_MAX_WAITING_JOBS). "
             "Cancel one, or run this again in a moment.",
-            id,
+            "The server is busy with {count} jobs, the most it takes (MORTALITY_LAB_MAX_WAITING_JOBS). "
+            "Cancel one, or run this again in a moment.",
+            len(others),
         )
+        raise Stopped(say.error("server-busy", busy), id)
 
 
 def _attend(job: Job) -> Job:
     """See that a job has workers, and end it if they have gone."""
-    trouble = WORKER_LOST if job.is_silent else ""
+    trouble = WORKER_LOST if job.is_silent else None
     if job.waiting and not trouble:
         if settings().redis_url:
             from services.jobs import distributed
@@ -136,13 +145,21 @@ def _attend(job: Job) -> Job:
         elif job.version == cache.engine_version():
             local.staff()
         elif time.time() - job.created > _JUST_NOW and not job.running:
-            trouble = "The server was upgraded before this job could start. Run it again."
-    return (trouble and board().update(job.id, job.attempt, lambda record: record.stop(trouble))) or job
+            trouble = say.error("server-upgraded", "The server was upgraded before this job could start. Run it again.")
+    if trouble is None:
+        return job
+    return board().update(job.id, job.attempt, lambda record: record.stop(trouble)) or job
 
 
-def _out_of_reach() -> str:
+def _out_of_reach() -> Message:
     if settings().redis_url:
-        cause = "Redis cannot be reached"
-    else:
-        cause = "the server cannot write to its disk, which may be full"
-    return f"Long jobs cannot run now: {cause}. Your datasets are safe. Run this again once that is mended."
+        return say.error(
+            "redis-unreachable",
+            "Long jobs cannot run now: Redis cannot be reached. Your datasets are safe. "
+            "Run this again once that is mended.",
+        )
+    return say.error(
+        "job-list-unwritable",
+        "Long jobs cannot run now: the server cannot write to its disk, which may be full. Your datasets are safe. "
+        "Run this again once that is mended.",
+    )

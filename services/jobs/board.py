@@ -60,8 +60,10 @@ class LocalBoard(Board):
         self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         try:
             self._open.connection = connection = sqlite3.connect(self._path, timeout=10, isolation_level=None)
-            connection.execute("PRAGMA synchronous = OFF")  # the records are disposable
-            connection.execute("CREATE TABLE IF NOT EXISTS jobs (id TEXT PRIMARY KEY, ended REAL, record TEXT)")
+            connection.execute("PRAGMA synchronous = OFF")  # the records are disposable  # not shown
+            connection.execute(  # not shown
+                "CREATE TABLE IF NOT EXISTS jobs (id TEXT PRIMARY KEY, ended REAL, record TEXT)"
+            )
             connection.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
             yield connection
             connection.commit()
@@ -77,20 +79,24 @@ class LocalBoard(Board):
 
     def read(self, id: str) -> Job | None:
         with self.transaction(writing=False) as connection:
-            row = connection.execute("SELECT record FROM jobs WHERE id = ?", (id,)).fetchone()
+            row = connection.execute("SELECT record FROM jobs WHERE id = ?", (id,)).fetchone()  # not shown
         return _parsed(row and row[0])
 
     def active(self) -> list[Job]:
         with self.transaction(writing=False) as connection:
-            rows = connection.execute("SELECT record FROM jobs WHERE ended IS NULL").fetchall()
+            rows = connection.execute("SELECT record FROM jobs WHERE ended IS NULL").fetchall()  # not shown
         return [job for (text,) in rows if (job := _parsed(text))]
 
     def replace(self, id: str, change: Change) -> Job | None:
         with self.transaction() as connection:
             job = change(self.read(id))
-            connection.execute("DELETE FROM jobs WHERE id = ? OR ended < ?", (id, time.time() - KEPT_SECONDS))
+            connection.execute(  # not shown
+                "DELETE FROM jobs WHERE id = ? OR ended < ?", (id, time.time() - KEPT_SECONDS)
+            )
             if job is not None:
-                connection.execute("INSERT INTO jobs VALUES (?, ?, ?)", (id, job.ended, job.model_dump_json()))
+                connection.execute(  # not shown
+                    "INSERT INTO jobs VALUES (?, ?, ?)", (id, job.ended, job.model_dump_json())
+                )
         return job
 
 

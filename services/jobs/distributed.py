@@ -12,6 +12,7 @@ from celery import Celery, signals
 from kombu.exceptions import OperationalError
 
 from mortality_core import DataError
+from mortality_core.data import Message, say
 from services import logs
 from services.jobs.board import board
 from services.jobs.record import SILENCE_SECONDS, Job
@@ -35,13 +36,16 @@ def send(job: Job) -> None:
         raise ConnectionError("The job could not be queued.") from error
 
 
-def trouble(job: Job) -> str:
+def trouble(job: Job) -> Message | None:
     """Why the waiting job will never run, if it will not."""
     if time.time() - job.created > SILENCE_SECONDS and not job.running:
         with link(_url()).reaching() as client:
             if not client.exists(_PRESENT):
-                return "No worker is running, so this job cannot start. Start a Celery worker, then run it again."
-    return ""
+                return say.error(
+                    "no-worker",
+                    "No worker is running, so this job cannot start. Start a Celery worker, then run it again.",
+                )
+    return None
 
 
 def __getattr__(name: str) -> Any:
@@ -54,7 +58,7 @@ def __getattr__(name: str) -> Any:
 def _url() -> str:
     url = settings().redis_url
     if url is None:
-        raise DataError("A Celery worker needs Redis. Set MORTALITY_LAB_REDIS_URL.")
+        raise DataError(say.error("redis-not-set", "A Celery worker needs Redis. Set MORTALITY_LAB_REDIS_URL."))
     return url.get_secret_value()
 
 

@@ -50,7 +50,7 @@ def _is_ours(version: str) -> bool:
 def _launch(name: str) -> subprocess.Popen[bytes]:
     folders = [str(Path(__file__).parents[2]), str(Path(mortality_core.__file__).parents[1])]
     # The folders go in as arguments: on PYTHONPATH, site-packages would come before the standard library.
-    script = (
+    script = (  # not shown
         "import sys; sys.path.insert(0, sys.argv[1]); sys.path.append(sys.argv[2]); "
         "from services.jobs.worker import serve; serve(*sys.argv[3:])"
     )

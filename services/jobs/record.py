@@ -1,15 +1,20 @@
 """What is known about a background job, as every process sees it."""
 
+import json
 import time
 from typing import Literal
 
 from pydantic import BaseModel
 
+from mortality_core.data import Message, say
+
 # A worker reports four times a second. After this long without a word it is taken for dead.
 SILENCE_SECONDS = 15.0
 # The exit status of a worker that ends itself because its job was stopped and would not let go.
 GAVE_UP = 75
-WORKER_LOST = "The worker running this job stopped unexpectedly, perhaps for lack of memory. Run it again."
+WORKER_LOST = say.error(
+    "worker-lost", "The worker running this job stopped unexpectedly, perhaps for lack of memory. Run it again."
+)
 
 
 class Piece(BaseModel):
@@ -22,7 +27,8 @@ class Piece(BaseModel):
 class Job(BaseModel):
     """`attempt` tells this run from an earlier one of the same recipe. `recipe` is packed, in base 64.
 
-    `stopped` says why the job ended early; `refused` marks that sentence as a DataError from the engine.
+    `stopped` says why the job ended early, and `reason` is that message's parts, as JSON. `refused` marks it as a
+    DataError from the engine.
     `repeats` counts the runs just before this one whose results left the cache before they were collected.
     """
 
@@ -35,6 +41,7 @@ class Job(BaseModel):
     started: float | None = None
     ended: float | None = None
     stopped: str = ""
+    reason: str = ""
     refused: bool = False
     repeats: int = 0
 
@@ -59,10 +66,16 @@ class Job(BaseModel):
     def is_silent(self) -> bool:
         return any(time.time() - piece.heard > SILENCE_SECONDS for piece in self.running)
 
-    def stop(self, sentence: str, *, refused: bool = False) -> None:
+    @property
+    def message(self) -> Message:
+        """Why the job was stopped. A worker of an older version leaves only the sentence."""
+        return say.loaded(json.loads(self.reason)) if self.reason else say.verbatim(self.stopped)
+
+    def stop(self, sentence: Message, *, refused: bool = False) -> None:
         """End the job, unless it has ended already."""
         if self.is_active:
             self.stopped, self.refused, self.ended = sentence, refused, time.time()
+            self.reason = json.dumps(say.dumped(sentence))
 
     def begin(self, number: int, worker: str) -> None:
         self.pieces[number] = Piece(state="running", worker=worker, heard=time.time())

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from mortality_core import DataError
+from mortality_core.data import Message, say
 from services import cache, logs, steps
 from services.jobs.board import LocalBoard, board
 from services.jobs.record import GAVE_UP, Job
@@ -53,10 +54,14 @@ class _Watch(threading.Thread):
         piece = job.pieces[self._number]
         piece.progress, piece.heard = self._share, time.time()
         if _out_of_time(job):
-            job.stop(
-                f"This job was stopped after {settings().max_job_seconds:g} seconds, the longest this server allows. "
-                "Ask for less, or raise MORTALITY_LAB_MAX_JOB_SECONDS."
+            too_long = say.plural(
+                "This job was stopped after {count:g} second, the longest this server allows. "
+                "Ask for less, or raise MORTALITY_LAB_MAX_JOB_SECONDS.",
+                "This job was stopped after {count:g} seconds, the longest this server allows. "
+                "Ask for less, or raise MORTALITY_LAB_MAX_JOB_SECONDS.",
+                settings().max_job_seconds,
             )
+            job.stop(say.error("job-out-of-time", too_long))
 
 
 def work(job: Job, number: int) -> None:
@@ -74,28 +79,41 @@ def work(job: Job, number: int) -> None:
 
 def _outcome(job: Job, number: int, watch: _Watch) -> Callable[[Job], None]:
     if job.version != cache.engine_version():
-        return _stop("The worker runs another version of Mortality Lab than the web server. Restart both.")
+        return _stop(
+            say.error(
+                "worker-version", "The worker runs another version of Mortality Lab than the web server. Restart both."
+            )
+        )
     try:
         piece = unpack(base64.b64decode(job.recipe)).pieces[number]
         if cache.put(piece.key, steps.perform(piece, watch.progress)):
             return lambda record: record.finish(number)
         return _stop(
-            "The result could not be kept: the server's disk is full, or the result is too large for its cache "
-            "(MORTALITY_LAB_MAX_CACHE_MB). Free some space or ask for less, then run it again."
+            say.error(
+                "result-not-kept",
+                "The result could not be kept: the server's disk is full, or the result is too large for its cache "
+                "(MORTALITY_LAB_MAX_CACHE_MB). Free some space or ask for less, then run it again.",
+            )
         )
     except _Halt:
-        return _stop("This job was interrupted. Run it again.")
+        return _stop(say.error("job-interrupted", "This job was interrupted. Run it again."))
     except DataError as error:
-        return _stop(str(error), refused=True)
+        return _stop(error.message, refused=True)
     except MemoryError as error:
         logs.failure("A job ran out of memory", error, trace=False)
-        return _stop("The server ran out of memory. Ask for fewer paths or replicates.")
+        return _stop(say.error("out-of-memory", "The server ran out of memory. Ask for fewer paths or replicates."))
     except Exception as error:
         logs.failure("A job failed", error)
-        return _stop(f"This job failed unexpectedly ({type(error).__name__}). The server's log says where.")
+        return _stop(
+            say.error(
+                "job-failed",
+                "This job failed unexpectedly ({fault}). The server's log says where.",
+                fault=type(error).__name__,
+            )
+        )
 
 
-def _stop(sentence: str, *, refused: bool = False) -> Callable[[Job], None]:
+def _stop(sentence: Message, *, refused: bool = False) -> Callable[[Job], None]:
     return lambda record: record.stop(sentence, refused=refused)
 
 

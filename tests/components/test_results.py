@@ -7,12 +7,13 @@ import pandas as pd
 import pytest
 
 import mortality_core as mc
-from components.declaring.page import Card, Sheet
+from components.declaring.page import Card, Result, Sheet
 from components.declaring.view import View
 from components.drawing.results import drawn
 from components.exports.exhibits import describe_result
 from components.options import fits, selection
 from components.options.forecasts import HORIZON
+from mortality_core.data import say
 from mortality_core.samples import sample_path
 from services import cache, store
 from tests.pages.support import CARDS
@@ -62,6 +63,15 @@ def test_a_fit_that_has_not_converged_says_so_on_any_card_that_rests_on_it(card,
     view = View({})
     (warning,) = describe_result(card, view, card.build(view)).warnings
     assert "has not converged" in warning
+
+
+def test_a_notes_severity_and_not_its_wording_decides_whether_it_is_folded(card):
+    urgent = say.about("Men", say.warning("few-deaths", "Deaths are few."))
+    quoting = say.note("column-unused", "The column “{name}” is not used.", name="Warning: draft")
+    details = say.error("not-converged", "The score is still large.")
+    exhibit = describe_result(card[0], View({}), Result(notes=[quoting, urgent, details]))
+    assert [(each, each.code) for each in exhibit.warnings] == [("Men: deaths are few.", "few-deaths")]
+    assert [each.code for each in exhibit.notes] == ["column-unused", "not-converged"]
 
 
 @pytest.mark.parametrize("text", ["0", "301", "ten", "nan", "2.5", "1e999"])

@@ -15,6 +15,7 @@ def test_a_batch_is_shared_out_shows_progress_cancels_and_gives_the_engines_numb
     pending = under_way(long)
     (job,) = board().active()
     assert (len(job.pieces), pending.label) == (4, "Fitting and forecasting 16 series")
+    assert pending.label.values["count"] == 16
     jobs.cancel(pending.job)
     assert isinstance(poll(long), jobs.Stopped)
 

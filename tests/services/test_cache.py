@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from mortality_core.data import say
 from services import cache
 from services.settings import MB
 from tests.services.support import ROOT
@@ -103,3 +104,18 @@ def test_a_pickle_in_redis_is_a_miss(cluster):
     cluster.client.set(key, b"!" + pickle.dumps(2))  # as flask-caching would store it
     cache.clear_memory()
     assert cache.get("kt") is None
+
+
+def test_messages_come_back_from_the_cache_with_their_parts_wherever_they_stand():
+    def everywhere(frame):
+        return [*frame.attrs["notes"], *frame.columns, *frame.index, *frame.iloc[:2, 0]]
+
+    note = say.about("Men", say.warning("few-deaths", say.plural("{count} death.", "{count:,} deaths.", 1200)))
+    alike = say.note("other", "{text}", text=str(note))
+    frame = pd.DataFrame({note: [note, alike, None]}, index=[alike, note, note])
+    frame.attrs["notes"] = (note,)
+    assert cache.put("messages", frame)
+    cache.clear_memory()
+    copy = cache.get("messages")
+    assert list(map(say.dumped, everywhere(copy))) == list(map(say.dumped, everywhere(frame)))
+    pd.testing.assert_frame_equal(copy, frame)

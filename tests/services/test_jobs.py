@@ -8,9 +8,10 @@ import sys
 import pytest
 
 import mortality_core as mc
+from mortality_core.data import say
 from services import cache, compute, jobs
 from services.jobs.board import board
-from services.jobs.record import GAVE_UP
+from services.jobs.record import GAVE_UP, Job
 from services.jobs.worker import _take
 from services.recipes import engine
 from tests.services.support import (
@@ -41,8 +42,17 @@ def test_a_bootstrap_shows_progress_cancels_and_gives_the_engines_numbers(worker
     fit = mc.fit(mc.sample("denmark").select(sex="male"), "lc")
     assert_same(outcome(bootstrap()), mc.bootstrap(fit, replicates=50, seed=1))
 
-    with pytest.raises(mc.DataError, match="no sample 'atlantis'"):
+    assert stopped.message.code == "job-cancelled"
+
+    with pytest.raises(mc.DataError, match="no sample 'atlantis'") as in_a_job:
         outcome(engine("sample", "atlantis").taking(5, "Reading"))
+    with pytest.raises(mc.DataError) as here:
+        mc.sample("atlantis")
+    assert say.dumped(in_a_job.value.message) == say.dumped(here.value.message)
+
+    # A message goes to the worker as an argument, and comes back in the result.
+    sent = say.warning("few-deaths", "Deaths are few at age {age}.", age=90)
+    assert say.dumped(outcome(engine("File", sent, "").taking(5, "Naming")).name) == say.dumped(sent)
 
     jobs.forget(first.job)
     assert under_way(long_bootstrap()).job == first.job
@@ -64,6 +74,7 @@ def test_jobs_asked_for_together_start_cancel_and_restart_together():
     assert len(board().active()) == 2
     jobs.cancel(pending.job)
     assert board().active() == []
+    assert poll(both).message.code == "job-cancelled"
     jobs.forget(poll(both).job)
     assert isinstance(poll(both), jobs.Pending)
     assert len(board().active()) == 2
@@ -85,7 +96,17 @@ def test_jobs_beyond_the_bound_wait_and_then_are_refused(configure):
 def test_a_job_out_of_time_is_stopped(workers, configure):
     configure(max_job_seconds=0.5)
     workers()
-    assert "stopped after 0.5 seconds" in str(outcome(long_bootstrap()))
+    message = outcome(long_bootstrap()).message
+    assert "stopped after 0.5 seconds" in message
+    assert (message.code, message.severity, dict(message.values)) == ("job-out-of-time", "warning", {"count": 0.5})
+
+
+def test_a_jobs_record_keeps_its_message_and_reads_one_that_has_only_the_sentence():
+    job = Job(id="a", attempt="b", version="c", recipe="", pieces=[], created=0)
+    refusal = say.about("Men", say.error("no-rate", "The rate is {rate:.1f}.", rate=float("inf")))
+    job.stop(refusal, refused=True)
+    assert say.dumped(Job.model_validate_json(job.model_dump_json()).message) == say.dumped(refusal)
+    assert Job.model_validate_json(job.model_dump_json(exclude={"reason"})).message == "Men: The rate is inf."
 
 
 def test_a_step_that_never_reports_progress_is_still_ended():
