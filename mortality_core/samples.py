@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mortality_core.data import DataError, Dataset
+from mortality_core.data.messages import say
 from mortality_core.excess.causes import CauseTable
 from mortality_core.excess.reader import read_causes
 from mortality_core.reading import read
@@ -22,42 +23,42 @@ class Sample:
     notes: tuple[str, ...] = ()
 
 
-_DANISH_SOURCE = "Own calculations on data from Statistics Denmark, as tabulated in the R package Epi"
-_DANISH_LICENCE = "Free reuse with credit to Statistics Denmark"
+_DANISH_SOURCE = say.text("Own calculations on data from Statistics Denmark, as tabulated in the R package Epi")
+_DANISH_LICENCE = say.text("Free reuse with credit to Statistics Denmark")
 
 SAMPLES = {
     "denmark": Sample(
-        "Denmark 1974–2012, abridged",
+        say.text("Denmark 1974–2012, abridged"),
         _DANISH_SOURCE,
         _DANISH_LICENCE,
-        "Deaths and person-years of women and men, in the groups 0, 1–4, 5–9 … 85+.",
+        say.text("Deaths and person-years of women and men, in the groups 0, 1–4, 5–9 … 85+."),
     ),
     "denmark-single": Sample(
-        "Denmark 1974–2012, single ages",
+        say.text("Denmark 1974–2012, single ages"),
         _DANISH_SOURCE,
         _DANISH_LICENCE,
-        "Deaths and person-years of women and men, at ages 0 to 98 and 99+.",
+        say.text("Deaths and person-years of women and men, at ages 0 to 98 and 99+."),
     ),
     "chile": Sample(
-        "Chile 1950–1994, five-year periods",
-        "CEPAL/CELADE (2004), Boletín Demográfico 74, as transcribed by the Society of Actuaries",
-        "Published United Nations figures, reproduced with credit; no open licence is stated",
-        "Probabilities of dying only, for nine five-year periods. The last group, 80+, has no rate.",
-        ("The source's periods from 1995 on are projections, and are left out.",),
+        say.text("Chile 1950–1994, five-year periods"),
+        say.text("CEPAL/CELADE (2004), Boletín Demográfico 74, as transcribed by the Society of Actuaries"),
+        say.text("Published United Nations figures, reproduced with credit; no open licence is stated"),
+        say.text("Probabilities of dying only, for nine five-year periods. The last group, 80+, has no rate."),
+        (say.note("projections-left-out", "The source's periods from 1995 on are projections, and are left out."),),
     ),
     "usa": Sample(
-        "United States 1933–2022, abridged",
-        "Human Mortality Database (mortality.org), period life tables of September 2024",
+        say.text("United States 1933–2022, abridged"),
+        say.text("Human Mortality Database (mortality.org), period life tables of September 2024"),
         "CC BY 4.0",
-        "Death rates only, in the groups 0, 1–4, 5–9 … 100+. Includes the COVID-19 years 2020–2022.",
-        ("The Human Mortality Database smooths its life tables at the oldest ages.",),
+        say.text("Death rates only, in the groups 0, 1–4, 5–9 … 100+. Includes the COVID-19 years 2020–2022."),
+        (say.note("smoothed-at-source", "The Human Mortality Database smooths its life tables at the oldest ages."),),
     ),
 }
 CAUSES_SAMPLE = Sample(
-    "Colombia, men, 2017",
-    "Sanchez-Cespedes (2025), Demographic Research 53(2), table 1, from data of DANE",
+    say.text("Colombia, men, 2017"),
+    say.text("Sanchez-Cespedes (2025), Demographic Research 53(2), table 1, from data of DANE"),
     "CC BY 3.0 DE",
-    "Deaths and population by age, with the registered rates of homicide and of road-traffic deaths.",
+    say.text("Deaths and population by age, with the registered rates of homicide and of road-traffic deaths."),
 )
 
 
@@ -75,7 +76,14 @@ def sample(name: str = "denmark") -> Dataset:
     '1990–1994'
     """
     if name not in SAMPLES:
-        raise DataError(f"There is no sample {name!r}. Choose one of: {', '.join(SAMPLES)}.")
+        raise DataError(
+            say.error(
+                "unknown-sample",
+                "There is no sample {name!r}. Choose one of: {choices}.",
+                name=name,
+                choices=", ".join(SAMPLES),
+            )
+        )
     dataset = read(sample_path(name))
     return replace(dataset, notes=(*dataset.notes, *SAMPLES[name].notes))
 

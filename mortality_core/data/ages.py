@@ -7,6 +7,8 @@ import numpy as np
 
 from mortality_core.data.arrays import Floats
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
+from mortality_core.data.phrases import either
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,13 @@ class AgeGrid:
         edges = [*self.starts] if self.end is None else [*self.starts, self.end]
         rising = all(low < high for low, high in pairwise(edges))
         if not len(self.starts) or not rising or any(age < 0 or age % 1 for age in edges):
-            raise DataError(f"Age groups must start at whole ages that rise from 0 or more, not at {edges}.")
+            raise DataError(
+                say.error(
+                    "bad-age-grid",
+                    "Age groups must start at whole ages that rise from 0 or more, not at {edges}.",
+                    edges=edges,
+                )
+            )
         object.__setattr__(self, "starts", tuple(int(age) for age in self.starts))
         object.__setattr__(self, "end", None if self.end is None else int(self.end))
 
@@ -83,7 +91,14 @@ class AgeGrid:
         """The position of the group that starts at `age`."""
         if age not in self.starts:
             near = sorted(sorted(self.starts, key=lambda start: abs(start - age))[:2])
-            raise DataError(f"No age group starts at {age:g}. Choose one that does: {' or '.join(map(str, near))}.")
+            raise DataError(
+                say.error(
+                    "no-group-at-age",
+                    "No age group starts at {age:g}. Choose one that does: {choices}.",
+                    age=age,
+                    choices=either(near),
+                )
+            )
         return self.starts.index(int(age))
 
     def part(self, start: int, stop: int) -> "AgeGrid":

@@ -9,6 +9,7 @@ import pandas as pd
 from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Floats
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.data.periods import Periods
 from mortality_core.data.table import MEASURES, Table
 
@@ -33,7 +34,13 @@ def tables_by_grid(cells: Columns, sex: str, population: str) -> list[Table]:
         rows = np.add.outer(np.arange(len(years[0])), [year.start for year in years])
         starts, ends = groups[rows[:, 0]].T
         if np.any(ends[:-1] > starts[1:]):
-            raise DataError(f"Age groups overlap in {cells['year'][rows[0, 0]]:.0f}. Give each age once.")
+            raise DataError(
+                say.error(
+                    "ages-overlap",
+                    "Age groups overlap in {year}. Give each age once.",
+                    year=int(cells["year"][rows[0, 0]]),
+                )
+            )
         ages = _grid({*starts, *ends})
         arrays: dict[str, Any] = {}
         for name in MEASURES:

@@ -14,6 +14,7 @@ import numpy as np
 from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Bools, Floats
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 
 SEXES = ("female", "male", "total")
 DEFAULT_INFANT_RULE = "andreev-kingkade"
@@ -111,9 +112,18 @@ def ax_from_mx(
 def _rule(mx: Floats, ages: AgeGrid, sex: str, infant_rule: str) -> Floats:
     """a by rule, from the first group's rate alone. Wide groups get n/2 as a placeholder."""
     if sex not in SEXES:
-        raise DataError(f"Sex is {sex!r}. Use one of: {', '.join(SEXES)}.")
+        raise DataError(
+            say.error("unknown-sex", "Sex is {sex!r}. Use one of: {choices}.", sex=sex, choices=", ".join(SEXES))
+        )
     if infant_rule not in INFANT_RULES:
-        raise DataError(f"There is no infant rule {infant_rule!r}. Use one of: {', '.join(INFANT_RULES)}.")
+        raise DataError(
+            say.error(
+                "unknown-infant-rule",
+                "There is no infant rule {rule!r}. Use one of: {choices}.",
+                rule=infant_rule,
+                choices=", ".join(INFANT_RULES),
+            )
+        )
     n = ages.spans
     if ages.starts[0] > 1:
         return n / 2

@@ -14,11 +14,13 @@ from mortality_core.data.cells import KEYS, Columns, cells_of, common_grid, join
 from mortality_core.data.checks import STATUSES, Check
 from mortality_core.data.conversion import SEXES
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.data.periods import Periods
+from mortality_core.data.phrases import either, sex_name
 from mortality_core.data.plausibility import plausibility
 from mortality_core.data.table import MEASURES, Table
 
-PROJECTIONS = "Projections"  # the title of the check on them
+PROJECTIONS = say.note("projections", "Projections")  # the title of the check on them
 _OTHER = {"female": "male", "male": "female"}
 
 
@@ -35,6 +37,9 @@ class Dataset:
     notes: tuple[str, ...] = ()
     checks: tuple[Check, ...] = ()
     projected_from: int | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "notes", tuple(map(say.verbatim, self.notes)))
 
     @property
     def populations(self) -> tuple[str, ...]:
@@ -100,7 +105,10 @@ class Dataset:
 
         Given a population, the notes on other populations are left out.
         """
-        checks = self.checks or (*(Check("noted", "Source", note) for note in self.notes), *plausibility(self.cells))
+        checks = self.checks or (
+            *(Check("noted", say.text("Source"), note) for note in self.notes),
+            *plausibility(self.cells),
+        )
         shown = (
             each
             for each in checks
@@ -108,9 +116,9 @@ class Dataset:
         )
         rows = sorted(shown, key=lambda check: STATUSES.index(check.status))
         columns = ["status", "check", "population", "finding"]
-        return pd.DataFrame(
-            [(each.status, each.title, each.population or "", each.text) for each in rows], columns=columns
-        )
+        found = [(each.status, each.title, each.population or "", each.text) for each in rows]
+        # A column of pandas' own string type may keep only the English of a message.
+        return pd.DataFrame(found, columns=columns, dtype=object).astype({"status": "str", "population": "str"})
 
     @cached_property
     def _series(self) -> dict[str, dict[str, Ints]]:
@@ -140,15 +148,36 @@ class Dataset:
         if name in self.refused:
             raise DataError(self.refused[name])
         near = get_close_matches(str(name or ""), self.populations, 5) or self.populations[:5]
-        problem = "The data hold several populations" if name is None else f"There is no population {name!r}"
-        raise DataError(f"{problem}. Choose one, such as {' or '.join(map(repr, near))}.")
+        choices = either(map(repr, near))
+        if name is None:
+            raise DataError(
+                say.error(
+                    "population-needed",
+                    "The data hold several populations. Choose one, such as {choices}.",
+                    choices=choices,
+                )
+            )
+        raise DataError(
+            say.error(
+                "unknown-population",
+                "There is no population {name!r}. Choose one, such as {choices}.",
+                name=name,
+                choices=choices,
+            )
+        )
 
     def _sex(self, population: str, sex: str | None) -> str:
         sexes = self.sexes(population)
         if sex is None and len(sexes) == 1:
             return sexes[0]
         if sex is None or sex not in sexes:
-            raise DataError(f"Choose a sex that the data have: {', '.join(sexes)}.")
+            raise DataError(
+                say.error(
+                    "sex-not-in-data",
+                    "Choose a sex that the data have: {sexes}.",
+                    sexes=say.joined(map(sex_name, sexes), ", "),
+                )
+            )
         return sex
 
     def _table(self, population: str, sex: str, years: tuple[int, int] | None) -> Table:
@@ -158,8 +187,14 @@ class Dataset:
             rows = rows[(years[0] <= present) & (present <= years[1])]
             if not len(rows):
                 raise DataError(
-                    f"No year lies from {years[0]} to {years[1]}. "
-                    f"Choose years from {present.min():.0f} to {present.max():.0f}."
+                    say.error(
+                        "no-years-in-range",
+                        "No year lies from {low} to {high}. Choose years from {first} to {last}.",
+                        low=years[0],
+                        high=years[1],
+                        first=int(present.min()),
+                        last=int(present.max()),
+                    )
                 )
         parts = tables_by_grid(self._take(rows), sex, population)
         ages = parts[0].ages if len(parts) == 1 else common_grid(parts)
@@ -167,16 +202,35 @@ class Dataset:
         notes = self._notes(population, table.periods)
         if any(not set(part.ages.starts) <= set(ages.starts) for part in parts):
             notes.append(
-                f"The age groups differ between these years, so they are pooled to the {len(ages)} that all share, "
-                f"up to {ages.labels[-1]}. Fewer years may give finer groups."
+                say.note(
+                    "ages-pooled-across-years",
+                    say.plural(
+                        "The age groups differ between these years, so they are pooled to the {count} that all "
+                        "share, up to {last}. Fewer years may give finer groups.",
+                        "The age groups differ between these years, so they are pooled to the {count} that all "
+                        "share, up to {last}. Fewer years may give finer groups.",
+                        len(ages),
+                        last=ages.labels[-1],
+                    ),
+                )
             )
         return replace(table, notes=tuple(notes))
 
     def _notes(self, population: str, periods: Periods) -> list[str]:
         """The dataset's notes and this population's own, without those about other populations or years."""
-        elsewhere = {check.text for check in self.checks if check.status == "refused" or check.title == PROJECTIONS}
+        elsewhere = {check.text for check in self.checks if check.status == "refused" or _is_on_projections(check)}
         notes = [note for note in self.notes if note not in elsewhere]
         notes += [check.text for check in self.checks if check.population == population and check.status == "noted"]
         if self.projected_from is not None and periods.starts[-1] + periods.widths[-1] > self.projected_from:
-            notes.append(f"The figures from {self.projected_from} on are taken to be projections, not observations.")
+            notes.append(
+                say.note(
+                    "projected-years",
+                    "The figures from {year} on are taken to be projections, not observations.",
+                    year=self.projected_from,
+                )
+            )
         return list(dict.fromkeys(notes))
+
+
+def _is_on_projections(check: Check) -> bool:
+    return say.verbatim(check.title).code == PROJECTIONS.code

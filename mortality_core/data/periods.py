@@ -8,6 +8,7 @@ import numpy as np
 
 from mortality_core.data.arrays import Floats
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 
 
 @dataclass(frozen=True)
@@ -25,12 +26,19 @@ class Periods:
         starts = tuple(int(year) for year in self.starts)
         widths = tuple(int(width) for width in self.widths) or (1,) * len(starts)
         if not starts or len(widths) != len(starts) or min(widths) < 1:
-            raise DataError("Give at least one period, and a width of one year or more for each.")
+            raise DataError(
+                say.error("bad-periods", "Give at least one period, and a width of one year or more for each.")
+            )
         for (start, width), (following, _) in pairwise(zip(starts, widths, strict=True)):
             if start + width > following:
                 raise DataError(
-                    f"The period {period_label(start, width)} runs into the one from {following}. "
-                    "Give periods in order, without overlap."
+                    say.error(
+                        "periods-overlap",
+                        "The period {period} runs into the one from {following}. "
+                        "Give periods in order, without overlap.",
+                        period=period_label(start, width),
+                        following=following,
+                    )
                 )
         object.__setattr__(self, "starts", starts)
         object.__setattr__(self, "widths", widths)
@@ -65,7 +73,14 @@ class Periods:
         """The position of the period that starts in `year`."""
         if year not in self.starts:
             near = min(self.starts, key=lambda start: abs(start - year))
-            raise DataError(f"No period starts in {year}. The nearest starts in {near}.")
+            raise DataError(
+                say.error(
+                    "no-period-in-year",
+                    "No period starts in {year}. The nearest starts in {nearest}.",
+                    year=year,
+                    nearest=near,
+                )
+            )
         return self.starts.index(year)
 
     def part(self, start: int, stop: int) -> "Periods":

@@ -9,6 +9,8 @@ import pandas as pd
 from mortality_core.data.ages import age_label
 from mortality_core.data.arrays import Bools, Floats, Ints, ratio
 from mortality_core.data.checks import Check
+from mortality_core.data.messages import Message, say
+from mortality_core.data.phrases import sex_name
 
 LIFE_EXPECTANCY = (15, 95)  # years; beyond the worst famine and the best forecast for this century
 JUMP = 10
@@ -29,29 +31,58 @@ class _Cells:
     exposure: Floats
     mx: Floats
 
-    def name(self, i: int, *, with_age: bool = True) -> str:
+    def where(self, i: int, count: int, *, with_age: bool = True) -> Message:
+        """Cell `i`, as the first of `count`."""
         cell = self.frame.iloc[i]
+        sex, year = sex_name(cell["sex"]), cell["year"]
         ages = age_label(int(self.age[i]), None if np.isnan(self.width[i]) else int(self.age[i] + self.width[i]))
-        return f"{cell['sex']}, {cell['year']}" + (f", age {ages}" if with_age else "")
+        name = (
+            say.text("{sex}, {year}, age {ages}", sex=sex, year=year, ages=ages)
+            if with_age
+            else say.joined([sex, year], ", ")
+        )
+        return (
+            say.plural("{cell}, and {count:,} more", "{cell}, and {count:,} more", count - 1, cell=name)
+            if count > 1
+            else name
+        )
 
 
-Finding = tuple[Ints, Callable[[int, int], str]]  # the cells at fault, and a sentence from the first and their number
+# The cells at fault, and a sentence from the first and their number.
+Finding = tuple[Ints, Callable[[int, int], Message]]
 
 
 def plausibility(cells: pd.DataFrame) -> Iterator[Check]:
     """For each test, a note on each population that fails it, or one check that all passed."""
-    table = _arrange(cells)
+    table, (low, high) = _arrange(cells), LIFE_EXPECTANCY
     tests = (
         (
-            "Life expectancy",
+            say.text("Life expectancy"),
             _life_expectancy,
-            "Life expectancy at birth is from {} to {} years.".format(*LIFE_EXPECTANCY),
+            say.note(
+                "life-expectancy-plausible",
+                "Life expectancy at birth is from {low} to {high} years.",
+                low=low,
+                high=high,
+            ),
         ),
-        ("Jumps", _jumps, "No death rate jumps tenfold from one age or period to the next."),
-        ("Age heaping", _heaping, "Counts by single age do not heap on ages ending in 0 and 5."),
-        ("Missing values", _missing, "Every cell below age 100 has a rate."),
-        ("Deaths and exposure", _too_many_deaths, "Below age 90, no cell has more deaths than person-years."),
-        ("Periods", _one_period, "There is more than one period."),
+        (
+            say.text("Jumps"),
+            _jumps,
+            say.note("no-jumps", "No death rate jumps tenfold from one age or period to the next."),
+        ),
+        (
+            say.text("Age heaping"),
+            _heaping,
+            say.note("no-age-heaping", "Counts by single age do not heap on ages ending in 0 and 5."),
+        ),
+        (say.text("Missing values"), _missing, say.note("no-missing-rates", "Every cell below age 100 has a rate.")),
+        (
+            say.text("Deaths and exposure"),
+            _too_many_deaths,
+            say.note("deaths-within-exposure", "Below age 90, no cell has more deaths than person-years."),
+        ),
+        (say.text("Periods"), _one_period, say.note("several-periods", "There is more than one period.")),
     )
     for title, test, passed in tests:
         if (finding := test(table)) is None:
@@ -96,10 +127,17 @@ def _life_expectancy(cells: _Cells) -> Finding | None:
     e0 = np.bincount(cells.period, np.exp(before[firsts][cells.period] - before) * -np.expm1(-hazard) / mx)
     low, high = LIFE_EXPECTANCY
 
-    def sentence(i: int, count: int) -> str:
-        return (
-            f"Life expectancy at birth is about {e0[cells.period[i]]:.0f} years ({cells.name(i, with_age=False)}"
-            f"{_others(count)}), which is implausible. Check the scale of the rates and the units of the counts."
+    def sentence(i: int, count: int) -> Message:
+        return say.note(
+            "life-expectancy-implausible",
+            say.plural(
+                "Life expectancy at birth is about {count} year ({where}), which is implausible. Check the scale of "
+                "the rates and the units of the counts.",
+                "Life expectancy at birth is about {count} years ({where}), which is implausible. Check the scale "
+                "of the rates and the units of the counts.",
+                round(e0[cells.period[i]]),
+                where=cells.where(i, count, with_age=False),
+            ),
         )
 
     return firsts[whole & ((e0 < low) | (e0 > high + 5 * (cells.frame["year"].to_numpy()[firsts] > 2050)))], sentence
@@ -125,9 +163,11 @@ def _jumps(cells: _Cells) -> Finding:
     found = np.union1d(rows[jumped(rows, rows - 1)], later[in_time & jumped(later, earlier)])
     return (
         found,
-        lambda i, count: (
-            f"The death rate jumps tenfold from the age or period before ({cells.name(i)}{_others(count)}). "
-            "Look for a slipped decimal mark, unless there was a war or a disaster."
+        lambda i, count: say.note(
+            "rate-jump",
+            "The death rate jumps tenfold from the age or period before ({where}). Look for a slipped decimal "
+            "mark, unless there was a war or a disaster.",
+            where=cells.where(i, count),
         ),
     )
 
@@ -145,9 +185,12 @@ def _heaping(cells: _Cells) -> Finding | None:
         index = np.fmax(index, 500 * ratio(by_age[:, 2::5].sum(axis=1), np.where(total >= 1000, total, 0)))
     return (
         firsts[index > WHIPPLE],
-        lambda i, count: (
-            f"Counts heap on ages ending in 0 and 5: Whipple's index is {index[np.searchsorted(firsts, i)]:.0f} "
-            f"({cells.name(i, with_age=False)}{_others(count)}). Five-year groups smooth most of that out."
+        lambda i, count: say.note(
+            "age-heaping",
+            "Counts heap on ages ending in 0 and 5: Whipple's index is {index:.0f} ({where}). Five-year groups "
+            "smooth most of that out.",
+            index=index[np.searchsorted(firsts, i)],
+            where=cells.where(i, count, with_age=False),
         ),
     )
 
@@ -156,12 +199,15 @@ def _missing(cells: _Cells) -> Finding:
     skips = np.append((cells.period[1:] == cells.period[:-1]) & (cells.age[1:] > (cells.age + cells.width)[:-1]), False)
     has_q = "qx" in cells.frame or "initial_exposure" in cells.frame
     empty = np.isnan(cells.mx) & ~(np.isnan(cells.width) & has_q)
-    return (
-        np.flatnonzero((empty | skips) & (cells.age < 100)),
-        lambda i, count: (
-            f"Some age groups have no rate ({'' if empty[i] else 'the one after '}{cells.name(i)}{_others(count)})."
-        ),
-    )
+
+    def sentence(i: int, count: int) -> Message:
+        if empty[i]:
+            return say.note("missing-rates", "Some age groups have no rate ({where}).", where=cells.where(i, count))
+        return say.note(
+            "missing-rates", "Some age groups have no rate (the one after {where}).", where=cells.where(i, count)
+        )
+
+    return np.flatnonzero((empty | skips) & (cells.age < 100)), sentence
 
 
 def _too_many_deaths(cells: _Cells) -> Finding | None:
@@ -169,9 +215,11 @@ def _too_many_deaths(cells: _Cells) -> Finding | None:
         return None
     return (
         np.flatnonzero((cells.deaths > np.maximum(cells.exposure, 3)) & (cells.age < 90)),
-        lambda i, count: (
-            f"There are more deaths than person-years ({cells.name(i)}{_others(count)}). "
-            "Check that the two are not exchanged, and that the population is not in thousands."
+        lambda i, count: say.note(
+            "deaths-exceed-exposure",
+            "There are more deaths than person-years ({where}). Check that the two are not exchanged, and that "
+            "the population is not in thousands.",
+            where=cells.where(i, count),
         ),
     )
 
@@ -181,12 +229,9 @@ def _one_period(cells: _Cells) -> Finding:
     firsts = np.unique(cells.population, return_index=True)[1]
     return (
         firsts[(years["min"] == years["max"]).to_numpy()],
-        lambda i, _: (
-            f"There is only one period, {cells.frame['year'].iloc[i]}. That gives a life table; add more years to fit "
-            "models and to forecast."
+        lambda i, _: say.note(
+            "one-period",
+            "There is only one period, {year}. That gives a life table; add more years to fit models and to forecast.",
+            year=cells.frame["year"].iloc[i],
         ),
     )
-
-
-def _others(count: int) -> str:
-    return f", and {count - 1:,} more" if count > 1 else ""

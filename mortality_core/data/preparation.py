@@ -7,6 +7,7 @@ import numpy as np
 
 from mortality_core.data.ages import AgeGrid
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.data.periods import Periods
 from mortality_core.data.table import Table
 
@@ -33,7 +34,14 @@ def first_ages(age_groups: str) -> tuple[int, ...]:
     if age_groups in AGE_GROUPS:
         return AGE_GROUPS[age_groups]
     if not re.fullmatch(r"[0-9]{1,3}([, ]+[0-9]{1,3})*", age_groups.strip()):
-        raise DataError(f"age_groups is {age_groups!r}. Give {', '.join(AGE_GROUPS)}, or first ages such as 0,1,5,15.")
+        raise DataError(
+            say.error(
+                "bad-age-groups",
+                "age_groups is {given!r}. Give {choices}, or first ages such as 0,1,5,15.",
+                given=age_groups,
+                choices=", ".join(AGE_GROUPS),
+            )
+        )
     return AgeGrid(tuple(map(int, re.findall(r"\d+", age_groups)))).starts
 
 
@@ -48,7 +56,14 @@ def regrouped(table: Table, starts: tuple[int, ...] | None, open_age: int | None
     kept = {age for age in starts if own.starts[0] <= age <= own.starts[-1]}
     if split := sorted(kept - set(own.starts)):
         group = own.labels[int(np.searchsorted(own.starts, split[0])) - 1]
-        raise DataError(f"No group can start at {split[0]}, inside the data's group {group}. Choose wider groups.")
+        raise DataError(
+            say.error(
+                "group-split",
+                "No group can start at {age}, inside the data's group {group}. Choose wider groups.",
+                age=split[0],
+                group=group,
+            )
+        )
     kept |= {own.starts[0]} | ({own.starts[-1]} if open_age == own.starts[-1] else set())
     return table.regroup(AgeGrid(tuple(sorted(kept)), own.end))
 

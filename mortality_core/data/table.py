@@ -12,6 +12,7 @@ from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Floats, frozen, ratio
 from mortality_core.data.conversion import ax_from_mx, mx_from_qx, qx_from_mx
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.data.periods import Periods
 from mortality_core.data.pooling import pool_counts, pool_rates
 
@@ -40,6 +41,9 @@ class Table:
     notes: tuple[str, ...] = ()
     other_sex: "Table | None" = None
     from_qx: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "notes", tuple(map(say.verbatim, self.notes)))
 
     @classmethod
     def build(
@@ -108,8 +112,13 @@ class Table:
             return self
         if ages.is_open and not self.ages.is_open:
             raise DataError(
-                f"The table stops at age {self.ages.labels[-1]}, so it cannot give a group {ages.labels[-1]}. "
-                "Keep the last group closed: life tables extend it."
+                say.error(
+                    "no-open-group",
+                    "The table stops at age {last}, so it cannot give a group {group}. "
+                    "Keep the last group closed: life tables extend it.",
+                    last=self.ages.labels[-1],
+                    group=ages.labels[-1],
+                )
             )
         edges = [self.ages.index(age) for age in ages.starts]
         edges.append(len(self.ages) if ages.end in (None, self.ages.end) else self.ages.index(ages.end or 0))
@@ -134,21 +143,69 @@ def _within(what: str, starts: tuple[int, ...], limits: tuple[int, int] | None) 
     low, high = limits or (starts[0], starts[-1])
     kept = [i for i, start in enumerate(starts) if low <= start <= high]
     if not kept:
-        raise DataError(f"No {what} lies from {low} to {high}. Choose {what}s from {starts[0]} to {starts[-1]}.")
+        first, last = starts[0], starts[-1]
+        if what == "age":
+            raise DataError(
+                say.error(
+                    "no-ages-in-range",
+                    "No age lies from {low} to {high}. Choose ages from {first} to {last}.",
+                    low=low,
+                    high=high,
+                    first=first,
+                    last=last,
+                )
+            )
+        raise DataError(
+            say.error(
+                "no-years-in-range",
+                "No year lies from {low} to {high}. Choose years from {first} to {last}.",
+                low=low,
+                high=high,
+                first=first,
+                last=last,
+            )
+        )
     return slice(kept[0], kept[-1] + 1)
 
 
 def _checked(name: str, values: ArrayLike, ages: AgeGrid, periods: Periods) -> Floats:
     array = np.array(values, dtype=np.float64)
     if array.shape != (len(ages), len(periods)):
-        raise DataError(f"{name} has the shape {array.shape}. Give {len(ages)} age groups x {len(periods)} periods.")
+        rows = say.plural("{count} age group", "{count} age groups", len(ages))
+        columns = say.plural("{count} period", "{count} periods", len(periods))
+        raise DataError(
+            say.error(
+                "wrong-shape",
+                "{name} has the shape {shape}. Give {groups} x {periods}.",
+                name=name,
+                shape=array.shape,
+                groups=rows,
+                periods=columns,
+            )
+        )
     wrong = (array < 0) | (array > 1 if name == "qx" else np.isinf(array))
     if wrong.any():
         row, column = np.argwhere(wrong)[0]
-        allowed = "from 0 to 1" if name == "qx" else "of 0 or more"
+        value, age, period = array[row, column], ages.labels[row], periods.labels[column]
+        if name == "qx":
+            raise DataError(
+                say.error(
+                    "value-out-of-range",
+                    "qx is {value:g} at age {age} in {period}. Give a number from 0 to 1, or leave it missing.",
+                    value=value,
+                    age=age,
+                    period=period,
+                )
+            )
         raise DataError(
-            f"{name} is {array[row, column]:g} at age {ages.labels[row]} in {periods.labels[column]}. "
-            f"Give a number {allowed}, or leave it missing."
+            say.error(
+                "value-out-of-range",
+                "{name} is {value:g} at age {age} in {period}. Give a number of 0 or more, or leave it missing.",
+                name=name,
+                value=value,
+                age=age,
+                period=period,
+            )
         )
     return array
 
@@ -157,7 +214,12 @@ def _complete(known: dict[str, Floats], ages: AgeGrid, sex: str) -> dict[str, Fl
     """Add the rates, probabilities and person-years that follow from what is known."""
     known = {name: values for name, values in known.items() if name in ("mx", "qx") or not np.isnan(values).all()}
     if not ({"mx", "qx"} & known.keys() or ("deaths" in known and {"exposure", "initial_exposure"} & known.keys())):
-        raise DataError("There is nothing to compute mortality from. Give deaths with an exposure, or mx, or qx.")
+        raise DataError(
+            say.error(
+                "no-mortality-measure",
+                "There is nothing to compute mortality from. Give deaths with an exposure, or mx, or qx.",
+            )
+        )
     missing = np.full(next(iter(known.values())).shape, np.nan)
     deaths, exposure, initial, mx, qx = (known.get(name, missing) for name in MEASURES[:-1])
     ax = known["ax"].T if "ax" in known else None

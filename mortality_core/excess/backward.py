@@ -11,6 +11,7 @@ from mortality_core.data.arrays import Floats, Progress
 from mortality_core.data.cells import cells_of
 from mortality_core.data.dataset import Dataset
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.data.periods import Periods
 from mortality_core.data.table import Table
 from mortality_core.excess.causes import CauseYear
@@ -36,8 +37,8 @@ class BackwardProjection:
     loss_by_cause: pd.DataFrame
     model: pd.DataFrame
     estimated: pd.DataFrame
-    warnings: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     def single_ages(self, progress: Progress | None = None) -> pd.DataFrame:
         """The estimated q as single age x year, by Kostaki's method."""
@@ -54,12 +55,15 @@ class BackwardProjection:
         labels = [label.replace("–", "-") for label in self.ages.labels]
         rows = self.estimated.set_axis(pd.Index(labels, name="age")).melt(ignore_index=False, value_name="mx")
         table = rows.reset_index().assign(sex=self.sex)[["sex", "year", "age", "mx"]].to_csv(index=False)
-        return f"# Note: {self._caution}\n{table}"
+        return f"# Note: {self._caution}\n{table}"  # not shown
 
     @property
-    def _caution(self) -> str:
+    def _caution(self) -> Message:
         # No comma, and no name from the user's files, so that it stays one cell of a CSV file.
-        return "Warning: these rates were not observed. They are a model life table plus estimated extra mortality."
+        return say.warning(
+            "estimated-rates",
+            "These rates were not observed. They are a model life table plus estimated extra mortality.",
+        )
 
 
 def project(
@@ -83,7 +87,9 @@ def project(
         try:
             model = match(family, measure, rate)
         except DataError as error:
-            notes.append(f"{part.year} is left out. {error}")
+            notes.append(
+                say.note("year-left-out", "{year} is left out. {reason}", year=part.year, reason=error.message)
+            )
             continue
         loss = loss_of(model.mx, extra.by_cause, grid, family.sex)
         rows[part.year] = {
@@ -96,9 +102,22 @@ def project(
         losses[part.year], models[part.year], estimates[part.year] = loss.by_cause, model.mx, model.mx + extra.total
         beyond += [str(part.year)] * family.beyond_published(model.e0)
     if any(part.anchor_rate is not None for part, _ in years):
-        notes.append(f"The column of anchor rates is read as m at age {grid.labels[at]}, the anchor now in use.")
+        notes.append(
+            say.note(
+                "anchor-rates-read",
+                "The column of anchor rates is read as m at age {group}, the anchor now in use.",
+                group=grid.labels[at],
+            )
+        )
     if beyond:
-        notes.append(f"The {family.name} family is extrapolated beyond its published tables in {', '.join(beyond)}.")
+        notes.append(
+            say.note(
+                "family-extrapolated",
+                "The {family} family is extrapolated beyond its published tables in {years}.",
+                family=family.name,
+                years=", ".join(beyond),
+            )
+        )
     summary, by_cause = (pd.DataFrame(each).T.rename_axis("year") for each in (rows, losses))
     model_rates, estimated = (
         pd.DataFrame(each, index=pd.Index(grid.starts, name="age")).rename_axis(columns="year")
@@ -115,11 +134,21 @@ def _grid(parts: Sequence[CauseYear], family: Family, ages: AgeGrid, anchor: int
     grid = AgeGrid(tuple(sorted(set(ages.starts).intersection(*(each.starts for each in grids)))))
     if anchor not in grid.starts or grid.widths[grid.index(anchor)] != ages.widths[ages.index(anchor)]:
         raise DataError(
-            f"Not every year has the anchor group that starts at age {anchor}. "
-            "Give the earlier years in the age groups of the reference year, or choose another anchor."
+            say.error(
+                "anchor-group-not-shared",
+                "Not every year has the anchor group that starts at age {age}. Give the earlier years in the age "
+                "groups of the reference year, or choose another anchor.",
+                age=anchor,
+            )
         )
     if grid.starts[-1] < 60:
-        raise DataError(f"Some year's age groups stop at {grid.starts[-1]}. Give cause rates up to age 60 or more.")
+        raise DataError(
+            say.error(
+                "cause-ages-end-early",
+                "Some year's age groups stop at {age}. Give cause rates up to age 60 or more.",
+                age=grid.starts[-1],
+            )
+        )
     return grid
 
 
@@ -127,7 +156,12 @@ def _anchor_rate(part: CauseYear, mx: float, group: str) -> float:
     rate = mx if part.anchor_rate is None else part.anchor_rate
     if np.isnan(rate):
         raise DataError(
-            f"There is no all-cause rate at the anchor group, {group},{part.when}. "
-            "Fill in mx in that row, or choose as the anchor the group that has it."
+            say.error(
+                "no-anchor-rate",
+                "There is no all-cause rate at the anchor group, {group}, in {year}. Fill in mx in that row, or "
+                "choose as the anchor the group that has it.",
+                group=group,
+                year=part.year,
+            )
         )
     return rate

@@ -8,6 +8,8 @@ import pandas as pd
 from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Floats
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
+from mortality_core.data.phrases import either, sex_name
 
 PER = 100_000  # cause rates and baselines are deaths per this many person-years
 
@@ -30,11 +32,6 @@ class CauseYear:
     anchor_rate: float | None = None
 
     @property
-    def when(self) -> str:
-        """The year, as it reads after an age in a sentence."""
-        return "" if self.year is None else f" in {self.year}"
-
-    @property
     def has_curve(self) -> bool:
         """Whether all-cause mortality is given at more than the one group that an earlier year needs."""
         return bool(np.isfinite(self.mx).sum() > len(self.ages) / 2)
@@ -47,7 +44,7 @@ class CauseTable:
     name: str
     causes: tuple[str, ...]
     parts: tuple[CauseYear, ...]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     @property
     def sexes(self) -> tuple[str, ...]:
@@ -58,7 +55,15 @@ class CauseTable:
         """Every year of one sex, in order. Rows that name no sex are taken to be of this one."""
         parts = [part for part in self.parts if part.sex in (sex, None)]
         if not parts:
-            raise DataError(f"{self.name} has no rows for the sex {sex!r}. Choose {' or '.join(self.sexes)}.")
+            raise DataError(
+                say.error(
+                    "sex-not-in-causes",
+                    "{file} has no rows for the sex {sex!r}. Choose {choices}.",
+                    file=self.name,
+                    sex=sex,
+                    choices=either(map(sex_name, self.sexes)),
+                )
+            )
         return sorted(parts, key=lambda part: part.year or 0)
 
     def reference_years(self, sex: str) -> tuple[int, ...]:
@@ -70,12 +75,32 @@ class CauseTable:
         parts = [part for part in self.of_sex(sex) if part.has_curve]
         if not parts:
             raise DataError(
-                f"{self.name} has no year with all-cause mortality by age. "
-                "Add the columns deaths and population, or mx, for at least one year."
+                say.error(
+                    "no-all-cause-curve",
+                    "{file} has no year with all-cause mortality by age. Add the columns deaths and population, or mx, "
+                    "for at least one year.",
+                    file=self.name,
+                )
             )
         chosen = [part for part in parts if year in (None, part.year)]
         if not chosen:
             years = ", ".join(map(str, self.reference_years(sex)))
-            advice = f"Choose one of: {years}" if years else "It states no year, so leave the year out"
-            raise DataError(f"{self.name} has no all-cause mortality for {year}. {advice}.")
+            if years:
+                raise DataError(
+                    say.error(
+                        "not-a-reference-year",
+                        "{file} has no all-cause mortality for {year}. Choose one of: {choices}.",
+                        file=self.name,
+                        year=year,
+                        choices=years,
+                    )
+                )
+            raise DataError(
+                say.error(
+                    "not-a-reference-year",
+                    "{file} has no all-cause mortality for {year}. It states no year, so leave the year out.",
+                    file=self.name,
+                    year=year,
+                )
+            )
         return chosen[-1]

@@ -11,6 +11,7 @@ from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Floats, ratio
 from mortality_core.data.conversion import qx_from_mx
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.excess.causes import PER, CauseYear
 from mortality_core.reading.vocabulary.words import fold
 
@@ -53,17 +54,41 @@ def cause_key(name: str) -> str:
     return re.sub(r"[\W_]", "", fold(name)) or name
 
 
-def choose_baselines(causes: Sequence[str], given: Mapping[str, float]) -> tuple[dict[str, float], list[str]]:
+def choose_baselines(causes: Sequence[str], given: Mapping[str, float]) -> tuple[dict[str, float], list[Message]]:
     """The usual baselines with the user's in their place, and a note on the causes that have none."""
     baselines, names = usual_baselines(causes), {cause_key(cause): cause for cause in causes}
     unset = [cause for cause, rate in baselines.items() if rate == 0 and cause_key(cause) not in map(cause_key, given)]
     for name, rate in given.items():
         if cause_key(name) not in names:
-            raise DataError(f"There is no cause {name!r} to give a baseline to. The causes are: {', '.join(causes)}.")
+            raise DataError(
+                say.error(
+                    "unknown-cause",
+                    "There is no cause {name!r} to give a baseline to. The causes are: {causes}.",
+                    name=name,
+                    causes=", ".join(causes),
+                )
+            )
         if not 0 <= rate < np.inf:
-            raise DataError(f"The baseline of {name} is {rate:g}. Give a rate per 100,000 of 0 or more.")
+            raise DataError(
+                say.error(
+                    "bad-baseline",
+                    "The baseline of {cause} is {rate:g}. Give a rate per 100,000 of 0 or more.",
+                    cause=name,
+                    rate=rate,
+                )
+            )
         baselines[names[cause_key(name)]] = float(rate)
-    notes = [f"No baseline is set for {', '.join(unset)}, so all of those deaths count as excess."] if unset else []
+    notes = (
+        [
+            say.note(
+                "no-baseline",
+                "No baseline is set for {causes}, so all of those deaths count as excess.",
+                causes=", ".join(unset),
+            )
+        ]
+        if unset
+        else []
+    )
     return baselines, notes
 
 
@@ -73,17 +98,37 @@ def completeness_of(part: CauseYear, given: Completeness) -> Floats | None:
         given = None if part.year is None else given.get(part.year)
     if given is None:
         return None if np.isnan(part.completeness).all() else part.completeness
-    check_completeness(given, f"at all ages{part.when}")
+    if not 0 < given <= 1:
+        advice = completeness_advice(given)
+        if part.year is None:
+            raise DataError(
+                say.error(
+                    "bad-cause-completeness",
+                    "Completeness is {value:g} at all ages. {advice}",
+                    value=given,
+                    advice=advice,
+                )
+            )
+        raise DataError(
+            say.error(
+                "bad-cause-completeness",
+                "Completeness is {value:g} at all ages in {year}. {advice}",
+                value=given,
+                year=part.year,
+                advice=advice,
+            )
+        )
     return np.full(len(part.ages), float(given))
 
 
-def check_completeness(value: float, where: str) -> None:
-    if not 0 < value <= 1:
-        example = f"{value / 100:g} for {value:g}%" if 1 < value <= 100 and value >= 10 else "0.77 for 77%"
-        raise DataError(
-            f"Completeness is {value:g} {where}. Give the share of deaths that are registered, "
-            f"above 0 and at most 1, such as {example}."
-        )
+def completeness_advice(value: float) -> Message:
+    """What to give in place of a value that is no share. One that looks like a percentage serves as the example."""
+    percent = value if 10 <= value <= 100 else 77
+    return say.text(
+        "Give the share of deaths that are registered, above 0 and at most 1, such as {share:g} for {percent:g}%.",
+        share=percent / 100,
+        percent=percent,
+    )
 
 
 def extra_of(part: CauseYear, ages: AgeGrid, sex: str, completeness: Floats, baselines: Mapping[str, float]) -> Extra:
@@ -97,7 +142,7 @@ def extra_of(part: CauseYear, ages: AgeGrid, sex: str, completeness: Floats, bas
     population = _sums(part, ages, part.population[:, None])[:, 0]
     index = pd.Index(ages.starts, name="age")
     result = Extra(pooled[:, 0], population, pd.DataFrame(extra, index=index, columns=part.rates.columns))
-    _check_within_all_deaths(result, ages, part.when)
+    _check_within_all_deaths(result, ages, part.year)
     return result
 
 
@@ -108,9 +153,24 @@ def _pool(part: CauseYear, ages: AgeGrid, sex: str, rates: Floats) -> Floats:
         return _sums(part, ages, rates)
     if np.isnan(weights).any():
         if np.isnan(part.mx).any():
+            groups = f"{', '.join(ages.labels[:3])} … {ages.labels[-1]}"
+            if part.year is None:
+                raise DataError(
+                    say.error(
+                        "nothing-to-pool-by",
+                        "The age groups are finer than those of the families, and there is nothing to pool them "
+                        "by. Add a population column, or give the groups {groups}.",
+                        groups=groups,
+                    )
+                )
             raise DataError(
-                f"The age groups{part.when} are finer than those of the families, and there is nothing to pool them "
-                f"by. Add a population column, or give the groups {', '.join(ages.labels[:3])} … {ages.labels[-1]}."
+                say.error(
+                    "nothing-to-pool-by",
+                    "The age groups in {year} are finer than those of the families, and there is nothing to pool them "
+                    "by. Add a population column, or give the groups {groups}.",
+                    year=part.year,
+                    groups=groups,
+                )
             )
         qx = qx_from_mx(part.mx, part.ages, sex)
         weights = np.cumprod(np.append(1, 1 - qx[:-1])) * np.where(part.mx > 0, ratio(qx, part.mx), part.ages.spans)
@@ -125,19 +185,72 @@ def _sums(part: CauseYear, ages: AgeGrid, values: Floats) -> Floats:
     return np.add.reduceat(values, np.searchsorted(part.ages.first, ages.first), axis=0)
 
 
-def _check_within_all_deaths(extra: Extra, ages: AgeGrid, when: str) -> None:
+def _check_within_all_deaths(extra: Extra, ages: AgeGrid, year: int | None) -> None:
     over = extra.total > extra.mx * (1 + 1e-9)
     over[-1] |= 0 < extra.mx[-1] <= extra.total[-1] * (1 + 1e-9)  # with no deaths left, nobody would ever die
     if not over.any():
         return
     at = int(over.argmax())
-    counted = np.isfinite(extra.population[at])
-    scale, unit = (extra.population[at], "") if counted else (PER, " per 100,000")
-    others = [label for label, wrong in zip(ages.labels[at + 1 :], over[at + 1 :], strict=True) if wrong]
-    raise DataError(
-        f"At age {ages.labels[at]}{when} the extra deaths, {extra.total[at] * scale:,.1f}{unit}, exceed the deaths "
-        f"from all causes, {extra.mx[at] * scale:,.1f}{unit}"
-        + (f"; likewise at {', '.join(others)}" if others else "")
-        + ". Check the completeness, that the all-cause deaths are already corrected for it, "
-        "and that cause rates are per 100,000."
+    age, population = ages.labels[at], extra.population[at]
+    excess, total = (_deaths(rate[at], population) for rate in (extra.total, extra.mx))
+    others = ", ".join(label for label, wrong in zip(ages.labels[at + 1 :], over[at + 1 :], strict=True) if wrong)
+    advice = say.text(
+        "Check the completeness, that the all-cause deaths are already corrected for it, and that cause "
+        "rates are per 100,000."
     )
+    if year is None and others:
+        raise DataError(
+            say.error(
+                "extra-exceeds-all-deaths",
+                "At age {age} the extra deaths, {extra}, exceed the deaths from all causes, {total}; likewise at "
+                "{others}. {advice}",
+                age=age,
+                extra=excess,
+                total=total,
+                others=others,
+                advice=advice,
+            )
+        )
+    if year is None:
+        raise DataError(
+            say.error(
+                "extra-exceeds-all-deaths",
+                "At age {age} the extra deaths, {extra}, exceed the deaths from all causes, {total}. {advice}",
+                age=age,
+                extra=excess,
+                total=total,
+                advice=advice,
+            )
+        )
+    if others:
+        raise DataError(
+            say.error(
+                "extra-exceeds-all-deaths",
+                "At age {age} in {year} the extra deaths, {extra}, exceed the deaths from all causes, {total}; "
+                "likewise at {others}. {advice}",
+                age=age,
+                year=year,
+                extra=excess,
+                total=total,
+                others=others,
+                advice=advice,
+            )
+        )
+    raise DataError(
+        say.error(
+            "extra-exceeds-all-deaths",
+            "At age {age} in {year} the extra deaths, {extra}, exceed the deaths from all causes, {total}. {advice}",
+            age=age,
+            year=year,
+            extra=excess,
+            total=total,
+            advice=advice,
+        )
+    )
+
+
+def _deaths(rate: float, population: float) -> Message:
+    """A number of deaths, or their rate where the population is not known."""
+    if np.isfinite(population):
+        return say.text("{deaths:,.1f}", deaths=rate * population)
+    return say.text("{rate:,.1f} per 100,000", rate=rate * PER)

@@ -8,7 +8,7 @@ from mortality_core.reading.vocabulary.words import MEASURE_WORDS, fold, heading
 
 ALL_CAUSES = re.compile(r"all( ?causes?)?|total|tod[ao]s( (las|as) causas)?|(total|all) deaths")
 _SUBTOTAL = re.compile(r"(sub)?total .*|.* total|all external.*")
-_KEYS = {
+_KEYS = {  # not shown
     "anchor_rate": r"(.* )?(anchor|ancla|ancora)( .*)?",
     "completeness": r"c|(.* )?(completeness|coverage|cobertura|completitud|completude|integridad)( .*)?",
     "cause": r"(cause|causa)s?( (of death|de (la )?(muerte|morte|defuncion)))?",

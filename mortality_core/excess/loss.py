@@ -9,6 +9,7 @@ import pandas as pd
 from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Floats, Progress, ratio
 from mortality_core.data.conversion import qx_from_mx
+from mortality_core.data.messages import Message
 from mortality_core.data.periods import Periods
 from mortality_core.data.table import Table
 from mortality_core.lifetable.decomposition import arriaga
@@ -49,7 +50,7 @@ def single_ages(
     curves: Mapping[Hashable, Floats], ages: AgeGrid, sex: str, progress: Progress | None = None
 ) -> pd.DataFrame:
     """q at each single age below the open group, by Kostaki's method, with a column per curve of m."""
-    columns, notes = {}, list[str]()
+    columns, notes = {}, list[Message]()
     for done, (name, mx) in enumerate(curves.items()):
         if progress:
             progress(done / len(curves))

@@ -11,6 +11,7 @@ import pandas as pd
 
 from mortality_core.data.arrays import frozen
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.excess.backward import BackwardProjection, project
 from mortality_core.excess.causes import CauseTable, CauseYear
 from mortality_core.excess.extra import Completeness, cause_key, completeness_of
@@ -18,7 +19,7 @@ from mortality_core.excess.loss import Loss, loss_of, single_ages
 from mortality_core.excess.observed import ExtraMortality, cause_table, check_years, observe, only_sex
 from mortality_core.lifetable.families.family import Families, Family, all_families, find_family, range_notes
 from mortality_core.lifetable.families.matching import Measure
-from mortality_core.lifetable.families.ranking import FamilyRanking, pooling_note, rank
+from mortality_core.lifetable.families.ranking import FamilyRanking, groups_in_brief, rank, unreachable_notes
 from mortality_core.reading.files.loading import Source
 
 
@@ -59,7 +60,11 @@ class ExcessMortality(ExtraMortality):
         table = self.source if history is None else cause_table(history)
         others = [part for part in table.of_sex(self.sex) if part.year != self.year]
         if self.year is None or any(part.year is None for part in others):
-            raise DataError("A backward projection needs years. Add a column year to both tables.")
+            raise DataError(
+                say.error(
+                    "backward-needs-years", "A backward projection needs years. Add a column year to both tables."
+                )
+            )
         completeness = self._for_other_years(completeness, others)
         names = _same_causes(table, self.source)
         reference = replace(self.source.reference(self.sex, self.year), anchor_rate=None)
@@ -74,11 +79,24 @@ class ExcessMortality(ExtraMortality):
         projection = project(years, self.chosen, self.ages, self.anchor, self.baselines)
         notes = list(table.notes)
         if not others:
-            notes.append(f"{table.name} has no year but {self.year}.")
+            notes.append(say.note("no-other-year", "{file} has no year but {year}.", file=table.name, year=self.year))
         if assumed:
-            notes.append(f"Completeness in {', '.join(assumed)} is taken to be that of {self.year}.")
+            notes.append(
+                say.note(
+                    "completeness-carried-over",
+                    "Completeness in {years} is taken to be that of {year}.",
+                    years=", ".join(assumed),
+                    year=self.year,
+                )
+            )
         if projection.ages != self.ages:
-            notes.append(pooling_note(projection.ages, "all the years"))
+            notes.append(
+                say.note(
+                    "ages-pooled-across-years",
+                    "The ages are pooled to the groups that all the years have: {groups}.",
+                    groups=groups_in_brief(projection.ages),
+                )
+            )
         return replace(projection, notes=(*projection.notes, *notes))
 
     def _for_other_years(self, completeness: Completeness, others: list[CauseYear]) -> Completeness:
@@ -87,8 +105,12 @@ class ExcessMortality(ExtraMortality):
         given = dict(completeness or {})
         if self.year in given and (self.completeness != given.pop(self.year)).any():
             raise DataError(
-                f"The completeness of {self.year}, the reference year, also decides the family. "
-                "Change it in the method's own setting, not among the other years."
+                say.error(
+                    "reference-completeness-changed",
+                    "The completeness of {year}, the reference year, also decides the family. "
+                    "Change it in the method's own setting, not among the other years.",
+                    year=self.year,
+                )
             )
         check_years(given, [part.year for part in others])
         return self.completeness_by_year | given
@@ -127,7 +149,14 @@ def excess_mortality(
     ranking = rank(members, measure, rate, curves["without_excess"].to_numpy(), ages, "squares")
     chosen = find_family(family or ranking.family, sex, families)
     if chosen.name in ranking.unreachable:
-        raise DataError(f"{ranking.unreachable[chosen.name]} The best of the other families is {ranking.family}.")
+        raise DataError(
+            say.error(
+                "family-out-of-reach",
+                "{reason} The best of the other families is {best}.",
+                reason=ranking.unreachable[chosen.name],
+                best=ranking.family,
+            )
+        )
     model = ranking.curves[chosen.name]
     model_loss = loss_of(model.to_numpy(), first.extra, first.ages, sex)
     extrapolated = range_notes([(chosen, model_loss.without_excess)])
@@ -135,7 +164,12 @@ def excess_mortality(
         first,
         curves=curves.assign(model=model, estimated=model + curves["extra"]),
         warnings=(*first.warnings, *extrapolated),
-        notes=(*first.notes, *extrapolated, *ranking.unreachable.values(), *(families.notes if families else ())),
+        notes=(
+            *first.notes,
+            *extrapolated,
+            *unreachable_notes(ranking.unreachable),
+            *(families.notes if families else ()),
+        ),
     )
     return ExcessMortality(**vars(first), ranking=ranking, chosen=chosen, model_loss=model_loss)
 
@@ -145,7 +179,13 @@ def _same_causes(history: CauseTable, reference: CauseTable) -> dict[str, str]:
     names = {cause_key(cause): cause for cause in reference.causes}
     if set(map(cause_key, history.causes)) != set(names):
         raise DataError(
-            f"{history.name} has the causes {', '.join(history.causes)}, but the reference year has "
-            f"{', '.join(reference.causes)}. Give the same causes, under the same names."
+            say.error(
+                "causes-differ",
+                "{file} has the causes {causes}, but the reference year has {reference}. Give the same causes, "
+                "under the same names.",
+                file=history.name,
+                causes=", ".join(history.causes),
+                reference=", ".join(reference.causes),
+            )
         )
     return {cause: names[cause_key(cause)] for cause in history.causes}

@@ -9,6 +9,7 @@ import pandas as pd
 from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Floats, ratio
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.excess.causes import PER, CauseTable, CauseYear
 from mortality_core.excess.extra import Completeness, Extra, choose_baselines, completeness_of, extra_of
 from mortality_core.excess.loss import Loss, loss_of, one_period
@@ -46,8 +47,8 @@ class ExtraMortality:
     curves: pd.DataFrame
     anchor: int
     loss: Loss
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...]
+    warnings: tuple[Message, ...]
+    notes: tuple[Message, ...]
 
     @property
     def life_expectancy_lost(self) -> float:
@@ -96,12 +97,17 @@ def observe(
     shares = completeness_of(part, completeness)
     if shares is None:
         shares = np.ones(len(part.ages))
-        notes.append("No completeness is given, so every death from these causes is taken to be registered.")
+        notes.append(
+            say.note(
+                "completeness-assumed",
+                "No completeness is given, so every death from these causes is taken to be registered.",
+            )
+        )
     grid = _grid(part, members)
     if not set(part.ages.starts) <= set(grid.starts):
         notes.append(pooling_note(grid))
     extra = extra_of(part, grid, sex, shares, rates)
-    observed, closure_notes = _observed(extra, grid, sex, part.when)
+    observed, closure_notes = _observed(extra, grid, sex, part.year)
     without, index = np.maximum(observed - extra.total, 0), extra.by_cause.index
     anchor = _least_extra(extra, grid) if anchor is None else anchor
     warnings = _warnings(extra, grid, anchor)
@@ -128,16 +134,28 @@ def cause_table(source: Source | CauseTable) -> CauseTable:
 
 
 def only_sex(table: CauseTable) -> str:
-    if len(table.sexes) != 1:
-        problem = "holds more than one sex" if table.sexes else "does not state its sex"
-        raise DataError(f"{table.name} {problem}. Choose female or male.")
+    if not table.sexes:
+        raise DataError(
+            say.error("causes-need-sex", "{file} does not state its sex. Choose female or male.", file=table.name)
+        )
+    if len(table.sexes) > 1:
+        raise DataError(
+            say.error("causes-need-sex", "{file} holds more than one sex. Choose female or male.", file=table.name)
+        )
     return table.sexes[0]
 
 
 def check_years(completeness: Completeness, years: list[int | None]) -> None:
     if isinstance(completeness, Mapping) and (unknown := [year for year in completeness if year not in years]):
-        known = ", ".join(str(year) for year in sorted(filter(None, years))) or "none"
-        raise DataError(f"A completeness is given for {unknown[0]!r}, which is not among the years: {known}.")
+        known = ", ".join(str(year) for year in sorted(filter(None, years))) or say.text("none")
+        raise DataError(
+            say.error(
+                "completeness-year-unknown",
+                "A completeness is given for {year!r}, which is not among the years: {years}.",
+                year=unknown[0],
+                years=known,
+            )
+        )
 
 
 def _grid(part: CauseYear, members: Sequence[Family]) -> AgeGrid:
@@ -147,27 +165,72 @@ def _grid(part: CauseYear, members: Sequence[Family]) -> AgeGrid:
         oldest = max(part.ages.first[part.mx > 0][-1], EXTEND_FROM)
         grid = AgeGrid(tuple(age for age in grid.starts if age <= oldest))
     if grid.starts[-1] < 60:
+        if part.year is None:
+            raise DataError(
+                say.error(
+                    "cause-ages-end-early",
+                    "The age groups that fit the families' end at {group}, too early for a life expectancy. Give the "
+                    "groups 0, 1–4, 5–9 and so on, to age 60 or more.",
+                    group=grid.labels[-1],
+                )
+            )
         raise DataError(
-            f"The age groups{part.when} that fit the families' end at {grid.labels[-1]}, too early for a life "
-            "expectancy. Give the groups 0, 1–4, 5–9 and so on, to age 60 or more."
+            say.error(
+                "cause-ages-end-early",
+                "The age groups in {year} that fit the families' end at {group}, too early for a life expectancy. "
+                "Give the groups 0, 1–4, 5–9 and so on, to age 60 or more.",
+                year=part.year,
+                group=grid.labels[-1],
+            )
         )
     return grid
 
 
-def _observed(extra: Extra, grid: AgeGrid, sex: str, when: str) -> tuple[Floats, list[str]]:
+def _observed(extra: Extra, grid: AgeGrid, sex: str, year: int | None) -> tuple[Floats, list[Message]]:
     """All-cause m, with an open group that both the curve with excess and the one without can share."""
     if (gaps := np.isnan(extra.mx[:-1])).any():
+        group = grid.labels[gaps.argmax()]
+        if year is None:
+            raise DataError(
+                say.error(
+                    "all-cause-missing-at-age",
+                    "There is no all-cause mortality at age {age}. Give deaths and population, or mx, for every group.",
+                    age=group,
+                )
+            )
         raise DataError(
-            f"There is no all-cause mortality at age {grid.labels[gaps.argmax()]}{when}. "
-            "Give deaths and population, or mx, for every group."
+            say.error(
+                "all-cause-missing-at-age",
+                "There is no all-cause mortality at age {age} in {year}. Give deaths and population, or mx, for "
+                "every group.",
+                age=group,
+                year=year,
+            )
         )
     closed = life_table(one_period(extra.mx, grid, sex), open_age=grid.starts[-1])
     rate = closed.frame["mx"].iloc[-1]
     if np.isnan(rate):
-        raise DataError(f"The rates{when} stop at age {grid.starts[-1]}. End with an open group, or go on to age 70.")
+        if year is None:
+            raise DataError(
+                say.error(
+                    "all-cause-stops-early",
+                    "The rates stop at age {age}. End with an open group, or go on to age 70.",
+                    age=grid.starts[-1],
+                )
+            )
+        raise DataError(
+            say.error(
+                "all-cause-stops-early",
+                "The rates in {year} stop at age {age}. End with an open group, or go on to age 70.",
+                year=year,
+                age=grid.starts[-1],
+            )
+        )
     notes = list(closed.notes)
     if np.isnan(extra.mx[-1]) and extra.total[-1] == 0:
-        notes.append(f"No excess is counted from age {grid.starts[-1]} up.")
+        notes.append(
+            say.note("no-excess-in-open-group", "No excess is counted from age {age} up.", age=grid.starts[-1])
+        )
     return np.append(extra.mx[:-1], rate), notes
 
 
@@ -176,24 +239,50 @@ def _least_extra(extra: Extra, grid: AgeGrid) -> int:
     with_deaths = [int(at) for at in np.flatnonzero(extra.mx[:-1] > 0)]
     young = [at for at in with_deaths if grid.starts[at] < CHILDHOOD] or with_deaths[:1]
     if not young:
-        raise DataError("No closed age group has any deaths, so none can be the anchor. Check the all-cause deaths.")
+        raise DataError(
+            say.error(
+                "no-anchor-group",
+                "No closed age group has any deaths, so none can be the anchor. Check the all-cause deaths.",
+            )
+        )
     return grid.starts[min(young, key=lambda at: (extra.total[at], abs(grid.starts[at] - _USUAL_ANCHOR)))]
 
 
-def _warnings(extra: Extra, grid: AgeGrid, anchor: int) -> list[str]:
+def _warnings(extra: Extra, grid: AgeGrid, anchor: int) -> list[Message]:
     at, notes = grid.index(anchor), []
     if not extra.total.any():
-        notes.append(f"No cause stands above its baseline at any age. Check that the rates are per {PER:,}.")
+        notes.append(
+            say.note(
+                "no-excess",
+                "No cause stands above its baseline at any age. Check that the rates are per {per:,}.",
+                per=PER,
+            )
+        )
     if not extra.mx[at] > 0:
         return notes
     if (share := extra.total[at] / extra.mx[at]) > _TOLERATED_SHARE:
         notes.append(
-            f"{share:.0%} of the deaths in the anchor group, {grid.labels[at]}, are themselves extra. The families "
-            "pass through its observed rate, so the model and estimated curves are too high."
+            say.note(
+                "anchor-has-excess",
+                "{share:.0%} of the deaths in the anchor group, {group}, are themselves extra. The families pass "
+                "through its observed rate, so the model and estimated curves are too high.",
+                share=share,
+                group=grid.labels[at],
+            )
         )
     if (deaths := extra.mx[at] * extra.population[at]) < _FEW_DEATHS:
         notes.append(
-            f"The anchor group, {grid.labels[at]}, has only {deaths:.0f} deaths, so chance moves its rate by about "
-            f"{deaths**-0.5:.0%}. Pool several years, or try another anchor."
+            say.note(
+                "anchor-few-deaths",
+                say.plural(
+                    "The anchor group, {group}, has only {count} death, so chance moves its rate by about {error:.0%}. "
+                    "Pool several years, or try another anchor.",
+                    "The anchor group, {group}, has only {count} deaths, so chance moves its rate by about "
+                    "{error:.0%}. Pool several years, or try another anchor.",
+                    round(deaths),
+                    group=grid.labels[at],
+                    error=deaths ** (-0.5),
+                ),
+            )
         )
     return notes

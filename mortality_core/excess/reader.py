@@ -9,8 +9,10 @@ import pandas as pd
 from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Floats, frozen
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
+from mortality_core.data.phrases import sex_name
 from mortality_core.excess.causes import PER, CauseTable, CauseYear
-from mortality_core.excess.extra import cause_key, check_completeness
+from mortality_core.excess.extra import cause_key, completeness_advice
 from mortality_core.excess.headings import Heading, cause_name, is_subtotal, read_heading
 from mortality_core.lifetable.families.lookup import Span, grid_of
 from mortality_core.reading.files.loading import Source
@@ -35,43 +37,72 @@ def read_causes(source: Source, *, causes_as: str | None = None, **hints: object
     of `read` on how to open a file, such as `decimal` or `encoding`.
     """
     if causes_as not in (None, *_KINDS):
-        raise DataError(f"causes_as is {causes_as!r}. Use 'rates' or 'counts'.")
+        raise DataError(say.error("bad-causes-as", "causes_as is {given!r}. Use 'rates' or 'counts'.", given=causes_as))
     rows = read_rows(source, **hints)
     name = rows.sheet.file
     headings, notes = _headings(rows, causes_as)
     figures, groups = _collect(rows, headings, notes)
     named = dict.fromkeys(cause for each in figures.values() for _, cause in each if cause)
     causes = tuple(cause for cause in named if not is_subtotal(cause) or len(named) == 1)
-    notes += [f"{cause} looks like a sum of other causes, and is left out." for cause in named if cause not in causes]
+    notes += [
+        say.note("subtotal-left-out", "{cause} looks like a sum of other causes, and is left out.", cause=cause)
+        for cause in named
+        if cause not in causes
+    ]
     if not causes:
         raise DataError(
-            f"{name} has no figures for any cause. Fill in a column for each, such as homicide_rate (per 100,000) "
-            "or homicide_deaths."
+            say.error(
+                "no-causes",
+                "{file} has no figures for any cause. Fill in a column for each, such as homicide_rate (per "
+                "100,000) or homicide_deaths.",
+                file=name,
+            )
         )
     parts = tuple(_part(name, *key, groups[key], figures[key], causes) for key in groups)
     return CauseTable(name, causes, parts, (*notes, *(check.text for check in rows.ledger.checks)))
 
 
-def _headings(rows: Rows, causes_as: str | None) -> tuple[dict[int, Heading], list[str]]:
+def _headings(rows: Rows, causes_as: str | None) -> tuple[dict[int, Heading], list[Message]]:
     """The columns in use, by position, and a note on those left out."""
     headings = {column: read_heading(text) for column, text in enumerate(rows.header)}
     roles, name = [heading.role for heading in headings.values()], rows.sheet.file
     if "age" not in roles:
-        raise DataError(f"{name} has no column of ages. Head one `age`, with groups such as 0, 1-4, 5-9 … 85+.")
+        raise DataError(
+            say.error(
+                "causes-lack-ages",
+                "{file} has no column of ages. Head one `age`, with groups such as 0, 1-4, 5-9 … 85+.",
+                file=name,
+            )
+        )
     for role in ("sex", "year", "age", "cause", *_SHARED):
         if len(twice := [rows.header[at] for at, each in enumerate(roles) if each == role]) > 1:
-            raise DataError(f"{name} has more than one column of {role}: {', '.join(twice)}. Keep one.")
+            raise DataError(
+                say.error(
+                    "causes-column-twice",
+                    "{file} has more than one column of {role}: {headings}. Keep one.",
+                    file=name,
+                    role=role,
+                    headings=", ".join(twice),
+                )
+            )
     bare = [column for column, heading in headings.items() if heading.role == "figure" and _has_digits(rows, column)]
     if causes_as:
         headings |= {column: replace(headings[column], role=_KINDS[causes_as]) for column in bare}
     elif bare and "cause" not in roles:
         raise DataError(
-            f"{name}: does the column {rows.header[bare[0]]!r} hold rates per 100,000 or counts of deaths? Add _rate "
-            "or _deaths to the heading, say which on reading (causes_as), or remove it if it is not a cause."
+            say.error(
+                "cause-kind-unclear",
+                "{file}: does the column {heading!r} hold rates per 100,000 or counts of deaths? Add _rate or "
+                "_deaths to the heading, say which on reading (causes_as), or remove it if it is not a cause.",
+                file=name,
+                heading=rows.header[bare[0]],
+            )
         )
     unused = [column for column, heading in headings.items() if heading.role in ("unused", "figure")]
     labels = [rows.header[column] for column in unused if rows.header[column]]
-    notes = [f"Columns not used: {', '.join(labels)}."] if labels else []
+    notes = (
+        [say.note("columns-not-used", "Columns not used: {headings}.", headings=", ".join(labels))] if labels else []
+    )
     return {column: heading for column, heading in headings.items() if column not in unused}, notes
 
 
@@ -80,7 +111,7 @@ def _has_digits(rows: Rows, column: int) -> bool:
 
 
 def _collect(
-    rows: Rows, headings: dict[int, Heading], notes: list[str]
+    rows: Rows, headings: dict[int, Heading], notes: list[Message]
 ) -> tuple[dict[tuple[str | None, int | None], _Figures], dict[tuple[str | None, int | None], set[Span]]]:
     """The figures and the age groups of each sex and year."""
     columns = {heading.role: column for column, heading in headings.items()}
@@ -90,7 +121,13 @@ def _collect(
     listed = [cause_name(text) for text in rows.texts(columns["cause"])] if "cause" in columns else [None] * count
     kept = [(row, age) for row, age in enumerate(ages) if age and (sexes[row] or not any(sexes))]
     if len(kept) < count:
-        notes.append(f"Rows left out as totals, or for want of an age or a sex: {count - len(kept)}.")
+        notes.append(
+            say.note(
+                "cause-rows-left-out",
+                "Rows left out as totals, or for want of an age or a sex: {rows}.",
+                rows=count - len(kept),
+            )
+        )
     figures: dict[tuple[str | None, int | None], _Figures] = defaultdict(lambda: defaultdict(dict))
     groups, spellings = defaultdict(set), dict[str, str]()
     for row, age in kept:
@@ -107,11 +144,24 @@ def _collect(
             known = figures[sexes[row], years[row]][heading.role, cause]
             if age in known and (heading.role not in _SHARED or known[age] != value):
                 raise DataError(
-                    f"{rows.where(row, column)}: this figure is given twice for one sex, year and age. "
-                    "Keep one row for each, and one population in a file."
+                    say.error(
+                        "cause-figure-twice",
+                        "{where}: this figure is given twice for one sex, year and age. Keep one row for each, and one "
+                        "population in a file.",
+                        where=rows.where(row, column),
+                    )
                 )
-            if heading.role == "completeness":
-                check_completeness(value, f"at age {rows.texts(columns['age'])[row]} ({rows.where(row, column)})")
+            if heading.role == "completeness" and not 0 < value <= 1:
+                raise DataError(
+                    say.error(
+                        "bad-cause-completeness",
+                        "Completeness is {value:g} at age {age} ({where}). {advice}",
+                        value=value,
+                        age=rows.texts(columns["age"])[row],
+                        where=rows.where(row, column),
+                        advice=completeness_advice(value),
+                    )
+                )
             known[age] = value
     return figures, groups
 
@@ -122,7 +172,14 @@ def _years(rows: Rows, column: int) -> list[int | None]:
         return [None] * len(years)
     for row in np.flatnonzero(~((years >= 1000) & (years < 3000) & (years == np.floor(years))))[:1]:
         text = rows.texts(column)[row]
-        raise DataError(f"{rows.where(int(row), column)}: {text!r} is not a year. Give one, such as 2017, in each row.")
+        raise DataError(
+            say.error(
+                "cause-bad-year",
+                "{where}: {text!r} is not a year. Give one, such as 2017, in each row.",
+                where=rows.where(int(row), column),
+                text=text,
+            )
+        )
     return [int(year) for year in years]
 
 
@@ -131,7 +188,14 @@ def _values(rows: Rows, column: int, heading: Heading, long: bool) -> Floats:
     values = rows.numbers(column)
     for row in np.flatnonzero((values < 0) | (values > _LARGEST))[:1]:
         if heading.role != "completeness":
-            raise DataError(f"{rows.where(int(row), column)}: {values[row]:g} is impossible here. Correct it.")
+            raise DataError(
+                say.error(
+                    "cause-value-impossible",
+                    "{where}: {value:g} is impossible here. Correct it.",
+                    where=rows.where(int(row), column),
+                    value=values[row],
+                )
+            )
     if heading.role != "rate":
         return values
     # No all-cause curve stays this low per 100,000, so it is a central rate under a vaguer heading.
@@ -139,8 +203,13 @@ def _values(rows: Rows, column: int, heading: Heading, long: bool) -> Floats:
     values = values * (PER / (heading.per or (1 if central else PER)))
     for row in np.flatnonzero(values > _HIGHEST_RATE * PER)[:1]:
         raise DataError(
-            f"{rows.where(int(row), column)}: the rate comes to {values[row] / PER:g} deaths per person-year. "
-            "State its unit in the heading, such as `mx per 1,000`."
+            say.error(
+                "cause-rate-too-high",
+                "{where}: the rate comes to {rate:g} deaths per person-year. State its unit in the heading, such as "
+                "`mx per 1,000`.",
+                where=rows.where(int(row), column),
+                rate=values[row] / PER,
+            )
         )
     return values
 
@@ -148,7 +217,7 @@ def _values(rows: Rows, column: int, heading: Heading, long: bool) -> Floats:
 def _part(
     name: str, sex: str | None, year: int | None, groups: set[Span], figures: _Figures, causes: tuple[str, ...]
 ) -> CauseYear:
-    where = ", ".join(str(each) for each in (name, sex, year) if each)
+    where = say.joined([name, sex and sex_name(sex), year], ", ")
     ages, spans = grid_of(groups, where), sorted(groups, key=lambda span: span[0])
 
     def column(role: str, cause: str | None = None) -> Floats:
@@ -161,8 +230,18 @@ def _part(
         counts, given = column("count", cause), column("rate", cause)
         for at in np.flatnonzero((counts > 0) & ~(population > 0) & np.isnan(given))[:1]:
             raise DataError(
-                f"{where}: at age {ages.labels[at]} there are {counts[at]:g} deaths but no population. "
-                "Give the population, or rates in place of counts."
+                say.error(
+                    "deaths-without-population",
+                    say.plural(
+                        "{where}: at age {age} there is {count:g} death but no population. "
+                        "Give the population, or rates in place of counts.",
+                        "{where}: at age {age} there are {count:g} deaths but no population. "
+                        "Give the population, or rates in place of counts.",
+                        counts[at],
+                        where=where,
+                        age=ages.labels[at],
+                    ),
+                )
             )
         counted = np.where(counts == 0, 0, PER * counts / np.where(population > 0, population, np.nan))
         return np.where(np.isnan(counted), given, counted)
@@ -171,11 +250,23 @@ def _part(
     rates[population == 0] = 0.0
     for at, which in np.argwhere(rates.isna())[:1]:
         raise DataError(
-            f"{where}: {causes[which]} has no figure at age {ages.labels[at]}. Write 0 if nobody died of it."
+            say.error(
+                "cause-figure-missing",
+                "{where}: {cause} has no figure at age {age}. Write 0 if nobody died of it.",
+                where=where,
+                cause=causes[which],
+                age=ages.labels[at],
+            )
         )
     anchor_rates = _distinct(column("anchor_rate"))
     if len(anchor_rates) > 1:
-        raise DataError(f"{where}: there is more than one anchor rate. Give one for each year.")
+        raise DataError(
+            say.error(
+                "several-anchor-rates",
+                "{where}: there is more than one anchor rate. Give one for each year.",
+                where=where,
+            )
+        )
     completeness = _completeness(column("completeness"), ages, where)
     mx = np.where(population == 0, np.nan, rate(None) / PER)
     mx, population, completeness = map(frozen, (mx, population, completeness))
@@ -188,7 +279,14 @@ def _completeness(given: Floats, ages: AgeGrid, where: str) -> Floats:
         return np.full_like(given, values[0])
     if values and np.isnan(given).any():
         group = ages.labels[np.isnan(given).argmax()]
-        raise DataError(f"{where}: completeness varies by age but is missing at age {group}. Give it for every group.")
+        raise DataError(
+            say.error(
+                "completeness-missing-at-age",
+                "{where}: completeness varies by age but is missing at age {age}. Give it for every group.",
+                where=where,
+                age=group,
+            )
+        )
     return given
 
 

@@ -9,11 +9,12 @@ from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Bools, Floats, Ints
 from mortality_core.data.conversion import LOG_SLOPE
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 
 CLOSURES = {
-    "open-rate": "the open group's rate (L = l/m), with a rising hazard",
-    "kannisto": "Kannisto's logistic law in place of the open group's rate",
-    "constant": "the open group's rate (L = l/m), as a constant hazard",
+    "open-rate": say.text("the open group's rate (L = l/m), with a rising hazard"),
+    "kannisto": say.text("Kannisto's logistic law in place of the open group's rate"),
+    "constant": say.text("the open group's rate (L = l/m), as a constant hazard"),
 }
 DEFAULT_CLOSURE = "open-rate"
 EXTEND_FROM = 70  # rates that stop before this age say too little of old age to be extended
@@ -27,7 +28,14 @@ _FIT_YEARS, _FIT_BELOW = 20, 100
 
 def check_closure(closure: str) -> None:
     if closure not in CLOSURES:
-        raise DataError(f"There is no closure {closure!r}. Use one of: {', '.join(CLOSURES)}.")
+        raise DataError(
+            say.error(
+                "unknown-closure",
+                "There is no closure {closure!r}. Use one of: {choices}.",
+                closure=closure,
+                choices=", ".join(CLOSURES),
+            )
+        )
 
 
 def with_open_group(ages: AgeGrid) -> AgeGrid:

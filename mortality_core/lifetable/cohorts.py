@@ -14,6 +14,7 @@ from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Floats
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.data.periods import Periods
 from mortality_core.data.table import Table
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE, extended, with_open_group
@@ -24,6 +25,7 @@ from mortality_core.lifetable.sources import Source, rates_of, schedules_of, war
 from mortality_core.lifetable.tables import (
     DEFAULT_RADIX,
     LifeTable,
+    absence_note,
     central_schedules,
     interval,
     settings_of,
@@ -75,8 +77,17 @@ class Timeline:
     def require(self, cohort: int) -> None:
         if cohort > self.last_cohort:
             raise DataError(
-                f"The cohort of {cohort} turns {FOLLOW_TO} in {cohort + FOLLOW_TO}, but the rates end in "
-                f"{self.last_year}. Forecast to {cohort + FOLLOW_TO - 1}, or choose a cohort up to {self.last_cohort}."
+                say.error(
+                    "cohort-beyond-rates",
+                    "The cohort of {cohort} turns {age} in {year}, but the rates end in {last}. Forecast to {needed}, "
+                    "or choose a cohort up to {youngest}.",
+                    cohort=cohort,
+                    age=FOLLOW_TO,
+                    year=cohort + FOLLOW_TO,
+                    last=self.last_year,
+                    needed=cohort + FOLLOW_TO - 1,
+                    youngest=self.last_cohort,
+                )
             )
 
     def follow(self, cohort: int, age: int) -> Lives:
@@ -88,16 +99,29 @@ class Timeline:
         """The years lived from `age`, as cohort x path."""
         return np.hstack([sum_upward(lived, 1 - qx)[0] for qx, lived in self._diagonals(cohorts, age)])
 
-    def gap(self, age: int) -> str:
+    def gap(self, age: int) -> Message:
         """Why a cohort followed from `age` came out missing."""
         return shape_gap(self.past, self.past_periods.labels, age)
 
-    def notes(self, cohort: int) -> list[str]:
+    def notes(self, cohort: int) -> list[Message]:
         notes = closure_notes(self.past, self.past_periods.labels)
         if not self.past.ages.is_single:
-            notes.append("Age groups are split into single years along a smooth curve, to follow the cohort.")
+            notes.append(
+                say.note(
+                    "groups-split-for-cohort",
+                    "Age groups are split into single years along a smooth curve, to follow the cohort.",
+                )
+            )
         if (reached := self.last_year + 1 - cohort) < 110:
-            notes.append(f"From age {reached} up, the cohort of {cohort} keeps the rates of {self.periods.labels[-1]}.")
+            notes.append(
+                say.note(
+                    "last-rates-kept",
+                    "From age {age} up, the cohort of {cohort} keeps the rates of {period}.",
+                    age=reached,
+                    cohort=cohort,
+                    period=self.periods.labels[-1],
+                )
+            )
         return notes
 
     def _diagonals(self, cohorts: list[int], age: int) -> Iterator[Floats]:
@@ -153,8 +177,13 @@ def cohort_life_table(
     youngest = max(timeline.first_age, timeline.periods.starts[0] - cohort)
     if youngest > groups.starts[-1]:
         raise DataError(
-            f"The cohort of {cohort} was already {youngest} when the data begin. "
-            f"Choose one from {timeline.periods.starts[0] - groups.starts[-1]} on."
+            say.error(
+                "cohort-before-data",
+                "The cohort of {cohort} was already {age} when the data begin. Choose one from {first} on.",
+                cohort=cohort,
+                age=youngest,
+                first=timeline.periods.starts[0] - groups.starts[-1],
+            )
         )
     grid = shown_grid(AgeGrid(tuple(start for start in groups.starts if start >= youngest)), open_age)
     first, central = grid.starts[0], timeline
@@ -165,13 +194,23 @@ def cohort_life_table(
     frame = table_frame(lives, timeline.past.sex, infant_rule, radix)
     notes = [*timeline.notes(cohort), *start_note(grid)]
     if frame["ex"].isna().any():
-        notes.append(f"Some of the table is absent, because {timeline.gap(first)}.")
+        notes.append(absence_note(timeline.gap(first)))
     if timeline.future is not None and (joined := timeline.periods.starts[len(timeline.past.mx)] - cohort) < 110:
         ex = timeline.follow(cohort, first).ex[np.array(grid.starts) - first]
         frame["ex_lower"], frame["ex_upper"] = interval(ex, level)
-        notes.insert(0, f"From age {max(joined, first)} up the rates are forecast medians; e has {level:g}% limits.")
+        notes.insert(
+            0,
+            say.note(
+                "cohort-median-rates",
+                "From age {age} up the rates are forecast medians; e has {level:g}% limits.",
+                age=max(joined, first),
+                level=level,
+            ),
+        )
     settings = settings_of(timeline.past, grid, radix)
-    return LifeTable(grid, f"cohort of {cohort}", frame, settings, (*warnings_of(source), *notes))
+    return LifeTable(
+        grid, say.text("cohort of {cohort}", cohort=cohort), frame, settings, (*warnings_of(source), *notes)
+    )
 
 
 def single_years(schedules: Schedules, age: int) -> Floats:

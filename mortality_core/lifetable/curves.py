@@ -8,6 +8,7 @@ import pandas as pd
 from mortality_core.data.arrays import Floats
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE
 from mortality_core.lifetable.curve import TOP_AGE
 from mortality_core.lifetable.inequality import lorenz
@@ -60,7 +61,7 @@ def lorenz_curves(
     `dead` is f = 1 − l/l₀, and `years_lived` is g = (T₀ − T − x·l)/T₀, their share of all the years lived.
     `contribution` is Δg − Δf over the year of age that starts there (Debón, Martínez-Ruiz and Montes 2012).
     """
-    _checked(source, age, "Lorenz")
+    _checked(source, age, "lorenz")
 
     def columns(lives: Lives) -> list[Floats]:
         dead, lived = lorenz(lives, age)
@@ -72,9 +73,24 @@ def lorenz_curves(
 def _checked(source: Source, age: int, curve: str) -> int:
     first = rates_of(source).ages.starts[0]
     if age not in range(first, 100):
+        if curve == "survival":
+            raise DataError(
+                say.error(
+                    "bad-curve-age",
+                    "There is no survival curve from age {age}: the table starts at age {first}. Choose a whole age "
+                    "from {first} to 99.",
+                    age=age,
+                    first=first,
+                )
+            )
         raise DataError(
-            f"There is no {curve} curve from age {age}: the table starts at age {first}. "
-            f"Choose a whole age from {first} to 99."
+            say.error(
+                "bad-curve-age",
+                "There is no Lorenz curve from age {age}: the table starts at age {first}. Choose a whole age from "
+                "{first} to 99.",
+                age=age,
+                first=first,
+            )
         )
     return age
 
@@ -101,5 +117,8 @@ def _by_year_and_age(
     labels = [periods.labels[column] for column in chosen]
     frame.attrs["notes"], frame.attrs["absent"] = (*warnings_of(source), *closure_notes(schedules, labels)), ()
     if np.isnan(by_name).any():
-        frame.attrs["absent"] = (f"Curves are absent or cut short, because {shape_gap(schedules, labels, first)}.",)
+        reason = say.lower(shape_gap(schedules, labels, first))
+        frame.attrs["absent"] = (
+            say.note("indicator-absent", "Curves are absent or cut short, because {reason}", reason=reason),
+        )
     return frame

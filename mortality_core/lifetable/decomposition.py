@@ -8,6 +8,7 @@ import pandas as pd
 from mortality_core.data.ages import AgeGrid
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE, with_open_group
 from mortality_core.lifetable.lives import Lives
 from mortality_core.lifetable.notes import closure_notes, gap_note
@@ -26,7 +27,7 @@ class Decomposition:
     first: float
     second: float
     frame: pd.DataFrame
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     @property
     def difference(self) -> float:
@@ -60,20 +61,40 @@ def arriaga(
     frame = pd.DataFrame(columns, index=pd.Index(grid.starts, name="age"))
     notes = [note for _, said in sides for note in said]
     if edges[0] != edges[1]:
-        notes.append("The two tables have different age groups, so they are compared on those they share.")
+        notes.append(
+            say.note(
+                "compared-on-shared-groups",
+                "The two tables have different age groups, so they are compared on those they share.",
+            )
+        )
     return Decomposition(grid, float(one.ex[0, 0]), float(two.ex[0, 0]), frame, tuple(dict.fromkeys(notes)))
 
 
-def _side(source: Source, year: int | None, age: int, infant_rule: str, closure: str) -> tuple[Lives, list[str]]:
+def _side(source: Source, year: int | None, age: int, infant_rule: str, closure: str) -> tuple[Lives, list[Message]]:
     periods = rates_of(source).periods
     column = len(periods) - 1 if year is None else periods.index(year)
     schedules, label = central_schedules(schedules_of(source, infant_rule, closure, [column])), periods.labels[column]
     lives, start = only(schedules), schedules.ages.starts[0]
     if age < start:
         raise DataError(
-            f"The table starts at age {start}, so it has no life expectancy at {age}. Choose {start} or more."
+            say.error(
+                "age-below-table",
+                "The table starts at age {first}, so it has no life expectancy at {age}. Choose {first} or more.",
+                first=start,
+                age=age,
+            )
         )
     if np.isnan(lives.expectancy(age)).any():
-        reason = gap_note(schedules, [label], age, None) or "that age lies inside the open group"
-        raise DataError(f"{label} has no life expectancy at age {age}, because {reason}.")
+        reason = gap_note(schedules, [label], age, None) or say.note(
+            "inside-open-group", "That age lies inside the open group."
+        )
+        raise DataError(
+            say.error(
+                "no-life-expectancy",
+                "{period} has no life expectancy at age {age}, because {reason}",
+                period=label,
+                age=age,
+                reason=say.lower(reason),
+            )
+        )
     return lives, [*warnings_of(source), *closure_notes(schedules, [label])]

@@ -9,6 +9,7 @@ from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Floats, Progress, frozen
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE, qx_from_mx
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.data.periods import Periods
 from mortality_core.data.table import Table
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE
@@ -31,7 +32,7 @@ class Expansion:
     parameters: pd.Series
     groups: pd.DataFrame
     table: Table | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -44,7 +45,8 @@ class Expansion:
     @property
     def parameter_table(self) -> pd.DataFrame:
         """The parameters, each with its meaning."""
-        return pd.DataFrame({"value": self.parameters, "meaning": MEANINGS}).rename_axis("parameter")
+        meanings = pd.Series(MEANINGS, dtype=object)
+        return pd.DataFrame({"value": self.parameters, "meaning": meanings}).rename_axis("parameter")
 
 
 def expand(source: Source, year: int | None = None) -> Expansion:
@@ -72,8 +74,12 @@ def single_ages(table: Table, *, progress: Progress | None = None) -> Table:
         try:
             parts.append(expand_qx(qx, table.ages))
         except DataError as error:
-            raise DataError(f"{label}: {error}") from error
-    notes = (*table.notes, "Single ages are estimated by Kostaki's method.", *(n for part in parts for n in part.notes))
+            raise DataError(say.about(label, error.message)) from error
+    notes = (
+        *table.notes,
+        say.note("single-ages-estimated", "Single ages are estimated by Kostaki's method."),
+        *(n for part in parts for n in part.notes),
+    )
     single = _as_table(parts, table.mx[-1], table.periods, table.sex, table.population)
     return replace(single, notes=tuple(dict.fromkeys(notes)))
 
@@ -82,7 +88,16 @@ def expand_qx(qx: Floats, ages: AgeGrid) -> Expansion:
     """Fit the law to one schedule, then raise each 1 − q to the power ln(1 − nqx) / Σ ln(1 − q) of its group."""
     qx = np.asarray(qx, dtype=np.float64)
     if qx.shape != (len(ages),) or ((qx < 0) | (qx > 1)).any():
-        raise DataError(f"Give one probability from 0 to 1 for each of the {len(ages)} age groups.")
+        raise DataError(
+            say.error(
+                "bad-probabilities",
+                say.plural(
+                    "Give one probability from 0 to 1 for the {count} age group.",
+                    "Give one probability from 0 to 1 for each of the {count} age groups.",
+                    len(ages),
+                ),
+            )
+        )
     parameters, settled = fit_law(qx, ages)
     count = len(ages) - ages.is_open
     stop = ages.end or ages.starts[-1]
@@ -116,16 +131,37 @@ def _as_table(parts: list[Expansion], last_rate: Floats, periods: Periods, sex: 
     return Table.build(ages, periods, sex, mx=mx, qx=qx, population=population)
 
 
-def _notes(groups: pd.DataFrame, parameters: Floats, settled: bool, ages: AgeGrid) -> tuple[str, ...]:
+def _notes(groups: pd.DataFrame, parameters: Floats, settled: bool, ages: AgeGrid) -> tuple[Message, ...]:
     notes = []
     if ages.is_single:
-        notes.append("The table is by single ages already, so its q are unchanged; the law shows a smooth version.")
+        notes.append(
+            say.note(
+                "already-single-ages",
+                "The table is by single ages already, so its q are unchanged; the law shows a smooth version.",
+            )
+        )
     if np.isnan(parameters).any():
-        notes.append("The law's terms for ages below those of the table are left out.")
+        notes.append(say.note("law-terms-left-out", "The law's terms for ages below those of the table are left out."))
     elif ages.starts[:2] != (0, 1):
-        notes.append("The table has no group for infants alone, so A, B, C and the q of the first years are uncertain.")
+        notes.append(
+            say.note(
+                "law-without-infants",
+                "The table has no group for infants alone, so A, B, C and the q of the first years are uncertain.",
+            )
+        )
     if not settled:
-        notes.append("The search for the law's parameters did not settle. Every group's q is met all the same.")
+        notes.append(
+            say.note(
+                "law-not-settled",
+                "The search for the law's parameters did not settle. Every group's q is met all the same.",
+            )
+        )
     if len(missing := groups.loc[groups["qx"].isna(), "group"]):
-        notes.append(f"There is no rate at age {', '.join(missing)}, so those ages stay missing.")
+        notes.append(
+            say.note(
+                "ages-stay-missing",
+                "There is no rate at age {ages}, so those ages stay missing.",
+                ages=", ".join(missing),
+            )
+        )
     return tuple(notes)

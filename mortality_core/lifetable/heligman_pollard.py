@@ -8,16 +8,17 @@ import numpy as np
 from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Floats
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 
 MEANINGS = {
-    "A": "Level of child mortality, near q at age 1",
-    "B": "How far infant mortality stands above that",
-    "C": "Speed of the fall through childhood",
-    "D": "Height of the accident hump",
-    "E": "Narrowness of the hump",
-    "F": "Age at the top of the hump",
-    "G": "Level of senescent mortality",
-    "H": "Its rise per year of age, as a factor",
+    "A": say.text("Level of child mortality, near q at age 1"),
+    "B": say.text("How far infant mortality stands above that"),
+    "C": say.text("Speed of the fall through childhood"),
+    "D": say.text("Height of the accident hump"),
+    "E": say.text("Narrowness of the hump"),
+    "F": say.text("Age at the top of the hump"),
+    "G": say.text("Level of senescent mortality"),
+    "H": say.text("Its rise per year of age, as a factor"),
 }
 TERMS = ("childhood", "hump", "senescence")
 # Wide enough for any human table, and narrow enough that each term keeps its meaning.
@@ -45,8 +46,17 @@ def fit_law(qx: Floats, ages: AgeGrid) -> tuple[Floats, bool]:
     free = np.repeat([first < 10, first < 25, True], [3, 3, 2])
     if used.sum() < free.sum():
         raise DataError(
-            f"The Heligman-Pollard law needs {free.sum()} closed age groups with deaths here, and there are "
-            f"{used.sum()}. Include more ages."
+            say.error(
+                "too-few-groups-for-law",
+                say.plural(
+                    "The Heligman-Pollard law needs {needed} closed age groups with deaths here, and there is {count}. "
+                    "Include more ages.",
+                    "The Heligman-Pollard law needs {needed} closed age groups with deaths here, and there are "
+                    "{count}. Include more ages.",
+                    used.sum(),
+                    needed=free.sum(),
+                ),
+            )
         )
     low, high, target = ages.first[used, None], (ages.first + ages.widths)[used, None], qx[used]
     age = np.arange(low.min(), high.max())

@@ -15,6 +15,7 @@ from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Bools, Floats
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE, LOG_SLOPE, ax_from_mx, qx_from_mx
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.lifetable.closure import (
     DEFAULT_CLOSURE,
     check_closure,
@@ -46,7 +47,17 @@ class Schedules:
     def __post_init__(self) -> None:
         check_closure(self.closure)
         if self.mx.shape[-1:] != (len(self.ages),):
-            raise DataError(f"The rates have the shape {self.mx.shape}. Give {len(self.ages)} age groups last.")
+            raise DataError(
+                say.error(
+                    "wrong-shape",
+                    say.plural(
+                        "The rates have the shape {shape}. Give {count} age group last.",
+                        "The rates have the shape {shape}. Give {count} age groups last.",
+                        len(self.ages),
+                        shape=self.mx.shape,
+                    ),
+                )
+            )
 
     def measure(self, function: Callable[["Lives"], Floats], count: int) -> Floats:
         """Apply a function that gives `count` rows for a batch. The result is count x the leading axes."""
@@ -67,7 +78,13 @@ class Schedules:
             mx, qx, ax = (_rows(values, index, len(ages)) for values in (self.mx, self.qx, self.ax))
             assert mx is not None
             if (mx < 0).any():
-                raise DataError(f"A death rate is {np.nanmin(mx):g}. Give rates of 0 or more, or leave them missing.")
+                raise DataError(
+                    say.error(
+                        "negative-rate",
+                        "A death rate is {rate:g}. Give rates of 0 or more, or leave them missing.",
+                        rate=np.nanmin(mx),
+                    )
+                )
             first = first_replaced(mx, ages, self.closure)
             replaced = first < len(ages)
             if not replaced.any():

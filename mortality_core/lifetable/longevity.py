@@ -8,13 +8,14 @@ import pandas as pd
 from mortality_core.data.arrays import Floats, frozen
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE
 from mortality_core.lifetable.cohorts import FOLLOW_TO, Timeline, single_years
 from mortality_core.lifetable.lives import sum_upward
 from mortality_core.lifetable.sources import Simulated, Source, warnings_of
 from mortality_core.lifetable.tables import interval
 
-TIMINGS = {"advance": "at the start of each year", "arrears": "at the end of each year"}
+TIMINGS = {"advance": say.text("at the start of each year"), "arrears": say.text("at the end of each year")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class Annuity:
     period: str
     period_value: float
     period_expectancy: float
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     @property
     def mean(self) -> float:
@@ -53,14 +54,19 @@ class Annuity:
     @property
     def summary(self) -> pd.DataFrame:
         """The value, the years left and the shortfall in per cent: on the period table, and over the paths."""
-        points = {"2.5th percentile": 2.5, "Median": 50, "97.5th percentile": 97.5, "99.5th percentile": 99.5}
-        names = [f"Period table of {self.period}", "Mean over the paths", *points]
+        points = {
+            say.text("2.5th percentile"): 2.5,
+            say.text("Median"): 50,
+            say.text("97.5th percentile"): 97.5,
+            say.text("99.5th percentile"): 99.5,
+        }
+        names = [say.text("Period table of {period}", period=self.period), say.text("Mean over the paths"), *points]
         value, years = (
             np.array([today, paths.mean(), *np.percentile(paths, list(points.values()))])
             for today, paths in ((self.period_value, self.values), (self.period_expectancy, self.expectancies))
         )
         columns = {"value": value, "life_expectancy": years, "shortfall_percent": 100 * (value / self.period_value - 1)}
-        return pd.DataFrame(columns, index=pd.Index(names, name="basis"))
+        return pd.DataFrame(columns, index=pd.Index(names, dtype=object, name="basis"))
 
     def histogram(self, bins: int = 40) -> pd.DataFrame:
         """The share of paths whose value lies from `low` to `high`."""
@@ -83,11 +89,24 @@ def annuity(
     is 100. The spread is that of the rates, as for a large pool; it leaves out the luck of single lives.
     """
     if not isinstance(forecast, Simulated):
-        raise DataError("An annuity is valued on future rates. Give a forecast.")
+        raise DataError(say.error("annuity-needs-forecast", "An annuity is valued on future rates. Give a forecast."))
     if not -0.05 <= interest <= 0.5:
-        raise DataError(f"The interest rate is {interest:g}. Give a fraction from -0.05 to 0.5, such as 0.03 for 3%.")
+        raise DataError(
+            say.error(
+                "bad-interest",
+                "The interest rate is {interest:g}. Give a fraction from -0.05 to 0.5, such as 0.03 for 3%.",
+                interest=interest,
+            )
+        )
     if timing not in TIMINGS:
-        raise DataError(f"There is no timing {timing!r}. Use one of: {', '.join(TIMINGS)}.")
+        raise DataError(
+            say.error(
+                "unknown-timing",
+                "There is no timing {timing!r}. Use one of: {choices}.",
+                timing=timing,
+                choices=", ".join(TIMINGS),
+            )
+        )
     timeline, year = _timeline(forecast, age, infant_rule, closure), forecast.periods.starts[0]
     timeline.require(year - age)
     cohort, past = timeline.follow(year - age, age), single_years(timeline.past, age)
@@ -96,16 +115,39 @@ def annuity(
     qx, lived = np.hstack([today[0], cohort.qx]), np.hstack([today[1], cohort.lived])
     years = sum_upward(lived, 1 - qx)[0]
     if np.isnan(years).any():
-        raise DataError(f"The annuity cannot be valued, because {timeline.gap(age)}.")
+        raise DataError(
+            say.error(
+                "annuity-not-valued",
+                "The annuity cannot be valued, because {reason}",
+                reason=say.lower(timeline.gap(age)),
+            )
+        )
     # Past the top age the hazard is taken as constant, which makes the remaining payments a geometric series.
     payments, discount = np.ones_like(qx), 1 / (1 + interest)
     payments[-1] = 1 / np.maximum(1 - discount * np.exp(-1 / lived[-1]), 1e-3)
     values = sum_upward(payments, discount * (1 - qx))[0] - (timing == "arrears")
     notes, period = [*warnings_of(forecast), *timeline.notes(year - age)], labels[last]
     if period != labels[-1]:
-        notes.append(f"The period table is that of {period}, the last with every rate from age {age} up.")
+        notes.append(
+            say.note(
+                "earlier-period-table",
+                "The period table is that of {period}, the last with every rate from age {age} up.",
+                period=period,
+                age=age,
+            )
+        )
     if (paths := len(values) - 1) < 2000:
-        notes.append(f"The 99.5th percentile rests on the {max(paths // 200, 1)} highest of {paths:,} paths.")
+        notes.append(
+            say.note(
+                "few-paths-in-tail",
+                say.plural(
+                    "The 99.5th percentile rests on the {highest} highest of {count:,} path.",
+                    "The 99.5th percentile rests on the {highest} highest of {count:,} paths.",
+                    paths,
+                    highest=max(paths // 200, 1),
+                ),
+            )
+        )
     return Annuity(
         age, year, interest, frozen(values[1:]), frozen(years[1:]), period, float(values[0]), float(years[0]), (*notes,)
     )
@@ -135,10 +177,21 @@ def cohort_expectancy(
     years = [year for year in timeline.periods.starts if year - age <= timeline.last_cohort]
     lived = timeline.expectancies([year - age for year in years], age)
     if np.isnan(lived).all():
-        raise DataError(f"No cohort can be followed from age {age}, because {timeline.gap(age)}.")
+        raise DataError(
+            say.error(
+                "no-cohort-followed",
+                "No cohort can be followed from age {age}, because {reason}",
+                age=age,
+                reason=say.lower(timeline.gap(age)),
+            )
+        )
     lower, upper = interval(lived, level)
     frame = frame.join(pd.DataFrame({"cohort": np.median(lived, axis=1), "lower": lower, "upper": upper}, index=years))
-    gaps = [f"Some cohorts are absent, because {timeline.gap(age)}."] if np.isnan(lived).any() else []
+    gaps = (
+        [say.note("indicator-absent", "Some cohorts are absent, because {reason}", reason=say.lower(timeline.gap(age)))]
+        if np.isnan(lived).any()
+        else []
+    )
     frame.attrs["notes"] = (*warnings_of(source), *timeline.notes(years[-1] - age), *gaps)
     return frame
 
@@ -146,5 +199,13 @@ def cohort_expectancy(
 def _timeline(source: Source, age: int, infant_rule: str, closure: str) -> Timeline:
     timeline = Timeline.of(source, infant_rule, closure)
     if age not in range(timeline.first_age, FOLLOW_TO):
-        raise DataError(f"The age is {age}. Choose a whole age from {timeline.first_age} to {FOLLOW_TO - 1}.")
+        raise DataError(
+            say.error(
+                "bad-cohort-age",
+                "The age is {age}. Choose a whole age from {first} to {last}.",
+                age=age,
+                first=timeline.first_age,
+                last=FOLLOW_TO - 1,
+            )
+        )
     return timeline

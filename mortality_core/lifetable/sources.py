@@ -8,6 +8,7 @@ from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Floats
 from mortality_core.data.conversion import mx_from_qx, qx_from_mx
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.data.periods import Periods
 from mortality_core.data.table import Table
 from mortality_core.lifetable.lives import Schedules
@@ -44,13 +45,19 @@ def rates_of(source: Source) -> Table | Simulated:
         return source
     if isinstance(source, Fitted):
         return source.fitted
-    raise DataError(f"Life tables come from a table, a fit or a forecast, not from a {type(source).__name__}.")
+    raise DataError(
+        say.error(
+            "not-a-source",
+            "Life tables come from a table, a fit or a forecast, not from a {kind}.",
+            kind=type(source).__name__,
+        )
+    )
 
 
-def warnings_of(source: Source) -> tuple[str, ...]:
+def warnings_of(source: Source) -> tuple[Message, ...]:
     """The source's own warnings, which hold for whatever is computed from it."""
     notes: tuple[str, ...] = getattr(source, "notes", ())
-    return tuple(note for note in notes if note.startswith("Warning: ") or "not converged" in note)
+    return tuple(note for note in map(say.verbatim, notes) if note.severity == "warning")
 
 
 def schedules_of(source: Source, infant_rule: str, closure: str, periods: slice | list[int] | None = None) -> Schedules:

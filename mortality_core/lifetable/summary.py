@@ -9,6 +9,7 @@ import pandas as pd
 from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Floats
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE
+from mortality_core.data.messages import Message
 from mortality_core.lifetable.catalogue import DEFAULT_INDICATORS, describe_indicator, parse
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE
 from mortality_core.lifetable.lives import Schedules
@@ -66,7 +67,7 @@ def indicator_notes(
     *,
     infant_rule: str = DEFAULT_INFANT_RULE,
     closure: str = DEFAULT_CLOSURE,
-) -> tuple[str, ...]:
+) -> tuple[Message, ...]:
     """How the life tables were closed, and why any of these indicators is absent. A forecast's first path is read."""
     schedules = schedules_of(source, infant_rule, closure)
     if schedules.mx.ndim == 3:

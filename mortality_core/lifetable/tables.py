@@ -10,6 +10,7 @@ from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Floats, ratio
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE, ax_from_mx
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
 from mortality_core.lifetable.catalogue import OLDEST
 from mortality_core.lifetable.closure import CLOSURES, DEFAULT_CLOSURE, EXTEND_FROM, extended
@@ -32,7 +33,7 @@ class LifeTable:
     label: str
     frame: pd.DataFrame
     settings: dict[str, str]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
 
 def life_table(
@@ -70,13 +71,29 @@ def life_table(
     frame = table_frame(lives.regroup(grid), central.sex, infant_rule, radix)
     notes = [*warnings_of(source), *closure_notes(central, [label])]
     if grid.starts[-1] > lives.ages.starts[-1]:
-        notes.append(f"The groups from {lives.ages.starts[-1]} up are estimates that keep that group's person-years.")
+        notes.append(
+            say.note(
+                "open-group-split",
+                "The groups from {age} up are estimates that keep that group's person-years.",
+                age=lives.ages.starts[-1],
+            )
+        )
     if gap := gap_note(central, [label], grid.starts[0], None):
-        notes.append(f"Some of the table is absent, because {gap}.")
+        notes.append(absence_note(gap))
     if paths is not central:
         ex = paths.measure(lambda batch: np.array([batch.expectancy(age) for age in grid.starts]), len(grid))
         frame["ex_lower"], frame["ex_upper"] = interval(ex[..., 0], level)
-        notes.append(f"The rates are the medians of {len(paths.mx):,} paths; the limits of e hold {level:g}% of them.")
+        notes.append(
+            say.note(
+                "median-rates",
+                say.plural(
+                    "The rates are the medians of {count:,} path; the limits of e hold {level:g}% of them.",
+                    "The rates are the medians of {count:,} paths; the limits of e hold {level:g}% of them.",
+                    len(paths.mx),
+                    level=level,
+                ),
+            )
+        )
     return LifeTable(grid, label, frame, settings_of(central, grid, radix), (*notes, *start_note(grid)))
 
 
@@ -96,14 +113,28 @@ def shown_grid(ages: AgeGrid, open_age: int | None) -> AgeGrid:
     if open_age is None or open_age == ages.starts[-1]:
         return ages
     if not ages.starts[0] < open_age <= OLDEST:
-        raise DataError(f"The open age is {open_age}. Choose one above {ages.starts[0]} and up to {OLDEST}.")
+        raise DataError(
+            say.error(
+                "bad-open-age",
+                "The open age is {age}. Choose one above {first} and up to {oldest}.",
+                age=open_age,
+                first=ages.starts[0],
+                oldest=OLDEST,
+            )
+        )
     return extended(ages, open_age) if open_age > ages.starts[-1] else AgeGrid(ages.starts[: ages.index(open_age) + 1])
 
 
 def table_frame(lives: Lives, sex: str, infant_rule: str, radix: float) -> pd.DataFrame:
     """The columns of the first table in a batch."""
     if not 0 < radix < np.inf:
-        raise DataError(f"The radix is {radix:g}. Give the number alive at the first age, such as 100000 or 1.")
+        raise DataError(
+            say.error(
+                "bad-radix",
+                "The radix is {radix:g}. Give the number alive at the first age, such as 100000 or 1.",
+                radix=radix,
+            )
+        )
     ages, qx, lived, ex = lives.ages, lives.qx[:, 0], lives.lived[:, 0], lives.ex[:, 0]
     lx, mx = radix * np.cumprod(np.append(1, 1 - qx[:-1])), ratio(qx, lived)
     # Where next to nobody dies, L says nothing of a.
@@ -116,26 +147,50 @@ def table_frame(lives: Lives, sex: str, infant_rule: str, radix: float) -> pd.Da
 def interval(values: Floats, level: float) -> Floats:
     """The lower and upper limits that hold `level` per cent of the values along the last axis."""
     if not 1 <= level < 100:
-        raise DataError(f"The level is {level:g}. Give a percentage from 1 up to 100, such as 95.")
+        raise DataError(
+            say.error(
+                "bad-level", "The level is {level:g}. Give a percentage from 1 up to 100, such as 95.", level=level
+            )
+        )
     return np.asarray(np.percentile(values, [50 - level / 2, 50 + level / 2], axis=-1))
 
 
 def settings_of(schedules: Schedules, ages: AgeGrid, radix: float) -> dict[str, str]:
     """The choices in force, which are not always those asked for: the data may leave no use for one."""
     given = schedules.ages
+    infant: str
     if schedules.ax is not None and not np.isnan(schedules.ax[..., 0]).any():
-        infant = "the a given with the data"
+        infant = say.text("the a given with the data")
     elif given.starts[0] == 0 and given.widths[0] > 1:
-        infant = f"a rule for the whole group {given.labels[0]}"
+        infant = say.text("a rule for the whole group {group}", group=given.labels[0])
     else:
-        infant = schedules.infant_rule.title() if ages.starts[0] == 0 else "not needed"
+        infant = schedules.infant_rule.title() if ages.starts[0] == 0 else say.text("not needed")
     has_rate = given.is_open and bool((schedules.mx[..., -1] > 0).any())
-    closure = CLOSURES[schedules.closure] if has_rate else "Kannisto's logistic law"
+    closure = CLOSURES[schedules.closure] if has_rate else say.text("Kannisto's logistic law")
     if not has_rate and (given.end or given.starts[-1]) < EXTEND_FROM:
-        closure = "none is possible"
-    return {"Infant rule": infant, "Closure": closure, "Open group": ages.labels[-1], "Radix": f"{radix:,.10g}"}
+        closure = say.text("none is possible")
+    return {
+        say.text("Infant rule"): infant,
+        say.text("Closure"): closure,
+        say.text("Open group"): ages.labels[-1],
+        say.text("Radix"): say.text("{radix:,.10g}", radix=radix),
+    }
 
 
-def start_note(ages: AgeGrid) -> list[str]:
+def start_note(ages: AgeGrid) -> list[Message]:
     first = ages.starts[0]
-    return [f"The table starts at age {first}, so it has no life expectancy at birth."] if first else []
+    return (
+        [
+            say.note(
+                "no-life-expectancy-at-birth",
+                "The table starts at age {age}, so it has no life expectancy at birth.",
+                age=first,
+            )
+        ]
+        if first
+        else []
+    )
+
+
+def absence_note(reason: Message) -> Message:
+    return say.note("indicator-absent", "Some of the table is absent, because {reason}", reason=say.lower(reason))

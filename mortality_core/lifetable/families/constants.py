@@ -8,7 +8,7 @@ Neither book was consulted directly.
 # fmt: off
 # Regressions of nqx on e10 for the groups 0, 1–4, 5–9 ... 75–79. The rows are A, B, A' and B' in
 # q = A + B·e10 and log10(10,000·q) = A' + B'·e10.
-COALE_DEMENY = {
+COALE_DEMENY = {  # not shown
     ("West", "female"): (
         (0.53774, 0.39368, 0.10927, 0.08548, 0.10979, 0.1358, 0.15134, 0.17032, 0.18464,
          0.1939, 0.20138, 0.2535, 0.31002, 0.43445, 0.53481, 0.69394, 0.84589),
@@ -92,7 +92,7 @@ COALE_DEMENY = {
 }
 
 # The average patterns Y = ½·ln(q / (1 − q)) for the groups 0, 1–4, 5–9 ... 80–84.
-UN_PATTERNS = {
+UN_PATTERNS = {  # not shown
     ("Latin American", "male"): (
         -1.12977, -1.49127, -2.13005, -2.40748, -2.21892, -2.01157, -1.93591, -1.86961, -1.76133,
         -1.64220, -1.49651, -1.34160, -1.15720, -0.96945, -0.74708, -0.52259, -0.29449, -0.04031,

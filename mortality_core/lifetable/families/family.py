@@ -12,28 +12,40 @@ from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Floats, frozen
 from mortality_core.data.conversion import mx_from_qx, qx_from_mx
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.data.pooling import pool_rates
 from mortality_core.lifetable.closure import extended, kannisto_rates, with_open_group
 from mortality_core.lifetable.families.constants import COALE_DEMENY, UN_COMPONENT, UN_PATTERNS
 from mortality_core.lifetable.summary import indicator_values
 
-CLASSIC_FAMILIES = tuple(dict.fromkeys(name for name, _ in (*COALE_DEMENY, *UN_PATTERNS)))
+# In English, a name is also the key of the family, in the constants and for callers.
+CLASSIC_FAMILIES = (
+    say.text("West"),
+    say.text("North"),
+    say.text("East"),
+    say.text("South"),
+    say.text("Latin American"),
+    say.text("Chilean"),
+    say.text("South Asian"),
+    say.text("Far Eastern"),
+    say.text("General"),
+)
 OPEN_AGE = 100
 
 # The e0 of the published tables; docs/excess-mortality.md says which limits are confirmed.
 # Beyond it the formulas are extrapolated, down to _LOWEST_E0 and up to 85 or more.
-_PUBLISHED = {
+_PUBLISHED = {  # not shown
     "Coale-Demeny": {"female": (20, 80), "male": (18, 77)},
     "United Nations": {"female": (35, 75), "male": (35, 75)},
 }
 _LOWEST_E0 = 15
 _OTHER_NAMES = {
-    "latinamerica": "Latin American",
-    "latin": "Latin American",
-    "chile": "Chilean",
-    "southasia": "South Asian",
-    "fareast": "Far Eastern",
-    "fareastasian": "Far Eastern",
+    "latinamerica": "latinamerican",
+    "latin": "latinamerican",
+    "chile": "chilean",
+    "southasia": "southasian",
+    "fareast": "fareastern",
+    "fareastasian": "fareastern",
 }
 
 
@@ -47,7 +59,7 @@ class Family:
 
     name: str
     sex: str
-    system: Literal["Coale-Demeny", "United Nations", "lookup"]
+    system: Literal["Coale-Demeny", "United Nations", "lookup"]  # not shown
     ages: AgeGrid
     levels: Floats
     log_mx: Floats | None = None
@@ -76,7 +88,7 @@ class Families:
     """Further families, from `read_families`."""
 
     members: tuple[Family, ...]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
 
 def family_names(families: Families | None = None, *, sex: str = "female") -> tuple[str, ...]:
@@ -93,17 +105,40 @@ def all_families(sex: str, families: Families | None) -> list[Family]:
     """Every family that has this sex."""
     names = family_names(families, sex=sex)
     if not names:
-        raise DataError(f"Model life tables are made for women and for men, not for {sex!r}. Choose female or male.")
+        raise DataError(
+            say.error(
+                "families-need-one-sex",
+                "Model life tables are made for women and for men, not for {sex!r}. Choose female or male.",
+                sex=sex,
+            )
+        )
     return [find_family(name, sex, families) for name in names]
 
 
 def find_family(name: str, sex: str, families: Families | None) -> Family:
     """A family by name, whatever its case and spacing."""
     names = family_names(families, sex=sex)
-    found = name if name in names else {_key(each): each for each in names}.get(_key(classic_name(name) or name))
+    by_key = {_key(each): each for each in names}
+    found = names[names.index(name)] if name in names else by_key.get(_key(classic_name(name) or name))
     if found is None:
-        advice = f"Choose one of: {', '.join(names)}" if names else "Choose female or male"
-        raise DataError(f"There is no family {name!r} for the sex {sex!r}. {advice}.")
+        if not names:
+            raise DataError(
+                say.error(
+                    "unknown-family",
+                    "There is no family {name!r} for the sex {sex!r}. Choose female or male.",
+                    name=name,
+                    sex=sex,
+                )
+            )
+        raise DataError(
+            say.error(
+                "unknown-family",
+                "There is no family {name!r} for the sex {sex!r}. Choose one of: {choices}.",
+                name=name,
+                sex=sex,
+                choices=say.joined(names, ", "),
+            )
+        )
     further = {member.name: member for member in (families.members if families else ()) if member.sex == sex}
     return further.get(found) or _classic(found, sex)
 
@@ -111,20 +146,40 @@ def find_family(name: str, sex: str, families: Families | None) -> Family:
 def classic_name(name: str) -> str | None:
     """The classic family that a name such as "CD_North" or "Far East" stands for, if any."""
     key = re.sub(r"^(cd|un|coaledemeny)", "", _key(name))
-    return ({_key(each): each for each in CLASSIC_FAMILIES} | _OTHER_NAMES).get(key)
+    return {_key(each): each for each in CLASSIC_FAMILIES}.get(_OTHER_NAMES.get(key, key))
 
 
-def range_notes(matched: Iterable[tuple[Family, float]]) -> list[str]:
+def range_notes(matched: Iterable[tuple[Family, float]]) -> list[Message]:
     """A warning for each system whose families, each given with its e0, are extrapolated."""
-    beyond: dict[tuple[str, str], list[str]] = {}
+    beyond: dict[tuple[str, str], list[Message]] = {}
     for family, e0 in matched:
         if family.beyond_published(e0):
-            beyond.setdefault((family.system, family.sex), []).append(f"{family.name} (e0 {e0:.1f})")
-    return [
-        f"{', '.join(names)}: extrapolated, as the {system} tables were built for a {sex} e0 of "
-        f"{' to '.join(map(str, _PUBLISHED[system][sex]))}."
-        for (system, sex), names in beyond.items()
-    ]
+            beyond.setdefault((family.system, family.sex), []).append(
+                say.text("{family} (e0 {e0:.1f})", family=family.name, e0=e0)
+            )
+    return [_range_note(say.joined(names, ", "), system, sex) for (system, sex), names in beyond.items()]
+
+
+def _range_note(families: Message, system: str, sex: str) -> Message:
+    low, high = _PUBLISHED[system][sex]
+    name = system if system == "Coale-Demeny" else say.text("United Nations")
+    if sex == "female":
+        return say.note(
+            "family-extrapolated",
+            "{families}: extrapolated, as the {system} tables were built for a female e0 of {low} to {high}.",
+            families=families,
+            system=name,
+            low=low,
+            high=high,
+        )
+    return say.note(
+        "family-extrapolated",
+        "{families}: extrapolated, as the {system} tables were built for a male e0 of {low} to {high}.",
+        families=families,
+        system=name,
+        low=low,
+        high=high,
+    )
 
 
 def shared_ages(ages: AgeGrid, families: Iterable[Family]) -> AgeGrid:
@@ -176,7 +231,7 @@ def _classic(name: str, sex: str) -> Family:
     if (name, sex) in COALE_DEMENY:
         family = Family(name, sex, "Coale-Demeny", ages, np.linspace(15, 110, 96))
     else:
-        family = Family(name, sex, "United Nations", ages, np.linspace(5, -14, 96))
+        family = Family(name, sex, "United Nations", ages, np.linspace(5, -14, 96))  # not shown
     e0 = life_expectancy(family.rates(family.levels, ages), ages, sex)
     first = max(int(np.searchsorted(e0, _LOWEST_E0)) - 1, 0)
     return replace(family, levels=frozen(family.levels[first:]))

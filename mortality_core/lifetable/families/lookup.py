@@ -10,6 +10,8 @@ import numpy as np
 from mortality_core.data.ages import AgeGrid, age_label
 from mortality_core.data.arrays import Floats, frozen
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
+from mortality_core.data.phrases import either, sex_name
 from mortality_core.lifetable.closure import EXTEND_FROM
 from mortality_core.lifetable.families.family import Families, Family, classic_name, close, life_expectancy
 from mortality_core.reading.files.loading import Source
@@ -19,7 +21,7 @@ from mortality_core.reading.vocabulary.words import fold, heading_role, measure_
 Span = tuple[int, int | None]  # a group's first age, and where it stops
 
 _COLUMNS = ("family", "sex", "e0", "age", "mx")
-_OWN_HEADINGS = {
+_OWN_HEADINGS = {  # not shown
     "family": r"famil(y|ies|ias?)|type( mlt)?|pattern|model|modelo|patron|padrao",
     "e0": r"e ?\(?0\)?|level|nivel|life expectancy.*|(esperanza|esperanca|expectativa) de vida.*",
     "mx": r"n?mx ?[15]",
@@ -43,12 +45,27 @@ def read_families(source: Source, **hints: object) -> Families:
         if not (name and sex and age and e0 > 0 and 0 < mx < np.inf):
             wrong = [not name, not sex, not e0 > 0, not age, True].index(True)
             raise DataError(
-                f"{rows.where(row, at[_COLUMNS[wrong]])}: the {_COLUMNS[wrong]} is missing or unusable. "
-                "Give each row a family, a sex, an age, and an e0 and an mx above 0."
+                say.error(
+                    "lookup-bad-cell",
+                    "{where}: the {column} is missing or unusable. "
+                    "Give each row a family, a sex, an age, and an e0 and an mx above 0.",
+                    where=rows.where(row, at[_COLUMNS[wrong]]),
+                    column=_COLUMNS[wrong],
+                )
             )
         table = tables[shown[name], sex][e0]
         if age in table:
-            raise DataError(f"{rows.where(row)}: {name}, {sex}, e0 {e0:g} has age {age_label(*age)} twice. Keep one.")
+            raise DataError(
+                say.error(
+                    "lookup-age-twice",
+                    "{where}: {family}, {sex}, e0 {e0:g} has age {age} twice. Keep one.",
+                    where=rows.where(row),
+                    family=name,
+                    sex=sex_name(sex),
+                    e0=e0,
+                    age=age_label(*age),
+                )
+            )
         table[age] = mx
     members = tuple(_family(rows.sheet.file, *key, levels) for key, levels in tables.items())
     notes = [note for member in members if (note := _check_levels(rows.sheet.file, member))]
@@ -59,12 +76,35 @@ def grid_of(groups: Iterable[Span], where: str) -> AgeGrid:
     """The grid of groups that must cover the ages from 0 without gap or overlap."""
     spans = sorted(groups, key=lambda span: (span[0], span[1] or np.inf))
     if spans[0][0] != 0:
-        raise DataError(f"{where}: the ages start at {spans[0][0]}. Give every group from age 0.")
+        raise DataError(
+            say.error(
+                "ages-not-from-birth",
+                "{where}: the ages start at {age}. Give every group from age 0.",
+                where=where,
+                age=spans[0][0],
+            )
+        )
     for span, following in pairwise(spans):
         if span[1] != following[0]:
-            fault = "leave a gap" if span[1] and span[1] < following[0] else "overlap"
+            one, other = age_label(*span), age_label(*following)
+            if span[1] and span[1] < following[0]:
+                raise DataError(
+                    say.error(
+                        "ages-leave-gap",
+                        "{where}: the groups {one} and {other} leave a gap. Give each age once.",
+                        where=where,
+                        one=one,
+                        other=other,
+                    )
+                )
             raise DataError(
-                f"{where}: the groups {age_label(*span)} and {age_label(*following)} {fault}. Give each age once."
+                say.error(
+                    "ages-overlap",
+                    "{where}: the groups {one} and {other} overlap. Give each age once.",
+                    where=where,
+                    one=one,
+                    other=other,
+                )
             )
     return AgeGrid(tuple(start for start, _ in spans), spans[-1][1])
 
@@ -76,39 +116,85 @@ def _columns(rows: Rows) -> dict[str, int]:
         found.setdefault(next(own, None) or heading_role(text) or measure_of(text) or "", column)
     if missing := [name for name in _COLUMNS if name not in found]:
         raise DataError(
-            f"{rows.sheet.file} has no column {' or '.join(missing)}. A lookup needs the columns {', '.join(_COLUMNS)}."
+            say.error(
+                "lookup-lacks-column",
+                "{file} has no column {missing}. A lookup needs the columns {columns}.",
+                file=rows.sheet.file,
+                missing=either(missing),
+                columns=", ".join(_COLUMNS),
+            )
         )
     return found
 
 
 def _shown_name(name: str) -> str:
     classic = classic_name(name)
-    return f"New {classic}" if classic else " ".join(name.split())
+    return say.text("New {family}", family=classic) if classic else " ".join(name.split())
 
 
 def _family(file: str, name: str, sex: str, tables: dict[float, dict[Span, float]]) -> Family:
-    where, levels = f"{file}, {name}, {sex}", sorted(tables)
+    where, levels = say.joined([file, name, sex_name(sex)], ", "), sorted(tables)
     if len(levels) < 2:
-        raise DataError(f"{where}: there is one level only, e0 {levels[0]:g}. Give two or more to interpolate between.")
+        raise DataError(
+            say.error(
+                "lookup-one-level",
+                "{where}: there is one level only, e0 {e0:g}. Give two or more to interpolate between.",
+                where=where,
+                e0=levels[0],
+            )
+        )
     groups = {age for table in tables.values() for age in table}
     ages, spans = grid_of(groups, where), sorted(groups, key=lambda span: span[0])
     for level in levels:
         if absent := [span for span in spans if span not in tables[level]]:
-            raise DataError(f"{where}: e0 {level:g} lacks age {age_label(*absent[0])}. Give every level the same ages.")
+            raise DataError(
+                say.error(
+                    "lookup-lacks-age",
+                    "{where}: e0 {e0:g} lacks age {age}. Give every level the same ages.",
+                    where=where,
+                    e0=level,
+                    age=age_label(*absent[0]),
+                )
+            )
     if (ages.end or ages.starts[-1]) < EXTEND_FROM:
-        raise DataError(f"{where}: the ages end at {ages.labels[-1]}. Give rates up to age {EXTEND_FROM} or more.")
+        raise DataError(
+            say.error(
+                "lookup-ends-early",
+                "{where}: the ages end at {group}. Give rates up to age {needed} or more.",
+                where=where,
+                group=ages.labels[-1],
+                needed=EXTEND_FROM,
+            )
+        )
     mx: Floats = np.array([[tables[level][span] for span in spans] for level in levels])
     if not ages.is_open:
         mx, ages = close(mx, ages)
     return Family(name, sex, "lookup", ages, frozen(levels), frozen(np.log(mx)))
 
 
-def _check_levels(file: str, family: Family) -> str | None:
+def _check_levels(file: str, family: Family) -> Message | None:
     """Rates per 1,000, or q in place of m, give a life expectancy far from the stated one."""
     e0 = life_expectancy(family.rates(family.levels, family.ages), family.ages, family.sex)
     gaps = np.abs(e0 - family.levels)
     worst = int(gaps.argmax())
-    problem = f"{family.name}, {family.sex}: the rates for e0 {family.levels[worst]:g} give {e0[worst]:.1f} years"
+    names = [family.name, sex_name(family.sex)]
     if not gaps[worst] <= _E0_REFUSED:
-        raise DataError(f"{file}, {problem}. Check that e0 is in years, and mx is in deaths per person-year.")
-    return f"{problem}. Matching goes by the rates." if gaps[worst] > _E0_NOTED else None
+        raise DataError(
+            say.error(
+                "lookup-e0-far-off",
+                "{where}: the rates for e0 {stated:g} give {e0:.1f} years. Check that e0 is in years, and mx is in "
+                "deaths per person-year.",
+                where=say.joined([file, *names], ", "),
+                stated=family.levels[worst],
+                e0=e0[worst],
+            )
+        )
+    if gaps[worst] <= _E0_NOTED:
+        return None
+    return say.note(
+        "lookup-e0-differs",
+        "{where}: the rates for e0 {stated:g} give {e0:.1f} years. Matching goes by the rates.",
+        where=say.joined(names, ", "),
+        stated=family.levels[worst],
+        e0=e0[worst],
+    )

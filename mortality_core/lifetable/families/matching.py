@@ -9,6 +9,7 @@ from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Floats, frozen
 from mortality_core.data.conversion import qx_from_mx
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.data.periods import Periods
 from mortality_core.data.table import Table
 from mortality_core.lifetable.families.family import (
@@ -22,12 +23,12 @@ from mortality_core.lifetable.families.family import (
 )
 
 MEASURES = {
-    "e0": "life expectancy at birth",
-    "1q0": "infant mortality, 1q0",
-    "5q0": "under-five mortality, 5q0",
-    "45q15": "adult mortality, 45q15",
-    "mx": "death rate m",
-    "qx": "probability of dying q",
+    "e0": say.text("life expectancy at birth"),
+    "1q0": say.text("infant mortality, 1q0"),
+    "5q0": say.text("under-five mortality, 5q0"),
+    "45q15": say.text("adult mortality, 45q15"),
+    "mx": say.text("death rate m"),
+    "qx": say.text("probability of dying q"),
 }
 _SPANS = {"1q0": (0, 1), "5q0": (0, 5), "45q15": (15, 60)}
 # Each round narrows the bracket 64-fold, and a straight line through the last is right to about 1e-9.
@@ -44,19 +45,51 @@ class Measure:
 
     def __post_init__(self) -> None:
         if self.name not in MEASURES:
-            raise DataError(f"A family cannot be matched to {self.name!r}. Use one of: {', '.join(MEASURES)}.")
+            raise DataError(
+                say.error(
+                    "unknown-family-measure",
+                    "A family cannot be matched to {name!r}. Use one of: {choices}.",
+                    name=self.name,
+                    choices=", ".join(MEASURES),
+                )
+            )
         if (self.age is None) == (self.name in ("mx", "qx")):
-            raise DataError("Give the first age of a group with mx or qx, and no age with any other measure.")
+            raise DataError(
+                say.error(
+                    "measure-age-mismatch",
+                    "Give the first age of a group with mx or qx, and no age with any other measure.",
+                )
+            )
         if self.age is not None and self.ages.index(self.age) == len(self.ages) - 1 and self.name == "qx":
-            raise DataError(f"q is 1 in the open group {self.ages.labels[-1]}. Match its m, or another group.")
+            raise DataError(
+                say.error(
+                    "q-of-open-group",
+                    "q is 1 in the open group {group}. Match its m, or another group.",
+                    group=self.ages.labels[-1],
+                )
+            )
         if not set(_SPANS.get(self.name, ())) <= set(self.ages.starts):
             low, high = _SPANS[self.name]
-            raise DataError(f"{self.name} needs age groups that break at {low} and {high}. Match another measure.")
+            raise DataError(
+                say.error(
+                    "measure-needs-breaks",
+                    "{name} needs age groups that break at {low} and {high}. Match another measure.",
+                    name=self.name,
+                    low=low,
+                    high=high,
+                )
+            )
 
     @property
-    def title(self) -> str:
-        group = "" if self.age is None else f" at age {self.ages.labels[self.ages.index(self.age)]}"
-        return MEASURES[self.name] + group
+    def title(self) -> Message:
+        if self.age is None:
+            return MEASURES[self.name]
+        group = self.ages.labels[self.ages.index(self.age)]
+        return (
+            say.text("death rate m at age {group}", group=group)
+            if self.name == "mx"
+            else say.text("probability of dying q at age {group}", group=group)
+        )
 
     def of(self, mx: Floats, sex: str, qx: Floats | None = None) -> Floats:
         """Its value for rates with age on the last axis. Pass `qx` where the probabilities are known as well."""
@@ -81,7 +114,7 @@ class ModelLifeTable:
     e0: float
     ages: AgeGrid
     mx: Floats
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     @property
     def rates(self) -> "pd.Series[float]":
@@ -129,16 +162,29 @@ def match(family: Family, measure: Measure, value: float) -> ModelLifeTable:
     levels, values = family.levels, read(family.levels)
     if not values.min() * (1 - 1e-9) <= value <= values.max() * (1 + 1e-9):
         raise DataError(
-            f"The {family.name} family cannot reach {value:.5g} as its {measure.title}: it runs from "
-            f"{values.min():.5g} to {values.max():.5g}. Check the value and its unit, or match another one."
+            say.error(
+                "family-out-of-reach",
+                "The {family} family cannot reach {value:.5g} as its {measure}: it runs from {low:.5g} to "
+                "{high:.5g}. Check the value and its unit, or match another one.",
+                family=family.name,
+                value=value,
+                measure=measure.title,
+                low=values.min(),
+                high=values.max(),
+            )
         )
     value = float(np.clip(value, values.min(), values.max()))
     brackets = _brackets(values, value)
     notes = []
     if brackets[-1] - brackets[0] > 1:
         notes.append(
-            f"Several levels of the {family.name} family have this {measure.title}. "
-            "The one with the highest mortality is used; a younger group would settle it."
+            say.note(
+                "several-levels-match",
+                "Several levels of the {family} family have this {measure}. The one with the highest mortality is "
+                "used; a younger group would settle it.",
+                family=family.name,
+                measure=measure.title,
+            )
         )
     at = brackets[0]
     for _ in range(_ROUNDS):

@@ -1,6 +1,6 @@
 """Ranking the families by how closely each follows a curve, once all are matched to the same value."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Bools, Floats
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
 from mortality_core.lifetable.families.family import Families, Family, all_families, range_notes, shared_ages
 from mortality_core.lifetable.families.matching import Measure, match
@@ -29,19 +30,20 @@ class FamilyRanking:
 
     ages: AgeGrid
     observed: "pd.Series[float]"
-    matched: str
+    matched: Message
     value: float
     compared: tuple[int, ...]
     scores: pd.DataFrame
     curves: pd.DataFrame
-    unreachable: dict[str, str]
-    warnings: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    unreachable: dict[str, Message]
+    warnings: tuple[Message, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     @property
     def family(self) -> str:
         """The family that fits best."""
-        return str(self.scores.index[0])
+        best: str = self.scores.index[0]
+        return best
 
 
 def rank_families(
@@ -74,7 +76,14 @@ def rank_families(
         value = float(kind.of(mx, table.sex, qx))
     if np.isnan(value):
         label = table.periods.labels[0]
-        raise DataError(f"The data for {label} do not give the {kind.title}. Match another measure, or add ages.")
+        raise DataError(
+            say.error(
+                "measure-not-in-data",
+                "The data for {period} do not give the {measure}. Match another measure, or add ages.",
+                period=label,
+                measure=kind.title,
+            )
+        )
     if not set(table.ages.starts) <= set(grid.starts):
         notes.append(pooling_note(grid))
     ranking = rank(members, kind, value, mx, ages, criterion)
@@ -86,7 +95,14 @@ def rank(
 ) -> FamilyRanking:
     """Match each family to the value, and order them by their distance from `mx` over a range of first ages."""
     if criterion not in CRITERIA:
-        raise DataError(f"There is no criterion {criterion!r}. Use one of: {', '.join(CRITERIA)}.")
+        raise DataError(
+            say.error(
+                "unknown-criterion",
+                "There is no criterion {criterion!r}. Use one of: {choices}.",
+                criterion=criterion,
+                choices=", ".join(CRITERIA),
+            )
+        )
     grid = measure.ages
     compared, notes = _compared(mx, measure, ages, criterion)
     tables, unreachable = {}, {}
@@ -94,11 +110,16 @@ def rank(
         try:
             tables[family] = match(family, measure, value)
         except DataError as error:
-            unreachable[family.name] = str(error)
+            unreachable[family.name] = error.message
     if not tables:
-        raise DataError(f"No family can be matched. {next(iter(unreachable.values()))}")
+        raise DataError(
+            say.error(
+                "no-family-matches", "No family can be matched. {reason}", reason=next(iter(unreachable.values()))
+            )
+        )
 
-    names, index = pd.Index([family.name for family in tables], name="family"), pd.Index(grid.starts, name="age")
+    names = pd.Index([family.name for family in tables], dtype=object, name="family")
+    index = pd.Index(grid.starts, name="age")
     curves = np.array([table.mx for table in tables.values()])
     positive = compared & (mx > 0)
     log_error = np.sqrt(np.mean(np.log(curves[:, positive] / mx[positive]) ** 2, axis=1)) if positive.any() else np.nan
@@ -112,7 +133,7 @@ def rank(
         index=names,
     ).sort_values(CRITERIA[criterion], kind="stable")
     best = scores.index[0]
-    notes += [*unreachable.values(), *(note for table in tables.values() for note in table.notes)]
+    notes += [*unreachable_notes(unreachable), *(note for table in tables.values() for note in table.notes)]
     notes += range_notes((family, table.e0) for family, table in tables.items())
     return FamilyRanking(
         ages=grid,
@@ -128,23 +149,50 @@ def rank(
     )
 
 
-def pooling_note(ages: AgeGrid, owners: str = "the families") -> str:
-    shown = ages.labels if len(ages) < 5 else (*ages.labels[:3], "…", ages.labels[-1])
-    return f"The ages are pooled to the groups that {owners} have: {', '.join(shown)}."
+def unreachable_notes(unreachable: Mapping[str, Message]) -> list[Message]:
+    """Why each family is absent. Among other families that is a note, not an error."""
+    return [say.note("family-out-of-reach", reason) for reason in unreachable.values()]
 
 
-def _compared(mx: Floats, measure: Measure, ages: tuple[int, int], criterion: str) -> tuple[Bools, list[str]]:
+def pooling_note(ages: AgeGrid) -> Message:
+    return say.note(
+        "ages-pooled-for-families",
+        "The ages are pooled to the groups that the families have: {groups}.",
+        groups=groups_in_brief(ages),
+    )
+
+
+def groups_in_brief(ages: AgeGrid) -> str:
+    return ", ".join(ages.labels if len(ages) < 5 else (*ages.labels[:3], "…", ages.labels[-1]))
+
+
+def _compared(mx: Floats, measure: Measure, ages: tuple[int, int], criterion: str) -> tuple[Bools, list[Message]]:
     """The groups that count, and a note on those in the range that cannot."""
     grid = measure.ages
     within = (grid.first >= ages[0]) & (grid.first <= ages[1])
     usable = mx > 0 if criterion == "log" else ~np.isnan(mx)
     if not (within & usable & (grid.first != measure.age)).any():
         raise DataError(
-            f"From age {ages[0]} to {ages[1]} there is no group to compare the families on, other than any that they "
-            "are matched to. Widen the range of ages."
+            say.error(
+                "no-groups-to-compare",
+                "From age {low} to {high} there is no group to compare the families on, other than any that they "
+                "are matched to. Widen the range of ages.",
+                low=ages[0],
+                high=ages[1],
+            )
         )
     left_out = [label for label, out in zip(grid.labels, within & ~usable, strict=True) if out]
-    notes = [f"Left out of the comparison, for want of a rate or of deaths: {', '.join(left_out)}."] if left_out else []
+    notes = (
+        [
+            say.note(
+                "groups-not-compared",
+                "Left out of the comparison, for want of a rate or of deaths: {groups}.",
+                groups=", ".join(left_out),
+            )
+        ]
+        if left_out
+        else []
+    )
     return within & usable, notes
 
 
@@ -154,7 +202,12 @@ def _on_grid(table: Table, grid: AgeGrid) -> tuple[Floats, Floats]:
     end = None if table.ages.is_open else grid.starts[-1]
     starts = [age for age in starts if age != end]
     if not starts:
-        raise DataError("The table's age groups do not start where the families' do: at 0, 1, 5, 10 and so on.")
+        raise DataError(
+            say.error(
+                "groups-unlike-families",
+                "The table's age groups do not start where the families' do: at 0, 1, 5, 10 and so on.",
+            )
+        )
     pooled = table.regroup(AgeGrid(tuple(starts), end))
     mx, qx = np.full((2, len(grid)), np.nan)
     rows = [grid.index(age) for age in starts]
