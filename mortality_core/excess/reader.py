@@ -59,7 +59,7 @@ def read_causes(source: Source, *, causes_as: str | None = None, **hints: object
             )
         )
     parts = tuple(_part(name, *key, groups[key], figures[key], causes) for key in groups)
-    return CauseTable(name, causes, parts, (*notes, *(check.text for check in rows.ledger.checks)))
+    return CauseTable(name, causes, parts, (*notes, *(say.verbatim(check.text) for check in rows.ledger.checks)))
 
 
 def _headings(rows: Rows, causes_as: str | None) -> tuple[dict[int, Heading], list[Message]]:

@@ -69,7 +69,7 @@ def read_families(source: Source, **hints: object) -> Families:
         table[age] = mx
     members = tuple(_family(rows.sheet.file, *key, levels) for key, levels in tables.items())
     notes = [note for member in members if (note := _check_levels(rows.sheet.file, member))]
-    return Families(members, (*notes, *(check.text for check in rows.ledger.checks)))
+    return Families(members, (*notes, *(say.verbatim(check.text) for check in rows.ledger.checks)))
 
 
 def grid_of(groups: Iterable[Span], where: str) -> AgeGrid:
