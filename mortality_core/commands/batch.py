@@ -10,6 +10,7 @@ from typing import Any
 from mortality_core import MODELS, DataError, File
 from mortality_core.commands import convert
 from mortality_core.data.conversion import SEXES
+from mortality_core.data.messages import say
 from mortality_core.forecasting.settings import whole
 
 _OPTIONS = ("sexes", "ages", "horizon", "train", "link", "shocks", "textbook", "paths", "seed")
@@ -17,19 +18,35 @@ _MOST_WORKERS = 256
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("the batch").add_argument
-    add("--model", default="lc", choices=list(MODELS), metavar="NAME", help=f"{', '.join(MODELS)} (default: lc)")
-    add("--output", type=Path, metavar="FILE", help="a .csv or .xlsx file (default: CSV on standard output)")
-    add("--workers", type=int, help="local processes (default: one a core); not used with MORTALITY_LAB_REDIS_URL")
-    add("--sexes", nargs="+", choices=SEXES, help="default: all that each population has")
-    add("--ages", nargs=2, type=int, metavar=("FIRST", "LAST"), help="keep the groups that start at these ages")
-    add("--horizon", type=int, help="years to forecast (default: 30)")
-    add("--train", type=float, help="the share of the periods that the backtest fits (default: 0.75)")
-    add("--link", choices=("log", "logit"), help="default: log")
-    add("--shocks", nargs="+", type=int, metavar="YEAR", help="years to leave out, such as 2020 2021")
-    add("--textbook", action="store_const", const=True, help="forecast with the model's textbook settings")
-    add("--paths", type=int, help="simulated paths (default: 1000)")
-    add("--seed", type=int, help="default: 1")
+    add = parser.add_argument_group(say.text("the batch")).add_argument
+    add(
+        "--model",
+        default="lc",
+        choices=list(MODELS),
+        metavar="NAME",
+        help=say.text("{models} (default: lc)", models=", ".join(MODELS)),
+    )
+    add("--output", type=Path, metavar="FILE", help=say.text("a .csv or .xlsx file (default: CSV on standard output)"))
+    add(
+        "--workers",
+        type=int,
+        help=say.text("local processes (default: one a core); not used with MORTALITY_LAB_REDIS_URL"),
+    )
+    add("--sexes", nargs="+", choices=SEXES, help=say.text("default: all that each population has"))
+    add(
+        "--ages",
+        nargs=2,
+        type=int,
+        metavar=("FIRST", "LAST"),
+        help=say.text("keep the groups that start at these ages"),
+    )
+    add("--horizon", type=int, help=say.text("years to forecast (default: 30)"))
+    add("--train", type=float, help=say.text("the share of the periods that the backtest fits (default: 0.75)"))
+    add("--link", choices=("log", "logit"), help=say.text("default: log"))
+    add("--shocks", nargs="+", type=int, metavar="YEAR", help=say.text("years to leave out, such as 2020 2021"))
+    add("--textbook", action="store_const", const=True, help=say.text("forecast with the model's textbook settings"))
+    add("--paths", type=int, help=say.text("simulated paths (default: 1000)"))
+    add("--seed", type=int, help=say.text("default: 1"))
     convert.add_arguments(parser)
 
 
@@ -44,15 +61,16 @@ def run(arguments: argparse.Namespace) -> int:
     try:
         result = batches.run(files, hints, arguments.model, options, workers=workers, progress=_Meter())
     except KeyboardInterrupt:
-        print("\nInterrupted. Nothing was written.", file=sys.stderr)
+        print("", say.text("Interrupted. Nothing was written."), sep="\n", file=sys.stderr)
         return 130
     if output is None:
         sys.stdout.buffer.write(spreadsheets.csv_bytes(result.frame).decode("utf-8-sig").encode())
     elif output.suffix.lower() == ".csv":
         _write(output, spreadsheets.csv_bytes(result.frame))
     else:
-        _write(output, spreadsheets.xlsx_bytes({"Batch": result.frame}))
-    print(*(f"Noted: {note}" for note in result.notes), result.summary, sep="\n", file=sys.stderr)
+        _write(output, spreadsheets.xlsx_bytes({say.text("Batch"): result.frame}))
+    noted = [say.text("Noted: {note}", note=note) for note in result.notes]
+    print(*noted, result.summary, sep="\n", file=sys.stderr)
     return int((result.frame["status"] == "failed").all())
 
 
@@ -82,13 +100,19 @@ def _file(path: Path) -> File:
     try:
         return File(path.name, path.read_bytes())
     except OSError as error:
-        raise DataError(f"{path} cannot be opened: {error.strerror}. Check the path.") from error
+        raise DataError(
+            say.error(
+                "file-unopened", "{path} cannot be opened: {reason}. Check the path.", path=path, reason=error.strerror
+            )
+        ) from error
 
 
 def _checked_output(path: Path | None) -> Path | None:
     """Before the work, so that a long run is not lost to a typing slip."""
     if path is not None and (path.suffix.lower() not in (".csv", ".xlsx") or not path.parent.is_dir()):
-        raise DataError(f"--output is {path}. Give a .csv or .xlsx file in a folder that exists.")
+        raise DataError(
+            say.error("bad-output", "--output is {path}. Give a .csv or .xlsx file in a folder that exists.", path=path)
+        )
     return path
 
 
@@ -96,4 +120,11 @@ def _write(path: Path, content: bytes) -> None:
     try:
         path.write_bytes(content)
     except OSError as error:
-        raise DataError(f"{path} cannot be written: {error.strerror}. Choose another --output.") from error
+        raise DataError(
+            say.error(
+                "file-unwritten",
+                "{path} cannot be written: {reason}. Choose another --output.",
+                path=path,
+                reason=error.strerror,
+            )
+        ) from error

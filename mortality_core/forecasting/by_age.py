@@ -6,6 +6,7 @@ import numpy as np
 
 from mortality_core.data.arrays import Floats, Progress
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.forecasting.indexes.arima import Arima
 from mortality_core.forecasting.indexes.arma import Differences
 from mortality_core.forecasting.indexes.predictors import arima_predictor
@@ -27,8 +28,18 @@ def fit_by_age(observed: Observations, progress: Progress | None) -> Fit:
     for row, known in enumerate(observed.weights):
         if known.sum() < FEWEST_VALUES:
             raise DataError(
-                f"Age {table.ages.labels[row]} has rates in {known.sum()} periods, and an ARIMA needs at least "
-                f"{FEWEST_VALUES}. Use more years, pool the ages, or choose a range without it."
+                say.error(
+                    "too-few-rates-at-age",
+                    say.plural(
+                        "Age {age} has rates in {count} period, and an ARIMA needs at least {needed}. Use more years, "
+                        "pool the ages, or choose a range without it.",
+                        "Age {age} has rates in {count} periods, and an ARIMA needs at least {needed}. Use more years, "
+                        "pool the ages, or choose a range without it.",
+                        known.sum(),
+                        age=table.ages.labels[row],
+                        needed=FEWEST_VALUES,
+                    ),
+                )
             )
         values, steps = crude[row, known], grid(np.array(table.periods.starts)[known])[1][0]
         series.append(model := choose_arima(values, steps, "auto", "aicc"))
@@ -40,15 +51,25 @@ def fit_by_age(observed: Observations, progress: Progress | None) -> Fit:
         if progress:
             progress((row + 1) / len(crude))
     notes = [
-        "The fitted rates are each age's forecasts one period ahead, and the observed rates where there is no earlier "
-        "period to forecast from. They are not comparable with those of a model fitted to all years at once."
+        say.note(
+            "one-step-fit",
+            "The fitted rates are each age's forecasts one period ahead, and the observed rates where there is no "
+            "earlier period to forecast from. They are not comparable with those of a model fitted to all years at "
+            "once.",
+        )
     ]
     if observed.weights.sum(axis=1).min() < FEWEST_TO_SEARCH:
         notes.append(
-            f"With fewer than {FEWEST_TO_SEARCH} periods to choose an order from, an age follows a random walk."
+            say.note(
+                "order-not-chosen",
+                "With fewer than {periods} periods to choose an order from, an age follows a random walk.",
+                periods=FEWEST_TO_SEARCH,
+            )
         )
     if observed.has_counts and (zeros := int(np.sum(observed.weights & (observed.response == 0)))):
-        notes.append(f"Cells without deaths, which count as half a death: {zeros:,}.")
+        notes.append(
+            say.note("half-deaths", "Cells without deaths, which count as half a death: {count:,}.", count=zeros)
+        )
     return ArimaFit.of("arima", observed, predictor, notes=tuple(notes), series=tuple(series))
 
 

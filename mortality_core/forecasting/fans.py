@@ -8,6 +8,7 @@ import pandas as pd
 
 from mortality_core.data.arrays import Floats
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.forecasting.settings import whole
 
 LEVELS = (67, 80, 95)
@@ -18,7 +19,13 @@ def checked_levels(levels: Levels) -> list[float]:
     listed = list(levels) if isinstance(levels, Sequence | np.ndarray) else [levels]
     for level in listed:
         if not isinstance(level, Real) or not 1 <= float(level) < 100:
-            raise DataError(f"An interval level is {level!r}. Give percentages from 1 to below 100, such as 80 or 95.")
+            raise DataError(
+                say.error(
+                    "bad-level",
+                    "An interval level is {value}. Give percentages from 1 to below 100, such as 80 or 95.",
+                    value=repr(level),
+                )
+            )
     return sorted({float(level) for level in listed})
 
 

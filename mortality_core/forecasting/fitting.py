@@ -10,9 +10,11 @@ import numpy as np
 from mortality_core import models
 from mortality_core.data.arrays import Progress
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.data.table import Table
 from mortality_core.forecasting.by_age import fit_by_age
 from mortality_core.models import MODELS, Fit
+from mortality_core.models.texts import without_advice
 
 MEMBERS = ("lc", "apc", "plat")
 FIT_OPTIONS = ("link", "clip", "leave_out_years", "leave_out_cells", "min_age", "xc", "adjust")
@@ -48,7 +50,13 @@ def fit(
     if model not in ("arima", "ensemble"):
         return models.fit(table, model, xc=xc, adjust=adjust, **options)
     if xc is not None or adjust is not None:
-        raise DataError(f"xc belongs to m8 and adjust to lc_svd. Leave them out for {model}.")
+        raise DataError(
+            say.error(
+                "option-of-other-model",
+                "xc belongs to m8 and adjust to lc_svd. Leave them out for {model}.",
+                model=model,
+            )
+        )
     started = time.perf_counter()
     if model == "arima":
         result = fit_by_age(models.observe(table, MODELS[model], **options), progress)
@@ -92,11 +100,16 @@ def _fit_ensemble(table: Table, options: dict[str, Any]) -> Fit:
         try:
             members.append(_sound(models.fit(table, name, **options), members[0]))
         except DataError as error:
-            notes.append(f"{MODELS[name].title} is not a member here. {str(error).split('. ')[0].rstrip('.')}.")
-    titles = [member.title for member in members]
-    named = f"{', '.join(titles[:-1])} and {titles[-1]}, in equal shares" if titles[1:] else f"{titles[0]} alone"
+            title, reason = MODELS[name].title, without_advice(error.message)
+            notes.append(say.note("not-a-member", "{model} is not a member here. {reason}", model=title, reason=reason))
+    made_of = say.plural(
+        "The ensemble is {models} alone.",
+        "The ensemble is {models}, in equal shares.",
+        len(members),
+        models=say.listing(member.title for member in members),
+    )
     predictor = np.mean([member.predictor for member in members], axis=0)
-    notes = [f"The ensemble is {named}.", *notes, *members[0].notes]
+    notes = [say.note("ensemble-members", made_of), *notes, *members[0].notes]
     return Fit.of(
         "ensemble",
         members[0].observed,
@@ -109,9 +122,9 @@ def _fit_ensemble(table: Table, options: dict[str, Any]) -> Fit:
 
 def _sound(member: Fit, first: Fit) -> Fit:
     if not member.converged:
-        raise DataError("It did not converge.")
+        raise DataError(say.error("not-converged", "It did not converge."))
     if (member.table.ages, member.table.periods) != (first.table.ages, first.table.periods):
-        raise DataError("It cannot cover the same ages and years.")
-    if any(note.startswith("Warning") and note not in first.notes for note in member.notes):
-        raise DataError("These cells do not determine all of its parameters.")
+        raise DataError(say.error("member-covers-less", "It cannot cover the same ages and years."))
+    if any(note.severity == "warning" and note not in first.notes for note in member.notes):
+        raise DataError(say.error("parameters-undetermined", "These cells do not determine all of its parameters."))
     return member

@@ -7,6 +7,7 @@ import numpy as np
 
 from mortality_core.data.arrays import Progress
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.data.periods import Periods
 from mortality_core.forecasting.fitting import without_shocks
 from mortality_core.forecasting.notes import forecast_notes
@@ -56,7 +57,11 @@ def forecast(
     ['median', 'lower95', 'upper95']
     """
     if not isinstance(fit, Fit | Refits):
-        raise DataError("A forecast starts from a fitted model. Fit one first, as in fit(table, 'ensemble').")
+        raise DataError(
+            say.error(
+                "not-a-fit", "A forecast starts from a fitted model. Fit one first, as in fit(table, 'ensemble')."
+            )
+        )
     settings = Settings.of(
         paths=paths,
         seed=seed,
@@ -93,6 +98,12 @@ def forecast_periods(
             progress = part_of(progress, 1, 2)
     paths, indexes = simulate(fit, refits.terms if refits else None, future, settings, progress)
     if np.isnan(paths[0]).any():
-        raise DataError(f"{fit.title} gives no forecast at some of these ages. Pool the ages with few deaths.")
+        raise DataError(
+            say.error(
+                "no-forecast",
+                "{model} gives no forecast at some of these ages. Pool the ages with few deaths.",
+                model=fit.title,
+            )
+        )
     result = Forecast(fit, table, future, paths, indexes, settings)
     return replace(result, notes=forecast_notes(result, refits))

@@ -9,6 +9,7 @@ import pandas as pd
 
 from mortality_core.data.arrays import Bools, Floats, Ints, Progress, frozen
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
 from mortality_core.forecasting.by_age import ArimaFit, with_constants_of
 from mortality_core.forecasting.fans import Levels, limits
@@ -19,6 +20,11 @@ from mortality_core.models import Fit, Refitted, Terms, refit
 
 _BATCH_CELLS = 1_000_000
 _MANY_FAILED = 0.05
+_TITLES = {
+    "semiparametric": say.text("The semiparametric bootstrap"),
+    "residual": say.text("The residual bootstrap"),
+    "link_residual": say.text("The link residual bootstrap"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +44,7 @@ class Refits:
     shocks: tuple[int, ...]
     terms: tuple[Terms, ...]
     deviance: Floats
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Refits {self.fit.model}: {self.replicates} {self.kind} replicates, {self.failed} failed>"
@@ -76,7 +82,9 @@ def bootstrap(
     <Refits lc: 50 semiparametric replicates, 0 failed>
     """
     if not isinstance(fit, Fit):
-        raise DataError("A bootstrap starts from a fitted model. Fit one first, as in fit(table, 'lc').")
+        raise DataError(
+            say.error("not-a-fit", "A bootstrap starts from a fitted model. Fit one first, as in fit(table, 'lc').")
+        )
     most = min(MAX_REPLICATES, MAX_CELLS // fit.weights.size) if isinstance(fit, ArimaFit) else MAX_REPLICATES
     replicates, seed = whole("replicates", replicates, 2, most), whole("seed", seed, 0, MAX_SEED)
     kind = choice("kind", (KINDS[0] if fit.observed.has_counts else KINDS[2]) if kind is None else kind, KINDS)
@@ -89,12 +97,22 @@ def bootstrap(
         )
     ]
     kept = np.all([each.converged for each in found], axis=0)
+    failed = int(replicates - kept.sum())
     if kept.sum() < 2:
         raise DataError(
-            f"{replicates - kept.sum()} of the {replicates} replicates of {fit.title} did not converge, which leaves "
-            "no bands. Pool the ages with few deaths, or use a simpler model."
+            say.error(
+                "replicates-failed",
+                say.plural(
+                    "{count} of the {replicates} replicates of {model} did not converge, which leaves no bands. Pool "
+                    "the ages with few deaths, or use a simpler model.",
+                    "{count} of the {replicates} replicates of {model} did not converge, which leaves no bands. Pool "
+                    "the ages with few deaths, or use a simpler model.",
+                    failed,
+                    replicates=replicates,
+                    model=fit.title,
+                ),
+            )
         )
-    failed = int(replicates - kept.sum())
     terms = tuple(rows_of(each.terms, kept) for each in found)
     deviance = frozen(np.column_stack([each.deviance[kept] for each in found]))
     return Refits(
@@ -136,16 +154,39 @@ def _replicated(fit: Fit, kind: str, count: int, random: np.random.Generator, pr
     )
 
 
-def _notes(fit: Fit, kind: str, replicates: int, failed: int) -> tuple[str, ...]:
-    outcome = f"{failed:,} did not converge and are left out" if failed else "none failed"
-    notes = [f"The {kind.replace('_', ' ')} bootstrap made {replicates:,} replicates; {outcome}."]
+def _notes(fit: Fit, kind: str, replicates: int, failed: int) -> tuple[Message, ...]:
+    made = {"bootstrap": _TITLES[kind], "replicates": replicates}
+    if failed:
+        outcome = say.plural(
+            "{bootstrap} made {replicates:,} replicates; {count:,} did not converge and is left out.",
+            "{bootstrap} made {replicates:,} replicates; {count:,} did not converge and are left out.",
+            failed,
+            **made,
+        )
+    else:
+        outcome = say.text("{bootstrap} made {replicates:,} replicates; none failed.", **made)
+    notes = [say.note("bootstrap-replicates", outcome)]
     if failed > _MANY_FAILED * replicates:
-        notes.append("Warning: the failed replicates may be the extreme ones, so the bands may be too narrow.")
+        notes.append(
+            say.warning(
+                "many-replicates-failed",
+                "The failed replicates may be the extreme ones, so the bands may be too narrow.",
+            )
+        )
     if isinstance(fit, ArimaFit):
-        notes.append("Each replicate estimates every age's drift or mean again. The other coefficients are held.")
+        notes.append(
+            say.note(
+                "coefficients-held",
+                "Each replicate estimates every age's drift or mean again. The other coefficients are held.",
+            )
+        )
     elif kind == "semiparametric" and (dispersion := fit.dispersion or 0) > 2:
         notes.append(
-            f"The deaths vary {dispersion:.1f} times as much around this fit as chance explains, so these parameter "
-            "bands are too narrow. The residual bootstrap allows for that."
+            say.note(
+                "overdispersed",
+                "The deaths vary {times:.1f} times as much around this fit as chance explains, so these parameter "
+                "bands are too narrow. The residual bootstrap allows for that.",
+                times=dispersion,
+            )
         )
     return tuple(notes)

@@ -7,6 +7,7 @@ import numpy as np
 
 from mortality_core.data.arrays import Floats
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.models import Fit, Observations
 from mortality_core.models.likelihoods import BINOMIAL
 
@@ -19,7 +20,13 @@ def resample(fit: Fit, kind: str, count: int, random: np.random.Generator) -> Fl
     """Replicate x age x period, on the scale of `fit.observed.response`."""
     observed, cells = fit.observed, fit.weights
     if not observed.has_counts and kind != "link_residual":
-        raise DataError(f"The {kind} bootstrap draws deaths, and this table has rates alone. Use link_residual.")
+        raise DataError(
+            say.error(
+                "bootstrap-needs-deaths",
+                "The {kind} bootstrap draws deaths, and this table has rates alone. Use link_residual.",
+                kind=kind,
+            )
+        )
     flat = replace(observed, response=observed.response[cells], size=observed.size[cells])
     draw: Callable[[Observations, Floats, int, np.random.Generator], Floats] = {
         "semiparametric": _counts,
@@ -59,8 +66,11 @@ def _counts(observed: Observations, predictor: Floats, count: int, random: np.ra
     expected, shape = observed.expected(predictor), (count, len(predictor))
     if expected.max() > _MOST_DEATHS:
         raise DataError(
-            "Some fitted rates are far too large to draw deaths from. Pool the ages with few deaths, or use a simpler "
-            "model."
+            say.error(
+                "rates-too-large",
+                "Some fitted rates are far too large to draw deaths from. Pool the ages with few deaths, or use a "
+                "simpler model.",
+            )
         )
     if observed.likelihood != BINOMIAL:
         return random.poisson(expected, shape).astype(np.float64)

@@ -8,6 +8,7 @@ import pandas as pd
 from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Floats
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.data.periods import Periods
 from mortality_core.data.table import Table
 from mortality_core.forecasting.fans import LEVELS, Levels, checked_levels, fan, limits, quantiles
@@ -15,7 +16,10 @@ from mortality_core.forecasting.indexes.processes import Index
 from mortality_core.forecasting.settings import Settings
 from mortality_core.lifetable import indicator_notes, indicator_values
 from mortality_core.models import Fit
-from mortality_core.models.cells import listed
+from mortality_core.models.texts import advised, listed
+
+_COEFFICIENTS = {"index": "str", "model": "object", "coefficient": "str"}
+_COEFFICIENTS |= dict.fromkeys(("value", "standard_error", "aicc", "bic"), "float64")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +36,7 @@ class Forecast:
     paths: Floats
     indexes: dict[str, Index]
     settings: Settings
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     def __repr__(self) -> str:
         years = self.periods.labels
@@ -63,13 +67,20 @@ class Forecast:
         levels = checked_levels(levels)
         values = indicator_values(self.paths.swapaxes(1, 2), self.ages, self.sex, [name], **options)[name]
         frame, notes = fan(values, self._years, levels, samples), indicator_notes(self, [name], **options)
-        frame.attrs["notes"] = tuple(note for note in notes if note.startswith("Warning: "))
+        frame.attrs["notes"] = tuple(note for note in map(say.verbatim, notes) if note.severity == "warning")
         return frame
 
     def index(self, name: str | None = None) -> Index:
         """One of `indexes`, by default the first: its model, fan and diagnostics."""
         if name is not None and name not in self.indexes:
-            raise DataError(f"This forecast has no index {name!r}. Use one of: {listed(self.indexes, 12)}.")
+            raise DataError(
+                say.error(
+                    "unknown-index",
+                    "This forecast has no index {value}. Use one of: {choices}.",
+                    value=repr(name),
+                    choices=listed(self.indexes, 12),
+                )
+            )
         return self.indexes[name or next(iter(self.indexes))]
 
     def index_models(self) -> pd.DataFrame:
@@ -79,7 +90,7 @@ class Forecast:
             for name, index in self.indexes.items()
             for row in index.coefficients.itertuples()
         ]
-        return pd.DataFrame(rows, columns=["index", "model", "coefficient", "value", "standard_error", "aicc", "bic"])
+        return pd.DataFrame(rows, columns=list(_COEFFICIENTS), dtype=object).astype(_COEFFICIENTS)
 
     def to_frame(self, levels: Levels = LEVELS) -> pd.DataFrame:
         """The fans of every rate: one row an age group and year."""
@@ -89,21 +100,30 @@ class Forecast:
             {name: np.concatenate([age[name] for age in ages]) for name in ages[0]}, cells
         ).reset_index()
 
-    def crossings(self, other: "Forecast") -> tuple[str, ...]:
+    def crossings(self, other: "Forecast") -> tuple[Message, ...]:
         """A warning if men's median rates, above women's at the start, fall below them. Empty if they never do."""
         if {self.sex, other.sex} != {"female", "male"} or (self.ages, self.periods) != (other.ages, other.periods):
-            raise DataError("Crossings are between a forecast for women and one for men, of the same ages and years.")
+            raise DataError(
+                say.error(
+                    "bad-crossing",
+                    "Crossings are between a forecast for women and one for men, of the same ages and years.",
+                )
+            )
         men_higher = (self._median() > other._median()) == (self.sex == "male")
         crossed = men_higher[:, :1] & ~men_higher
         if not crossed.any():
             return ()
-        ages = listed(np.array(self.ages.labels)[crossed.any(axis=1)])
-        warning = (
-            f"Men's median death rates fall below women's at {'ages' if ',' in ages else 'age'} {ages}, first in "
-            f"{self.periods.labels[int(crossed.any(axis=0).argmax())]}."
+        ages = np.array(self.ages.labels)[crossed.any(axis=1)]
+        text = say.plural(
+            "Men's median death rates fall below women's at age {ages}, first in {year}.",
+            "Men's median death rates fall below women's at ages {ages}, first in {year}.",
+            len(ages),
+            ages=listed(ages),
+            year=self.periods.labels[int(crossed.any(axis=0).argmax())],
         )
-        remedy = " Each sex is forecast on its own; the Li-Lee model keeps them from drifting apart."
-        return (warning if self.fit.model == "li_lee" else warning + remedy,)
+        warning = say.error("sexes-cross", text)
+        remedy = say.text("Each sex is forecast on its own; the Li-Lee model keeps them from drifting apart.")
+        return (warning if self.fit.model == "li_lee" else advised(warning, remedy),)
 
     @property
     def _years(self) -> pd.Index:

@@ -6,6 +6,7 @@ from numbers import Integral
 from typing import Any
 
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.forecasting.indexes.arima import MAX_ORDER
 
 MAX_HORIZON = 300
@@ -45,7 +46,14 @@ class Settings:
         'fitted'
         """
         if unknown := sorted(options.keys() - cls.__dataclass_fields__.keys()):
-            raise DataError(f"There is no option {unknown[0]}. Use: textbook, {', '.join(cls.__dataclass_fields__)}.")
+            raise DataError(
+                say.error(
+                    "unknown-option",
+                    "There is no option {name}. Use: {choices}.",
+                    name=unknown[0],
+                    choices=", ".join(["textbook", *cls.__dataclass_fields__]),
+                )
+            )
         given = {name: value for name, value in options.items() if value is not None}
         return cls(**(TEXTBOOK | given if switch("textbook", textbook) else given))
 
@@ -75,44 +83,86 @@ class Settings:
 def whole(name: str, value: Any, low: int, high: int) -> int:
     is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if isinstance(value, bool) or not is_whole or not low <= value <= high:
-        raise DataError(f"{name} is {value!r}. Give a whole number from {low:,} to {high:,}.")
+        raise DataError(
+            say.error(
+                "bad-whole-number",
+                "{name} is {value}. Give a whole number from {low:,} to {high:,}.",
+                name=name,
+                value=repr(value),
+                low=low,
+                high=high,
+            )
+        )
     return int(value)
 
 
 def choice(name: str, value: Any, allowed: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in allowed:
-        raise DataError(f"{name} is {value!r}. Use one of: {', '.join(allowed)}.")
+        raise DataError(
+            say.error(
+                "bad-choice",
+                "{name} is {value}. Use one of: {choices}.",
+                name=name,
+                value=repr(value),
+                choices=", ".join(allowed),
+            )
+        )
     return value
 
 
 def switch(name: str, value: Any) -> bool:
     if value not in (True, False):
-        raise DataError(f"{name} is {value!r}. Give True or False.")
+        raise DataError(say.error("bad-switch", "{name} is {value}. Give True or False.", name=name, value=repr(value)))
     return bool(value)
 
 
 def shock_years(years: Any) -> tuple[int, ...]:
     if isinstance(years, str) or not isinstance(years, Iterable):
-        raise DataError(f"shocks is {years!r}. Give a list of years, such as [2020, 2021].")
-    return tuple(sorted({whole("A shock year", year, 0, 9999) for year in years}))
+        raise DataError(
+            say.error("bad-shocks", "shocks is {value}. Give a list of years, such as [2020, 2021].", value=repr(years))
+        )
+    return tuple(sorted({whole(say.text("A shock year"), year, 0, 9999) for year in years}))
 
 
 def require_room(paths: int, ages: int, periods: int) -> None:
     """Refuse a simulation that would not fit in memory, before any of it is done."""
     if paths * ages * periods > MAX_CELLS:
+        sizes = {
+            "paths": _paths(paths),
+            "ages": say.plural("{count} age", "{count} ages", ages),
+            "periods": say.plural("{count} period", "{count} periods", periods),
+            "most": _paths(MAX_CELLS // (ages * periods)),
+        }
         raise DataError(
-            f"{paths:,} paths of {ages} ages and {periods} periods are more than the limit of {MAX_CELLS:,} rates. "
-            f"Use at most {MAX_CELLS // (ages * periods):,} paths, or a shorter horizon."
+            say.error(
+                "simulation-too-large",
+                "{paths} of {ages} and {periods} are more than the limit of {limit:,} rates. Use at most {most}, or a "
+                "shorter horizon.",
+                limit=MAX_CELLS,
+                **sizes,
+            )
         )
+
+
+def _paths(count: int) -> Message:
+    return say.plural("{count:,} path", "{count:,} paths", count)
 
 
 def _process(name: str, value: Any, names: tuple[str, ...]) -> Process | None:
     if value is None or (isinstance(value, str) and value in names):
         return value
     if not isinstance(value, tuple | list) or len(value) != 3:
-        raise DataError(f"{name} is {value!r}. Use {', '.join(names)}, or an ARIMA order such as (1, 1, 0).")
+        raise DataError(
+            say.error(
+                "bad-process",
+                "{name} is {value}. Use {choices}, or an ARIMA order such as (1, 1, 0).",
+                name=name,
+                value=repr(value),
+                choices=", ".join(names),
+            )
+        )
     p, d, q = (
-        whole(f"The order {letter} of {name}", part, 0, most)
+        whole(say.text("The order {letter} of {name}", letter=letter, name=name), part, 0, most)
         for letter, part, most in zip("pdq", value, (MAX_ORDER, 2, MAX_ORDER), strict=True)
     )
     return p, d, q

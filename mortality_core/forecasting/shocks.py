@@ -7,6 +7,7 @@ import numpy as np
 
 from mortality_core.data.arrays import Floats, ratio
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.models import Fit
 
 _FEWEST_PERIODS = 10
@@ -27,7 +28,11 @@ def suggest_shocks(fit: Fit) -> tuple[int, ...]:
     (2020, 2021)
     """
     if not isinstance(fit, Fit):
-        raise DataError("Shock years are suggested for a fitted model. Fit one first, as in fit(table, 'lc').")
+        raise DataError(
+            say.error(
+                "not-a-fit", "Shock years are suggested for a fitted model. Fit one first, as in fit(table, 'lc')."
+            )
+        )
     used = fit.weights.any(axis=0)
     years = np.array(fit.table.periods.starts)[used]
     if len(years) < _FEWEST_PERIODS:

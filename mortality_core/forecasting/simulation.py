@@ -131,9 +131,8 @@ def _processes(fit: Fit, settings: Settings) -> list[tuple[str, Process | Arima,
     chosen = settings.index_model
     if isinstance(fit, ArimaFit):
         chosen = chosen or (None if settings.criterion == "aicc" else "auto")
-        return [
-            (f"age {age}", chosen or own, False) for age, own in zip(fit.table.ages.labels, fit.series, strict=True)
-        ]
+        keys = [f"age {age}" for age in fit.table.ages.labels]  # not shown
+        return [(key, chosen or own, False) for key, own in zip(keys, fit.series, strict=True)]
     names = [name for name in fit.named_terms() if name.startswith("kt")]
     reverting = "auto" if chosen == "auto" else "ar1"
     return [

@@ -1,7 +1,6 @@
 """Model declarations and the one fitter. `mortality_core.fit` wraps `fit`, adding the models made of forecasts."""
 
 from mortality_core.models.cells import covered_ages as covered_ages
-from mortality_core.models.cells import listed as listed
 from mortality_core.models.cells import observe as observe
 from mortality_core.models.cohorts import birth_years as birth_years
 from mortality_core.models.declarations import CURVATURE as CURVATURE
@@ -16,5 +15,6 @@ from mortality_core.models.refitting import refit as refit
 from mortality_core.models.residuals import LIMIT as LIMIT
 from mortality_core.models.result import Fit
 from mortality_core.models.terms import Terms as Terms
+from mortality_core.models.texts import listed as listed
 
 __all__ = ["MODELS", "Fit"]

@@ -7,10 +7,11 @@ import numpy as np
 
 from mortality_core.data.arrays import Floats
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 
 FREE = "free"
 FADING = "x_c − x"
-CURVATURE = "(x − x̄)² − var x"
+CURVATURE = "(x − x̄)² − var x"  # not shown
 ADULT_AGE = 55
 
 # Fixed functions of age that can multiply a period index. x holds the midpoints of the groups.
@@ -36,9 +37,9 @@ class Model:
     'a_x + b_x k_t'
     """
 
-    title: str
+    title: Message
     formula: str
-    summary: str
+    summary: Message
     constraints: str = ""
     has_level: bool = True
     period: tuple[str, ...] = ()
@@ -67,66 +68,66 @@ class Model:
 
 MODELS = {
     "lc": Model(
-        "Lee-Carter",
+        say.text("Lee-Carter"),
         "a_x + b_x k_t",
-        "One index of mortality, to which each age responds at its own pace.",
+        say.text("One index of mortality, to which each age responds at its own pace."),
         "Σb = 1, Σk = 0",
         period=(FREE,),
     ),
     "lc_svd": Model(
-        "Lee-Carter by SVD",
+        say.text("Lee-Carter by SVD"),
         "a_x + b_x k_t",
-        "The original method: singular vectors of the log rates, then k matched to each year's deaths or e0.",
-        "Σb = 1; a is the mean over the years",
+        say.text("The original method: singular vectors of the log rates, then k matched to each year's deaths or e0."),
+        say.text("Σb = 1; a is the mean over the years"),
         period=(FREE,),
     ),
     "lc2": Model(
-        "Lee-Carter, two terms",
+        say.text("Lee-Carter, two terms"),
         "a_x + b1_x k1_t + b2_x k2_t",
-        "A second index follows what the first misses, such as the hump of young adult deaths.",
-        "each Σk = 0; orthogonal terms, the larger first; Σb1 = 1, Σ|b2| = 1",
+        say.text("A second index follows what the first misses, such as the hump of young adult deaths."),
+        say.text("each Σk = 0; orthogonal terms, the larger first; Σb1 = 1, Σ|b2| = 1"),
         period=(FREE, FREE),
         contains=("lc",),
     ),
     "lcc": Model(
-        "Lee-Carter with cohort",
+        say.text("Lee-Carter with cohort"),
         "a_x + b_x k_t + b0_x g_c",
-        "Lee-Carter with a cohort effect whose strength varies with age.",
+        say.text("Lee-Carter with a cohort effect whose strength varies with age."),
         "Σb = Σb0 = 1, Σk = 0, Σg = Σc·g = 0",
         period=(FREE,),
         cohort=FREE,
         contains=("rh",),
     ),
     "apc": Model(
-        "Age-period-cohort",
+        say.text("Age-period-cohort"),
         "a_x + k_t + g_c",
-        "Age, period and cohort effects that simply add up.",
+        say.text("Age, period and cohort effects that simply add up."),
         "Σk = 0, Σg = Σc·g = 0",
         period=("1",),
         cohort="1",
     ),
     "rh": Model(
-        "Renshaw-Haberman",
+        say.text("Renshaw-Haberman"),
         "a_x + b_x k_t + g_c",
-        "Lee-Carter with a cohort effect that is the same at every age.",
+        say.text("Lee-Carter with a cohort effect that is the same at every age."),
         "Σb = 1, Σk = 0, Σg = Σc·g = 0",
         period=(FREE,),
         cohort="1",
         contains=("lc", "apc"),
     ),
     "cbd": Model(
-        "Cairns-Blake-Dowd",
+        say.text("Cairns-Blake-Dowd"),
         "k1_t + (x − x̄) k2_t",
-        "A straight line in age for each year. For adult ages.",
-        "none",
+        say.text("A straight line in age for each year. For adult ages."),
+        say.text("none"),
         has_level=False,
         period=("1", "x − x̄"),
         adult=True,
     ),
     "m6": Model(
-        "M6",
+        say.text("M6"),
         "k1_t + (x − x̄) k2_t + g_c",
-        "Cairns-Blake-Dowd with a cohort effect. For adult ages.",
+        say.text("Cairns-Blake-Dowd with a cohort effect. For adult ages."),
         "Σg = Σc·g = 0",
         has_level=False,
         period=("1", "x − x̄"),
@@ -135,9 +136,9 @@ MODELS = {
         adult=True,
     ),
     "m7": Model(
-        "M7",
-        "k1_t + (x − x̄) k2_t + ((x − x̄)² − var x) k3_t + g_c",
-        "Cairns-Blake-Dowd with curvature in age and a cohort effect. For adult ages.",
+        say.text("M7"),
+        "k1_t + (x − x̄) k2_t + ((x − x̄)² − var x) k3_t + g_c",  # not shown
+        say.text("Cairns-Blake-Dowd with curvature in age and a cohort effect. For adult ages."),
         "Σg = Σc·g = Σc²·g = 0",
         has_level=False,
         period=("1", "x − x̄", CURVATURE),
@@ -147,9 +148,9 @@ MODELS = {
         adult=True,
     ),
     "m8": Model(
-        "M8",
+        say.text("M8"),
         "k1_t + (x − x̄) k2_t + (x_c − x) g_c",
-        "Cairns-Blake-Dowd with a cohort effect that fades towards a certain age. For adult ages.",
+        say.text("Cairns-Blake-Dowd with a cohort effect that fades towards a certain age. For adult ages."),
         "Σg = 0",
         has_level=False,
         period=("1", "x − x̄"),
@@ -159,39 +160,54 @@ MODELS = {
         adult=True,
     ),
     "plat": Model(
-        "Plat",
+        say.text("Plat"),
         "a_x + k1_t + (x̄ − x) k2_t + max(x̄ − x, 0) k3_t + g_c",
-        "Indexes for the level, the slope in age and the young ages, with a cohort effect.",
-        "each Σk = 0, Σg = Σc·g = Σc²·g = 0",
+        say.text("Indexes for the level, the slope in age and the young ages, with a cohort effect."),
+        say.text("each Σk = 0, Σg = Σc·g = Σc²·g = 0"),
         period=("1", "x̄ − x", "max(x̄ − x, 0)"),
         cohort="1",
         cohort_degree=2,
         contains=("plat_reduced",),
     ),
     "plat_reduced": Model(
-        "Plat, reduced",
+        say.text("Plat, reduced"),
         "a_x + k1_t + (x̄ − x) k2_t + g_c",
-        "Plat's model without the index for the young ages.",
-        "each Σk = 0, Σg = Σc·g = Σc²·g = 0",
+        say.text("Plat's model without the index for the young ages."),
+        say.text("each Σk = 0, Σg = Σc·g = Σc²·g = 0"),
         period=("1", "x̄ − x"),
         cohort="1",
         cohort_degree=2,
         contains=("apc", "m6"),
     ),
     "li_lee": Model(
-        "Li-Lee",
+        say.text("Li-Lee"),
         "a_x + b1_x k1_t + b2_x k2_t",
-        "A first term common to women and men, and a second of each sex's own that reverts to a mean.",
-        "each Σk = 0, Σb1 = 1, Σ|b2| = 1",
+        say.text("A first term common to women and men, and a second of each sex's own that reverts to a mean."),
+        say.text("each Σk = 0, Σb1 = 1, Σ|b2| = 1"),
         period=(FREE, FREE),
     ),
-    "arima": Model("ARIMA by age", "an ARIMA series for each age", "Each age group is forecast on its own."),
-    "ensemble": Model("Ensemble", "the mean of its members", "Several models, whose simulated paths are pooled."),
+    "arima": Model(
+        say.text("ARIMA by age"),
+        say.text("an ARIMA series for each age"),
+        say.text("Each age group is forecast on its own."),
+    ),
+    "ensemble": Model(
+        say.text("Ensemble"),
+        say.text("the mean of its members"),
+        say.text("Several models, whose simulated paths are pooled."),
+    ),
 }
 
 
 def declaration(name: str) -> Model:
     """The model of this name."""
     if not isinstance(name, str) or name not in MODELS:
-        raise DataError(f"There is no model {name!r}. Use one of: {', '.join(MODELS)}.")
+        raise DataError(
+            say.error(
+                "unknown-model",
+                "There is no model {value}. Use one of: {choices}.",
+                value=repr(name),
+                choices=", ".join(MODELS),
+            )
+        )
     return MODELS[name]

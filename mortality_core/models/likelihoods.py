@@ -8,10 +8,11 @@ import numpy as np
 from mortality_core.data.arrays import Bools, Floats, frozen, ratio
 from mortality_core.data.conversion import qx_from_mx
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
 from mortality_core.models.links import LINKS, exponential, logistic, logit, logit_grid, to_predictor
 
-POISSON, BINOMIAL, LEAST_SQUARES = "poisson", "binomial", "least squares"
+POISSON, BINOMIAL, LEAST_SQUARES = "poisson", "binomial", "least squares"  # not shown
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,13 +33,20 @@ class Observations:
     likelihood: str
     response: Floats
     size: Floats
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     @classmethod
     def of(cls, table: Table, link: str) -> "Observations":
         """Every cell that can be used."""
         if link not in LINKS:
-            raise DataError(f"There is no link {link!r}. Use one of: {', '.join(LINKS)}.")
+            raise DataError(
+                say.error(
+                    "unknown-link",
+                    "There is no link {value}. Use one of: {choices}.",
+                    value=repr(link),
+                    choices=", ".join(LINKS),
+                )
+            )
         if table.deaths is None or table.exposure is None:
             response = to_predictor(table.mx, table.ages, table.sex, link) if link == "log" else logit(_qx(table))
             likelihood, size = LEAST_SQUARES, np.ones_like(response)

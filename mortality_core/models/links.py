@@ -7,6 +7,7 @@ from mortality_core.data.arrays import Floats
 from mortality_core.data.conversion import mx_from_qx, qx_from_mx
 
 LINKS = ("log", "logit")
+SCALES = {"log": "log m", "logit": "logit q"}  # not shown
 # Beyond these, q rounds to 1 or exp overflows.
 _LARGEST_LOGIT = 30.0
 _LARGEST_LOG = 300.0

@@ -7,6 +7,7 @@ import pandas as pd
 
 from mortality_core.data.arrays import Floats
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.models.declarations import FADING, MODELS
 from mortality_core.models.fading import as_written
 from mortality_core.models.likelihoods import Observations
@@ -18,7 +19,13 @@ COLUMNS = ("model", "term", "axis", "at", "label", "x", "value", "years_seen")
 
 def named_terms(name: str, observed: Observations, terms: Terms, normalise: str) -> dict[str, Floats]:
     if normalise not in NORMALISATIONS:
-        raise DataError(f"There is no normalisation {normalise!r}. Use 'sum' (Σk = 0) or 'first' (k = 0 at the start).")
+        raise DataError(
+            say.error(
+                "unknown-normalisation",
+                "There is no normalisation {value}. Use 'sum' (Σk = 0) or 'first' (k = 0 at the start).",
+                value=repr(normalise),
+            )
+        )
     model = MODELS[name]
     if model.cohort == FADING:
         terms = as_written(terms, observed)

@@ -11,6 +11,7 @@ import numpy as np
 
 from mortality_core.data.arrays import Bools, Floats, Progress
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.models.declarations import MODELS
 from mortality_core.models.likelihoods import BINOMIAL, Observations
 from mortality_core.models.result import Fit
@@ -40,10 +41,20 @@ def refit(fit: Fit, responses: Floats, progress: Progress | None = None) -> Refi
     Exposures, weights and any penalty stay as they are, and so do the other sex's data under `li_lee`.
     """
     if fit.terms is None:
-        raise DataError(f"{fit.title} has no terms of its own to fit again. Refit each of its members instead.")
+        raise DataError(
+            say.error(
+                "nothing-to-refit",
+                "{model} has no terms of its own to fit again. Refit each of its members instead.",
+                model=fit.title,
+            )
+        )
     if responses.ndim != 3 or responses.shape[1:] != fit.weights.shape:
         raise DataError(
-            f"The replicates have the shape {responses.shape}. Give replicate x age x period, as in the fit."
+            say.error(
+                "bad-replicates",
+                "The replicates have the shape {shape}. Give replicate x age x period, as in the fit.",
+                shape=responses.shape,
+            )
         )
     count, observed, table = len(responses), fit.observed, fit.table
     arrays: dict[str, Any] = {name: np.full((count, *part.shape), np.nan) for name, part in fit.terms.arrays.items()}

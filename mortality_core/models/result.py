@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from mortality_core.data.arrays import Bools, Floats, frozen
+from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
 from mortality_core.models.declarations import MODELS
 from mortality_core.models.likelihoods import Observations
-from mortality_core.models.links import to_mx
+from mortality_core.models.links import SCALES, to_mx
 from mortality_core.models.parameters import named_terms, parameter_frame
 from mortality_core.models.residuals import residual_frame, residual_summary
 from mortality_core.models.terms import Terms
@@ -44,7 +45,7 @@ class Fit:
     score: float | None = None
     steps: int = 0
     seconds: float = 0.0
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     @classmethod
     def of(
@@ -54,7 +55,7 @@ class Fit:
         predictor: Floats,
         *,
         n_parameters: int | None = None,
-        notes: tuple[str, ...] = (),
+        notes: tuple[Message, ...] = (),
         **fields: Any,
     ) -> "Fit":
         """A fit with the deviance of its predictor, and a likelihood if its parameters can be counted.
@@ -74,12 +75,12 @@ class Fit:
         return f"<Fit {self.model}: {self.formula}; ages {ages[0]} to {ages[-1]}, {years[0]} to {years[-1]}{state}>"
 
     @property
-    def title(self) -> str:
+    def title(self) -> Message:
         return MODELS[self.model].title
 
     @property
-    def formula(self) -> str:
-        return f"{'log m' if self.link == 'log' else 'logit q'} = {MODELS[self.model].formula}"
+    def formula(self) -> Message:
+        return say.joined([SCALES[self.link], MODELS[self.model].formula], " = ")
 
     @property
     def table(self) -> Table:

@@ -7,14 +7,15 @@ import numpy as np
 
 from mortality_core.data.arrays import Bools, Floats
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.lifetable import indicator_values
-from mortality_core.models.cells import listed
 from mortality_core.models.declarations import MODELS
 from mortality_core.models.likelihoods import LEAST_SQUARES, Observations
 from mortality_core.models.links import to_mx
 from mortality_core.models.solving.design import Design
 from mortality_core.models.solving.estimation import Estimate, estimate
 from mortality_core.models.terms import Terms, constrained
+from mortality_core.models.texts import listed
 
 ADJUSTMENTS = ("deaths", "e0", "none")
 _MATCHED = 1e-10  # the relative gap in deaths or life expectancy that counts as none
@@ -26,9 +27,21 @@ def second_stage(observed: Observations, adjust: str | None) -> str:
     if adjust is None:
         return "deaths" if observed.has_counts else "e0"
     if adjust not in ADJUSTMENTS:
-        raise DataError(f"There is no second stage {adjust!r}. Use one of: {', '.join(ADJUSTMENTS)}.")
+        raise DataError(
+            say.error(
+                "unknown-second-stage",
+                "There is no second stage {value}. Use one of: {choices}.",
+                value=repr(adjust),
+                choices=", ".join(ADJUSTMENTS),
+            )
+        )
     if adjust == "deaths" and not observed.has_counts:
-        raise DataError("This table has rates alone, so k cannot be matched to deaths. Match it to e0, or to none.")
+        raise DataError(
+            say.error(
+                "second-stage-needs-deaths",
+                "This table has rates alone, so k cannot be matched to deaths. Match it to e0, or to none.",
+            )
+        )
     return adjust
 
 
@@ -49,15 +62,12 @@ def lee_carter_by_svd(observed: Observations, adjust: str) -> Estimate:
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(years, gap(terms.ax[:, None] + terms.bx.T * kt), 0.0)
 
-    start, reach, notes = np.nan_to_num(terms.kt[0]), 1 / (np.abs(terms.bx).max() or 1.0), list[str]()
+    start, reach, notes = np.nan_to_num(terms.kt[0]), 1 / (np.abs(terms.bx).max() or 1.0), list[Message]()
     kt, matched = _root(gap_at, start, reach)
     if not matched.all():
         kt = np.where(matched, kt, _nearest(gap_at, start, reach))
         if missed := [observed.table.periods.labels[i] for i in np.flatnonzero(~(np.abs(gap_at(kt)) < 1e-6))]:
-            notes.append(
-                f"Warning: no k gives the observed {'deaths' if adjust == 'deaths' else 'life expectancy'} in "
-                f"{listed(missed)}, as can happen when b changes sign. The k that comes nearest is used."
-            )
+            notes.append(_unmatched(adjust, listed(missed)))
     return replace(first, terms=replace(terms, kt=np.where(years, kt, np.nan)[None]), notes=tuple(notes))
 
 
@@ -75,20 +85,42 @@ def li_lee(observed: Observations) -> Estimate:
     )
 
 
+def _unmatched(adjust: str, years: Message) -> Message:
+    if adjust == "deaths":
+        return say.warning(
+            "second-stage-missed",
+            "No k gives the observed deaths in {years}, as can happen when b changes sign. The k that comes nearest "
+            "is used.",
+            years=years,
+        )
+    return say.warning(
+        "second-stage-missed",
+        "No k gives the observed life expectancy in {years}, as can happen when b changes sign. The k that comes "
+        "nearest is used.",
+        years=years,
+    )
+
+
 def _both_sexes(observed: Observations) -> Observations:
     """Summed deaths and exposures; with rates alone, the mean of the two sexes' predictors."""
     if observed.table.other_sex is None:
         raise DataError(
-            "Li-Lee fits women and men together. Choose women or men in data that have both, for the same ages "
-            "and years, or use Lee-Carter."
+            say.error(
+                "needs-both-sexes",
+                "Li-Lee fits women and men together. Choose women or men in data that have both, for the same ages "
+                "and years, or use Lee-Carter.",
+            )
         )
     other = Observations.of(observed.table.other_sex, observed.link)
     shared = observed.weights & other.weights
     lost_year = np.any(observed.weights.any(axis=0) & ~shared.any(axis=0))
     if other.likelihood != observed.likelihood or lost_year or shared.sum(axis=1).min() < 2:
         raise DataError(
-            "Li-Lee needs the same kind of data for women and men in every age group and year, and the other sex "
-            "lacks some. Choose ages and years that both have, or use Lee-Carter."
+            say.error(
+                "other-sex-incomplete",
+                "Li-Lee needs the same kind of data for women and men in every age group and year, and the other sex "
+                "lacks some. Choose ages and years that both have, or use Lee-Carter.",
+            )
         )
     share = 1.0 if observed.has_counts else 0.5
     response, size = share * (observed.response + other.response), share * (observed.size + other.size)

@@ -11,38 +11,45 @@ from components.options import forecasts, selection
 from components.options.fits import LINK, TITLES
 from components.options.forecasts import HORIZON, PATHS, SEED, SHOCKS, TEXTBOOK
 from components.options.selection import AGE_FROM, AGE_TO, MODEL, OPEN_AGE, YEAR_FROM, YEAR_TO
+from mortality_core.data import Message, say
 from mortality_core.models import listed
 from services import batches
 
 # column of Batch.frame -> heading, format
 _SHOWN = {
-    "population": ("Population", ""),
-    "sex": ("Sex", ""),
-    "status": ("Status", ""),
-    "last_year": ("Last year", "d"),
-    "e0_observed": ("e0 observed", ".1f"),
-    "forecast_year": ("Forecast year", "d"),
-    "e0_forecast": ("e0 forecast", ".1f"),
-    "e0_lower95": ("e0 lower 95%", ".1f"),
-    "e0_upper95": ("e0 upper 95%", ".1f"),
-    "backtest_error": ("Backtest error of log m", ".3f"),
-    "backtest_coverage": ("Rates inside the 95% band", ".0%"),
-    "backtest_e0_error": ("Backtest error of e0", ".2f"),
-    "backtest_e0_coverage": ("e0 inside the 95% band", ".0%"),
-    "e65_observed": ("e65 observed", ".1f"),
-    "e65_forecast": ("e65 forecast", ".1f"),
-    "e65_lower95": ("e65 lower 95%", ".1f"),
-    "e65_upper95": ("e65 upper 95%", ".1f"),
-    "gini0_observed": ("Gini observed", ".3f"),
-    "gini0_forecast": ("Gini forecast", ".3f"),
-    "gini0_lower95": ("Gini lower 95%", ".3f"),
-    "gini0_upper95": ("Gini upper 95%", ".3f"),
-    "deviance": ("Deviance", ",.1f"),
-    "bic": ("BIC", ",.0f"),
-    "ages": ("Ages fitted", ""),
-    "first_year": ("First year", "d"),
-    "problem": ("Problem", ""),
-    "notes": ("Notes", ""),
+    "population": (say.text("Population"), ""),
+    "sex": (say.text("Sex"), ""),
+    "status": (say.text("Status"), ""),
+    "last_year": (say.text("Last year"), "d"),
+    "e0_observed": (say.text("e0 observed"), ".1f"),
+    "forecast_year": (say.text("Forecast year"), "d"),
+    "e0_forecast": (say.text("e0 forecast"), ".1f"),
+    "e0_lower95": (say.text("e0 lower 95%"), ".1f"),
+    "e0_upper95": (say.text("e0 upper 95%"), ".1f"),
+    "backtest_error": (say.text("Backtest error of log m"), ".3f"),
+    "backtest_coverage": (say.text("Rates inside the 95% band"), ".0%"),
+    "backtest_e0_error": (say.text("Backtest error of e0"), ".2f"),
+    "backtest_e0_coverage": (say.text("e0 inside the 95% band"), ".0%"),
+    "e65_observed": (say.text("e65 observed"), ".1f"),
+    "e65_forecast": (say.text("e65 forecast"), ".1f"),
+    "e65_lower95": (say.text("e65 lower 95%"), ".1f"),
+    "e65_upper95": (say.text("e65 upper 95%"), ".1f"),
+    "gini0_observed": (say.text("Gini observed"), ".3f"),
+    "gini0_forecast": (say.text("Gini forecast"), ".3f"),
+    "gini0_lower95": (say.text("Gini lower 95%"), ".3f"),
+    "gini0_upper95": (say.text("Gini upper 95%"), ".3f"),
+    "deviance": (say.text("Deviance"), ",.1f"),
+    "bic": (say.text("BIC"), ",.0f"),
+    "ages": (say.text("Ages fitted"), ""),
+    "first_year": (say.text("First year"), "d"),
+    "problem": (say.text("Problem"), ""),
+    "notes": (say.text("Notes"), ""),
+}
+_SEXES = {"female": say.text("women"), "male": say.text("men"), "total": say.text("total")}
+_STATUSES = {
+    "done": say.text("done"),
+    "no backtest": say.text("no backtest"),  # not shown
+    "failed": say.text("failed"),
 }
 
 
@@ -65,12 +72,14 @@ def every_population(view: View) -> Sheet:
     options = _options(view)
     recipe = batches.recipe(source.recipe, view[MODEL], **options)
     frame = view.get(recipe.attribute("frame"))
-    labelled = frame.replace({"sex": SEX_LABELS, "population": {"": source.name}})
+    labels = {"sex": SEX_LABELS, "status": _STATUSES, "population": {"": source.name}}
+    labelled = frame.astype(dict.fromkeys(labels, object)).replace(labels)
+    headings = pd.Index([heading for heading, _ in _SHOWN.values()], dtype=object)
     return Sheet(
-        labelled[list(_SHOWN)].rename(columns={name: heading for name, (heading, _) in _SHOWN.items()}),
+        labelled[list(_SHOWN)].set_axis(headings, axis="columns"),
         {heading: spelling for heading, spelling in _SHOWN.values() if spelling},
         sortable=True,
-        title=f"{TITLES[view[MODEL]]} on every population",
+        title=say.text("{model} on every population", model=TITLES[view[MODEL]]),
         subtitle=_subtitle(source.name, options),
         sentences=[view.peek(recipe.attribute("summary"))],
         notes=view.peek(recipe.attribute("notes")),
@@ -78,32 +87,40 @@ def every_population(view: View) -> Sheet:
     )
 
 
-def _subtitle(dataset: str, options: dict[str, Any]) -> str:
+def _subtitle(dataset: str, options: dict[str, Any]) -> Message:
     """In place of the bar's selection, which names one population."""
-    sexes = " and ".join(SEX_LABELS[sex].lower() for sex in options["sexes"])
-    ages = "groups from age {} to {}".format(*options["ages"]) if "ages" in options else "all ages"
-    years = "periods from {} to {}".format(*options["years"]) if "years" in options else "all observed years"
-    return " · ".join((dataset, sexes, ages, years))
+    sexes = say.listing(_SEXES[sex] for sex in options["sexes"])
+    ages, years = say.text("all ages"), say.text("all observed years")
+    if limits := options.get("ages"):
+        ages = say.text("groups from age {first} to {last}", first=limits[0], last=limits[1])
+    if limits := options.get("years"):
+        years = say.text("periods from {first} to {last}", first=limits[0], last=limits[1])
+    return say.joined((dataset, sexes, ages, years), " · ")
 
 
-def _warnings(frame: pd.DataFrame) -> list[str]:
+def _warnings(frame: pd.DataFrame) -> list[Message]:
     """The Problem and Notes columns are far to the right, so say here which rows have something in them."""
-    kinds = {
-        "The Problem column says what went wrong": frame["problem"] != "",
-        "The Notes column holds a warning": frame["notes"].str.contains("Warning:"),
-    }
-    return [
-        f"{opening} for: {listed(frame.loc[rows, 'population'].unique())}."
-        for opening, rows in kinds.items()
-        if rows.any()
-    ]
+    warnings = []
+    if names := _populations(frame, [bool(problem) for problem in frame["problem"]]):
+        warnings.append(
+            say.error("batch-problems", "The Problem column says what went wrong for: {names}.", names=names)
+        )
+    if names := _populations(frame, [notes.severity == "warning" for notes in frame["notes"]]):
+        warnings.append(say.error("batch-warnings", "The Notes column holds a warning for: {names}.", names=names))
+    return warnings
+
+
+def _populations(frame: pd.DataFrame, rows: list[bool]) -> Message:
+    return listed(frame.loc[rows, "population"].unique())
 
 
 BATCH = Card(
     "batch",
-    "Every population",
-    "Click a heading to sort, and scroll right for e65, Gini and notes. The backtest fits the first 75% of the "
-    "periods and forecasts the rest; its errors are mean absolute errors, in years for e0.",
+    say.text("Every population"),
+    say.text(
+        "Click a heading to sort, and scroll right for e65, Gini and notes. The backtest fits the first 75% of the "
+        "periods and forecasts the rest; its errors are mean absolute errors, in years for e0."
+    ),
     every_population,
     span=6,
     height=320,
@@ -111,8 +128,8 @@ BATCH = Card(
 
 TAB = Tab(
     "batch",
-    "Batch run",
+    say.text("Batch run"),
     [BATCH],
     [HORIZON, LINK, SHOCKS, TEXTBOOK, PATHS, SEED],
-    ignores={"population": "A batch run takes every population."},
+    ignores={"population": say.text("A batch run takes every population.")},
 )

@@ -9,6 +9,7 @@ import pandas as pd
 
 from mortality_core.data.arrays import Progress
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
 from mortality_core.forecasting.evaluation.scores import Backtest
 from mortality_core.forecasting.evaluation.trials import trial
@@ -18,6 +19,7 @@ from mortality_core.forecasting.indexes.processes import FEWEST_VALUES
 from mortality_core.forecasting.settings import MAX_HORIZON, Settings, require_room, whole
 from mortality_core.forecasting.shocks import year_ranges
 from mortality_core.models.declarations import declaration
+from mortality_core.models.texts import from_to
 
 MAX_ORIGINS = 100
 INDICATORS = ("e0", "e65", "gini0", "gini65")
@@ -49,11 +51,22 @@ def backtest(
     count = round(train * len(starts)) if isinstance(train, Real) and 0 < train < 1 else 0
     if not FEWEST_VALUES <= count < len(starts):
         raise DataError(
-            f"train is {train!r}. Give a share between 0 and 1 that leaves at least {FEWEST_VALUES} of the "
-            f"{len(starts)} periods to fit, and one to test on."
+            say.error(
+                "bad-train",
+                "train is {value}. Give a share between 0 and 1 that leaves at least {needed} of the {periods} periods "
+                "to fit, and one to test on.",
+                value=repr(train),
+                needed=FEWEST_VALUES,
+                periods=len(starts),
+            )
         )
     past, later = table.select(years=(starts[0], starts[count - 1])), table.select(years=(starts[count], starts[-1]))
-    note = f"Fitted to {_span(past)}, and tested on {_span(later)}. One origin is one draw: rolling origins say more."
+    note = say.note(
+        "hold-out",
+        "Fitted to {fitted}, and tested on {tested}. One origin is one draw: rolling origins say more.",
+        fitted=_span(past),
+        tested=_span(later),
+    )
     return _run([(past, later)], models, level, options, progress, note, hold_out=True)
 
 
@@ -81,16 +94,28 @@ def rolling_backtest(
         past = table.select(years=(starts[0] if window is None else origin - window + 1, origin))
         splits.append((past, table.select(years=(following, max(origin + horizon, following)))))
     years = ", ".join(past.periods.labels[-1] for past, _ in splits)
-    note = f"The origins, or last years fitted, are {years}. Overlapping forecasts are not independent tests."
-    return _run(splits, models, level, options, progress, note, hold_out=False)
+    text = say.plural(
+        "The origin, or last year fitted, is {years}. Overlapping forecasts are not independent tests.",
+        "The origins, or last years fitted, are {years}. Overlapping forecasts are not independent tests.",
+        len(splits),
+        years=years,
+    )
+    return _run(splits, models, level, options, progress, say.note("rolling-origins", text), hold_out=False)
 
 
 def _starts(table: Table) -> tuple[int, ...]:
     if not isinstance(table, Table):
-        raise DataError("A backtest is of one table. Choose it first, as in data.select(sex='female').")
+        raise DataError(
+            say.error("not-a-table", "A backtest is of one table. Choose it first, as in data.select(sex='female').")
+        )
     if len(table.periods) <= FEWEST_VALUES:
         raise DataError(
-            f"A backtest needs at least {FEWEST_VALUES + 1} periods and has {len(table.periods)}. Use more."
+            say.error(
+                "too-few-to-backtest",
+                "A backtest needs at least {needed} periods and has {count}. Use more.",
+                needed=FEWEST_VALUES + 1,
+                count=len(table.periods),
+            )
         )
     return table.periods.starts
 
@@ -98,9 +123,16 @@ def _starts(table: Table) -> tuple[int, ...]:
 def _places(table: Table, origins: int | Sequence[int], horizon: int) -> list[int]:
     starts = table.periods.starts
     if isinstance(origins, Sequence | np.ndarray) and not isinstance(origins, str):
-        places = sorted({table.periods.index(whole("An origin", year, 0, 9999)) for year in origins})
+        places = sorted({table.periods.index(whole(say.text("An origin"), year, 0, 9999)) for year in origins})
         if not 0 < len(places) <= MAX_ORIGINS or places[-1] == len(starts) - 1:
-            raise DataError(f"Give from 1 to {MAX_ORIGINS} origins, all before the last period, {starts[-1]}.")
+            raise DataError(
+                say.error(
+                    "bad-origins",
+                    "Give from 1 to {most} origins, all before the last period, {last}.",
+                    most=MAX_ORIGINS,
+                    last=starts[-1],
+                )
+            )
         return places
     first = max((len(starts) - 1) // 2, FEWEST_VALUES - 1)
     full = [place for place in range(first, len(starts) - 1) if starts[place] + horizon <= starts[-1]]
@@ -114,7 +146,7 @@ def _run(
     level: float,
     options: dict[str, Any],
     progress: Progress | None,
-    note: str,
+    note: Message,
     *,
     hold_out: bool,
 ) -> Backtest:
@@ -138,25 +170,45 @@ def _run(
             ages[name] = _ages(splits[0][0], frame := pd.concat(rows))
             frames.append(frame)
         except DataError as error:
-            failures[name] = str(error)
-    reasons = [f"{titles[name]} could not be tested. {reason}" for name, reason in failures.items()]
+            failures[name] = error.message
+    reasons = [
+        say.note("model-not-tested", "{model} could not be tested. {reason}", model=titles[name], reason=reason)
+        for name, reason in failures.items()
+    ]
+    if not names:
+        raise DataError(say.error("no-models", "Name at least one model to test, such as ['lc', 'ensemble']."))
     if not frames:
-        raise DataError(" ".join(reasons[:3]) or "Name at least one model to test, such as ['lc', 'ensemble'].")
+        raise DataError(say.error("no-model-tested", say.joined(reasons[:3])))
     notes = [note, *reasons]
     if len(set(ages.values())) > 1:
-        notes.append("Each model is scored on the ages that it covers. Compare only those that cover the same ages.")
+        notes.append(
+            say.note(
+                "ages-differ",
+                "Each model is scored on the ages that it covers. Compare only those that cover the same ages.",
+            )
+        )
     if shocks := [year for year in settings.shocks if any(shock_periods(part, [year]) for part in sum(splits, ()))]:
-        notes.append(f"Shock years are neither fitted nor scored: {year_ranges(shocks)}.")
+        notes.append(
+            say.note(
+                "shocks-not-scored", "Shock years are neither fitted nor scored: {years}.", years=year_ranges(shocks)
+            )
+        )
     origins = tuple(past.periods.starts[-1] for past, _ in splits)
     return Backtest(pd.concat(frames, ignore_index=True)[_COLUMNS], origins, level, ages, failures, tuple(notes))
 
 
-def _ages(table: Table, rows: pd.DataFrame) -> str:
+def _ages(table: Table, rows: pd.DataFrame) -> Message:
     scored = rows.loc[rows["measure"] == "m", "age"]
     if scored.empty:
-        raise DataError("No rate after the origin is left to test on. Mark fewer years as shocks, or fit fewer.")
-    return " to ".join(table.ages.labels[table.ages.index(age)] for age in (scored.min(), scored.max()))
+        raise DataError(
+            say.error(
+                "nothing-to-score",
+                "No rate after the origin is left to test on. Mark fewer years as shocks, or fit fewer.",
+            )
+        )
+    return from_to(*(table.ages.labels[table.ages.index(age)] for age in (scored.min(), scored.max())))
 
 
 def _span(table: Table) -> str:
-    return " to ".join(dict.fromkeys((table.periods.labels[0], table.periods.labels[-1])))
+    labels = table.periods.labels
+    return from_to(labels[0], labels[-1]) if labels[1:] else labels[0]

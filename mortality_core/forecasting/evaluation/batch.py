@@ -1,5 +1,6 @@
 """One model fitted, backtested and forecast for every population and sex of a dataset."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from mortality_core.data.arrays import Progress
 from mortality_core.data.conversion import SEXES
 from mortality_core.data.dataset import Dataset
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
 from mortality_core.forecasting.evaluation.backtests import backtest
 from mortality_core.forecasting.fitting import FIT_OPTIONS, fit
@@ -19,18 +21,22 @@ from mortality_core.forecasting.projecting import forecast
 from mortality_core.forecasting.settings import MAX_HORIZON, Settings, choice, whole
 from mortality_core.lifetable import indicators
 from mortality_core.models.declarations import declaration
+from mortality_core.models.texts import from_to, in_one_cell
 
 INDICATORS = ("e0", "e65", "gini0")
 _FAN = {"median": "forecast", "lower95": "lower95", "upper95": "upper95"}
 _SCORES = ("error", "coverage", "e0_error", "e0_coverage")
 _COLUMNS = {
-    **dict.fromkeys(("population", "sex", "status", "ages"), "str"),
+    **dict.fromkeys(("population", "sex", "status"), "str"),
+    "ages": "object",
     **dict.fromkeys(("first_year", "last_year", "forecast_year"), "Int64"),
     **{f"{name}_{figure}": "float64" for name in INDICATORS for figure in ("observed", *_FAN.values())},
     **{f"backtest_{score}": "float64" for score in _SCORES},
     **dict.fromkeys(("deviance", "bic"), "float64"),
-    **dict.fromkeys(("problem", "notes"), "str"),
+    **dict.fromkeys(("problem", "notes"), "object"),
 }
+_NO_BACKTEST = "no backtest"  # not shown
+_NOTHING = say.joined(())
 Row = dict[str, Any]
 
 
@@ -40,24 +46,36 @@ class Batch:
 
     `status` is "done", "no backtest" or "failed", and `problem` says why. e0, e65 and gini0 each have `_observed` in
     `last_year`, and `_forecast` (the median), `_lower95` and `_upper95` in `forecast_year`. The `backtest_` columns
-    are those of `Backtest.summary`. The column `notes` holds what the fit and the forecast said of that row; the
-    field `notes` is about the whole dataset.
+    are those of `Backtest.summary`. The column `notes` holds what the fit and the forecast said of that row, as one
+    message with the gravest of their severities; the field `notes` is about the whole dataset.
     """
 
     frame: pd.DataFrame
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Batch: {self.summary}>"
 
     @property
-    def summary(self) -> str:
+    def summary(self) -> Message:
         """One sentence on how the rows fared."""
-        counts = self.frame["status"].value_counts()
-        outcomes = {"done": "done", "no backtest": "forecast without a backtest", "failed": "failed"}
-        fared = ", ".join(f"{counts[status]:,} {words}" for status, words in outcomes.items() if status in counts)
-        populations = self.frame["population"].nunique()
-        return f"{populations:,} population{'s' * (populations != 1)} in {len(self.frame):,} series: {fared or 'none'}."
+        counts = Counter(self.frame["status"])
+        outcomes = [
+            say.plural("{count:,} done", "{count:,} done", counts["done"]),
+            say.plural(
+                "{count:,} forecast without a backtest", "{count:,} forecast without a backtest", counts[_NO_BACKTEST]
+            ),
+            say.plural("{count:,} failed", "{count:,} failed", counts["failed"]),
+        ]
+        sizes = {
+            "populations": say.plural(
+                "{count:,} population", "{count:,} populations", self.frame["population"].nunique()
+            ),
+            "series": say.plural("{count:,} series", "{count:,} series", len(self.frame)),
+        }
+        if fared := say.joined((each for each in outcomes if each.values["count"]), ", "):
+            return say.text("{populations} in {series}: {outcomes}.", outcomes=fared, **sizes)
+        return say.text("{populations} in {series}: none.", **sizes)
 
     def join(self, *others: "Batch") -> "Batch":
         """The parts of a batch, put together in order."""
@@ -90,11 +108,13 @@ def batch(
     [['female', 'done', 2022], ['male', 'done', 2022]]
     """
     if not isinstance(data, Dataset):
-        raise DataError("A batch is of a whole dataset. Give the result of read(), not a table.")
+        raise DataError(
+            say.error("not-a-dataset", "A batch is of a whole dataset. Give the result of read(), not a table.")
+        )
     fit_options = {name: options.pop(name) for name in FIT_OPTIONS if name in options}
     plan = _Plan(model, ages, years, open_age, horizon, train, fit_options, options | {"paths": paths})
-    count = whole("The number of parts", part[1], 1, 10_000)
-    place = whole("The part", part[0], 0, count - 1)
+    count = whole(say.text("The number of parts"), part[1], 1, 10_000)
+    place = whole(say.text("The part"), part[0], 0, count - 1)
     wanted = _series(data, sexes)
     share = wanted[len(wanted) * place // count : len(wanted) * (place + 1) // count]
     rows = []
@@ -102,7 +122,8 @@ def batch(
         rows.append(plan.row(data, population, sex))
         if progress:
             progress(len(rows) / len(share))
-    return Batch(pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS), data.notes)
+    frame = pd.DataFrame(rows, columns=list(_COLUMNS), dtype=object).astype(_COLUMNS)
+    return Batch(frame, tuple(map(say.verbatim, data.notes)))
 
 
 def _series(data: Dataset, sexes: Sequence[str] | None) -> list[tuple[str, str]]:
@@ -129,16 +150,20 @@ class _Plan:
         Settings.of(**self.forecast_options)
         whole("horizon", self.horizon, 1, MAX_HORIZON)
         if not isinstance(self.train, Real) or not 0 < self.train < 1:
-            raise DataError(f"train is {self.train!r}. Give a share between 0 and 1, such as 0.75.")
+            raise DataError(
+                say.error(
+                    "bad-train", "train is {value}. Give a share between 0 and 1, such as 0.75.", value=repr(self.train)
+                )
+            )
 
     def row(self, data: Dataset, population: str, sex: str) -> Row:
-        row: Row = {"population": population, "sex": sex, "status": "failed", "problem": "", "notes": ""}
+        row: Row = {"population": population, "sex": sex, "status": "failed", "problem": _NOTHING, "notes": _NOTHING}
         with _recording(row):
             table = self._table(data, population, sex)
             row |= {"first_year": table.periods.starts[0], "last_year": table.periods.starts[-1]}
             observed = indicators(table, INDICATORS).iloc[-1]
             row |= {f"{name}_observed": observed[name] for name in INDICATORS}
-            row |= self._forecast(table, data.notes) | {"status": "no backtest"}
+            row |= self._forecast(table, data.notes) | {"status": _NO_BACKTEST}
             row |= self._scores(table) | {"status": "done"}
         return row
 
@@ -151,15 +176,17 @@ class _Plan:
     def _forecast(self, table: Table, said: tuple[str, ...]) -> Row:
         fitted = fit(table, self.model, **self.fit_options)
         if not fitted.converged:
-            raise DataError("The fit has not converged. Choose a simpler model, or other ages or years.")
+            raise DataError(
+                say.error("not-converged", "The fit has not converged. Choose a simpler model, or other ages or years.")
+            )
         ahead = forecast(fitted, self.horizon, **self.forecast_options)
         notes = dict.fromkeys((*table.notes, *fitted.notes, *ahead.notes))
         row: Row = {
-            "ages": f"{ahead.ages.labels[0]} to {ahead.ages.labels[-1]}",
+            "ages": from_to(ahead.ages.labels[0], ahead.ages.labels[-1]),
             "forecast_year": ahead.periods.starts[-1],
             "deviance": fitted.deviance,
             "bic": fitted.bic,
-            "notes": " ".join(note for note in notes if note not in said),
+            "notes": in_one_cell([note for note in notes if note not in said], " "),
         }
         for name in INDICATORS:
             last = ahead.indicator(name, [95]).iloc[-1]
@@ -177,6 +204,10 @@ def _recording(row: Row) -> Iterator[None]:
     try:
         yield
     except DataError as error:
-        row["problem"] = str(error)
+        row["problem"] = error.message
     except Exception as error:
-        row["problem"] = f"An unexpected {type(error).__name__} arose. Run this population alone to see where."
+        row["problem"] = say.error(
+            "unexpected-error",
+            "An unexpected {kind} arose. Run this population alone to see where.",
+            kind=type(error).__name__,
+        )

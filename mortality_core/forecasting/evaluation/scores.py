@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from mortality_core.data.messages import Message, say
 from mortality_core.forecasting.settings import choice
 from mortality_core.models import MODELS
 
@@ -24,9 +25,9 @@ class Backtest:
     values: pd.DataFrame
     origins: tuple[int, ...]
     level: float
-    ages: dict[str, str]
-    failures: dict[str, str]
-    notes: tuple[str, ...] = ()
+    ages: dict[str, Message]
+    failures: dict[str, Message]
+    notes: tuple[Message, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Backtest: {self.verdict}>"
@@ -51,7 +52,7 @@ class Backtest:
         summary = self._accuracy(["model"], "m")
         for name in ("e0", "e65"):
             summary = summary.join(self._accuracy(["model"], name)[["error", "coverage"]].add_prefix(f"{name}_"))
-        summary.insert(0, "ages", summary.index.map(self.ages))
+        summary.insert(0, "ages", pd.Series(self.ages, dtype=object))
         return summary.sort_values(["cells", "ages", "error"], ascending=[False, True, True]).reset_index()
 
     def by(self, what: str) -> pd.DataFrame:
@@ -64,24 +65,21 @@ class Backtest:
         return self.values[self.values["measure"] == measure].reset_index(drop=True)
 
     @property
-    def verdict(self) -> str:
+    def verdict(self) -> Message:
         """One sentence on which model did best here, and how far to trust its bands."""
         summary = self.summary
         rivals = summary[summary["ages"] == summary["ages"].iloc[0]]
-        best, titles = rivals.iloc[0], [MODELS[name].title for name in rivals["model"]]
-        among = "" if len(rivals) == len(summary) else f" of the models for ages {best['ages']}"
-        if len(rivals) == 1:
-            opening = f"{titles[0]} had"
-        else:
-            close = rivals["error"].iloc[1] < best["error"] * (1 + _CLOSE)
-            opening = f"{titles[0]} did best here{among}{f', just ahead of {titles[1]}' * int(close)}, with"
+        best, level = rivals.iloc[0], self.level
+        clauses = {"errors": _errors(rivals, len(rivals) == len(summary)), "bands": _trust(best["coverage"], level)}
         shares = {name: best[f"{name}_coverage"] for name in ("e0", "e65")}
-        poor = [f"{share:.0%} of {name}" for name, share in shares.items() if share < self.level / 100 - _POOR]
-        caveat = f" (they held only {' and '.join(poor)})" if poor else ""
-        return (
-            f"{opening} death rates off by about {np.expm1(best['error']):.0%} on average; its {self.level:g}% bands "
-            f"held {best['coverage']:.0%} of them, so {_trust(best['coverage'], self.level / 100)}{caveat}."
-        )
+        poor = [
+            say.text("{share:.0%} of {indicator}", share=share, indicator=name)
+            for name, share in shares.items()
+            if share < level / 100 - _POOR
+        ]
+        if poor:
+            return say.text("{errors}; {bands} (they held only {shares}).", shares=say.listing(poor), **clauses)
+        return say.text("{errors}; {bands}.", **clauses)
 
     def _accuracy(self, keys: list[str], measure: str) -> pd.DataFrame:
         rows = self.values[(self.values["measure"] == measure) & (self.values["sample"] == "validation")]
@@ -95,11 +93,47 @@ class Backtest:
         return groups[["error", "coverage"]].mean().assign(cells=groups.size())
 
 
-def _trust(coverage: float, level: float) -> str:
+def _errors(rivals: pd.DataFrame, are_all: bool) -> Message:
+    """Which of the models for the same ages did best, and how well. `are_all` says that no other was tested."""
+    best, titles = rivals.iloc[0], [MODELS[name].title for name in rivals["model"]]
+    values = {"model": titles[0], "error": np.expm1(best["error"])}
+    if len(rivals) == 1:
+        return say.text("{model} had death rates off by about {error:.0%} on average", **values)
+    if not are_all:
+        values["ages"] = best["ages"]
+    if rivals["error"].iloc[1] < best["error"] * (1 + _CLOSE):
+        values["second"] = titles[1]
+        if are_all:
+            return say.text(
+                "{model} did best here, just ahead of {second}, with death rates off by about {error:.0%} on average",
+                **values,
+            )
+        return say.text(
+            "{model} did best here of the models for ages {ages}, just ahead of {second}, with death rates off by "
+            "about {error:.0%} on average",
+            **values,
+        )
+    if are_all:
+        return say.text("{model} did best here, with death rates off by about {error:.0%} on average", **values)
+    return say.text(
+        "{model} did best here of the models for ages {ages}, with death rates off by about {error:.0%} on average",
+        **values,
+    )
+
+
+def _trust(coverage: float, percent: float) -> Message:
     """By how many more values fell outside the band than it promised. Misses come in runs, so the limits are loose."""
+    level, values = percent / 100, {"level": percent, "share": coverage}
     excess = (1 - coverage) / (1 - level)
     if excess > 3 or coverage < level - 0.2:
-        return "do not trust them: they are far too narrow"
+        return say.text(
+            "its {level:g}% bands held {share:.0%} of them, so do not trust them: they are far too narrow", **values
+        )
     if excess > 1.7 or coverage < level - 0.1:
-        return "treat them as somewhat too narrow"
-    return "they can be trusted, and may be wider than needed" if excess < 0.4 else "they can be taken as stated"
+        return say.text("its {level:g}% bands held {share:.0%} of them, so treat them as somewhat too narrow", **values)
+    if excess < 0.4:
+        return say.text(
+            "its {level:g}% bands held {share:.0%} of them, so they can be trusted, and may be wider than needed",
+            **values,
+        )
+    return say.text("its {level:g}% bands held {share:.0%} of them, so they can be taken as stated", **values)

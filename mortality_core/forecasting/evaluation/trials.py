@@ -9,6 +9,7 @@ import pandas as pd
 from mortality_core.data.arrays import Floats, ratio
 from mortality_core.data.conversion import qx_from_mx
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.data.table import Table
 from mortality_core.forecasting.fans import quantiles
 from mortality_core.forecasting.fitting import fit_part, shock_periods
@@ -38,7 +39,14 @@ def trial(
     options = {name: value for name, value in fit_options.items() if _OWNERS.get(name, model) == model}
     fit = fit_part(past, model, options, settings.shocks)
     if not fit.converged:
-        raise DataError(f"It did not converge on {past.periods.labels[0]} to {past.periods.labels[-1]}.")
+        raise DataError(
+            say.error(
+                "not-converged",
+                "It did not converge on {first} to {last}.",
+                first=past.periods.labels[0],
+                last=past.periods.labels[-1],
+            )
+        )
     forecast = forecast_periods(fit, later.periods, replace(settings, shocks=()))
     later = later.select(ages=(forecast.ages.starts[0], forecast.ages.starts[-1]))
     rows = _validation(forecast, later, level, indicators)

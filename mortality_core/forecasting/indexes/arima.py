@@ -9,6 +9,7 @@ import numpy as np
 
 from mortality_core.data.arrays import Floats, Ints
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.forecasting.indexes.arma import Differences, coefficients, maximise, scaled_residuals
 
 MAX_ORDER = 5
@@ -46,9 +47,13 @@ class Arima:
         return -2 * self.log_likelihood + (self.n_coefficients + 1) * math.log(self.size)
 
     @property
-    def title(self) -> str:
-        suffix = (" with a mean", " with drift")[self.d] if self.constant else ""
-        return "ARIMA({}, {}, {})".format(*self.order) + suffix
+    def title(self) -> Message:
+        p, d, q = self.order
+        if not self.constant:
+            return say.text("ARIMA({p}, {d}, {q})", p=p, d=d, q=q)
+        if d == 0:
+            return say.text("ARIMA({p}, {d}, {q}) with a mean", p=p, d=d, q=q)
+        return say.text("ARIMA({p}, {d}, {q}) with drift", p=p, d=d, q=q)
 
 
 def fit_arima(values: Floats, steps: Ints, order: tuple[int, int, int], constant: bool) -> Arima:
@@ -56,8 +61,20 @@ def fit_arima(values: Floats, steps: Ints, order: tuple[int, int, int], constant
     p, d, q = order
     if len(values) < (needed := p + d + q + constant + 1):
         raise DataError(
-            f"An ARIMA({p}, {d}, {q}) needs at least {needed} values and there are {len(values)}. "
-            "Lower the order, or use more years."
+            say.error(
+                "order-too-high",
+                say.plural(
+                    "An ARIMA({p}, {d}, {q}) needs at least {needed} values and there is {count}. Lower the order, or "
+                    "use more years.",
+                    "An ARIMA({p}, {d}, {q}) needs at least {needed} values and there are {count}. Lower the order, or "
+                    "use more years.",
+                    len(values),
+                    p=p,
+                    d=d,
+                    q=q,
+                    needed=needed,
+                ),
+            )
         )
     search = _Search(values, steps, d, tolerance=1e-10)
     starts = [(0.0, 0.0), (0.8, 0.0), (0.8, 0.8), (-0.5, -0.5)] if q else [(0.0, 0.0)]

@@ -8,6 +8,7 @@ import pandas as pd
 
 from mortality_core.data.arrays import Floats
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.forecasting.indexes.arima import kpss_lags
 
 LEAST_VALUES = 8
@@ -15,19 +16,25 @@ _FEW_VALUES = 20
 _LEVEL = 0.05
 # What each test says when its p-value is below the level, and when it is not.
 _READINGS = {
-    "ADF": ("A unit root is rejected: it returns to a level.", "A unit root is not rejected: it may wander for good."),
-    "KPSS": ("A steady level is rejected: it trends or wanders.", "A steady level is not rejected."),
+    "ADF": (
+        say.text("A unit root is rejected: it returns to a level."),
+        say.text("A unit root is not rejected: it may wander for good."),
+    ),
+    "KPSS": (
+        say.text("A steady level is rejected: it trends or wanders."),
+        say.text("A steady level is not rejected."),
+    ),
     "Jarque-Bera": (
-        "They are not normal. Look for shock years; the outer bands may be too narrow.",
-        "No sign that they are not normal.",
+        say.text("They are not normal. Look for shock years; the outer bands may be too narrow."),
+        say.text("No sign that they are not normal."),
     ),
     "Ljung-Box": (
-        "They are autocorrelated: the model misses a pattern. Try an ARIMA, or another order.",
-        "No sign of autocorrelation.",
+        say.text("They are autocorrelated: the model misses a pattern. Try an ARIMA, or another order."),
+        say.text("No sign of autocorrelation."),
     ),
     "Breusch-Pagan": (
-        "Their variance changes with time, so the bands may not suit the recent years. Try fewer years.",
-        "No sign that their variance changes with time.",
+        say.text("Their variance changes with time, so the bands may not suit the recent years. Try fewer years."),
+        say.text("No sign that their variance changes with time."),
     ),
 }
 
@@ -38,7 +45,7 @@ class Diagnostics:
 
     tests: pd.DataFrame
     correlations: pd.DataFrame
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
 
 def diagnose(values: Floats, changes: Floats, residuals: Floats, n_coefficients: int) -> Diagnostics:
@@ -47,18 +54,35 @@ def diagnose(values: Floats, changes: Floats, residuals: Floats, n_coefficients:
     `n_coefficients` counts the AR and MA terms, which the Ljung-Box test loses as degrees of freedom.
     """
     if len(values) < LEAST_VALUES:
-        raise DataError(f"The tests need at least {LEAST_VALUES} periods and the index has {len(values)}. Use more.")
+        raise DataError(
+            say.error(
+                "too-few-to-test",
+                "The tests need at least {needed} periods and the index has {count}. Use more.",
+                needed=LEAST_VALUES,
+                count=len(values),
+            )
+        )
     if np.ptp(residuals) <= 1e-9 * np.abs(values).max():
-        raise DataError("The model fits the index exactly, which leaves nothing to test.")
+        raise DataError(say.error("exact-fit", "The model fits the index exactly, which leaves nothing to test."))
     rows = [*_stationarity("index", values), *_stationarity("changes", changes)]
     rows += _residual_tests(residuals, n_coefficients)
     tests = pd.DataFrame(rows, columns=["test", "series", "statistic", "p_value"])
-    tests["reading"] = [_READINGS[test][0 if p < _LEVEL else 1] for test, _, _, p in rows]
+    tests["reading"] = pd.Series([_READINGS[test][0 if p < _LEVEL else 1] for test, _, _, p in rows], dtype=object)
     named = {"index": values, "changes": changes, "residuals": residuals}
     correlations = pd.concat([_correlations(name, series) for name, series in named.items()], ignore_index=True)
-    notes = ["Readings are at the 5% level. KPSS p-values come from a table that ends at 0.01 and 0.1."]
+    notes = [
+        say.note(
+            "test-level", "Readings are at the 5% level. KPSS p-values come from a table that ends at 0.01 and 0.1."
+        )
+    ]
     if len(values) < _FEW_VALUES:
-        notes.append(f"With only {len(values)} periods the tests are weak: finding nothing says little.")
+        notes.append(
+            say.note(
+                "weak-tests",
+                "With only {periods} periods the tests are weak: finding nothing says little.",
+                periods=len(values),
+            )
+        )
     return Diagnostics(tests, correlations, tuple(notes))
 
 

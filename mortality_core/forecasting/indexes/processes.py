@@ -7,6 +7,7 @@ import pandas as pd
 
 from mortality_core.data.arrays import Bools, Floats, Ints
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.data.periods import Periods
 from mortality_core.forecasting.fans import LEVELS, Levels, fan
 from mortality_core.forecasting.indexes.arima import Arima, auto_arima, fit_arima, standard_errors
@@ -29,7 +30,7 @@ class Index:
     """
 
     name: str
-    title: str
+    title: Message
     history: pd.Series
     residuals: pd.Series
     coefficients: pd.DataFrame
@@ -91,14 +92,23 @@ def project(
     values, years = series[known], np.array(past.starts)[known]
     if len(values) < FEWEST_VALUES:
         raise DataError(
-            f"A forecast needs at least {FEWEST_VALUES} values of {name}, to measure how it varies, and there are "
-            f"{len(values)}. Use more years, or mark fewer as shocks."
+            say.error(
+                "too-few-index-values",
+                say.plural(
+                    "A forecast needs at least {needed} values of {index}, to measure how it varies, and there is "
+                    "{count}. Use more years, or mark fewer as shocks.",
+                    "A forecast needs at least {needed} values of {index}, to measure how it varies, and there are "
+                    "{count}. Use more years, or mark fewer as shocks.",
+                    len(values),
+                    needed=FEWEST_VALUES,
+                    index=name,
+                ),
+            )
         )
     arima, rows = None, {}
     if process == "random_walk":
         step, predictor = 1, random_walk(past.midpoints[known], future.midpoints, settings.drift_window)
-        span = round(predictor.constant_sd**-2)
-        title = f"Random walk with the drift of {'all' if span >= years[-1] - years[0] else f'the last {span}'} years"
+        title = _walk_title(round(predictor.constant_sd**-2), years)
     else:
         step, (steps, ahead) = grid(years, np.array(future.starts))
         if isinstance(process, Arima) and step != grid(years)[0]:
@@ -126,6 +136,14 @@ def project(
         arima=arima,
     )
     return Projection(index, predictor, known)
+
+
+def _walk_title(span: int, years: Ints) -> Message:
+    if span >= years[-1] - years[0]:
+        return say.text("Random walk with the drift of all years")
+    return say.plural(
+        "Random walk with the drift of the last year", "Random walk with the drift of the last {count} years", span
+    )
 
 
 @dataclass(frozen=True, eq=False)

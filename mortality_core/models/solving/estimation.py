@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mortality_core.data.arrays import Floats
+from mortality_core.data.messages import Message
 from mortality_core.models.cohorts import cohort_basis, cohort_polynomials
 from mortality_core.models.declarations import FADING, FREE, MODELS, Model
 from mortality_core.models.likelihoods import Observations
@@ -28,7 +29,7 @@ class Estimate:
     converged: bool
     score: float
     steps: int
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     @classmethod
     def of(cls, solution: Solution) -> "Estimate":
