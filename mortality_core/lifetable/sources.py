@@ -57,7 +57,7 @@ def rates_of(source: Source) -> Table | Simulated:
 def warnings_of(source: Source) -> tuple[Message, ...]:
     """The source's own warnings, which hold for whatever is computed from it."""
     notes: tuple[str, ...] = getattr(source, "notes", ())
-    return tuple(note for note in map(say.verbatim, notes) if note.severity == "warning" or "not converged" in note)
+    return tuple(note for note in map(say.verbatim, notes) if note.severity == "warning")
 
 
 def schedules_of(source: Source, infant_rule: str, closure: str, periods: slice | list[int] | None = None) -> Schedules:

@@ -34,7 +34,7 @@ def test_an_absent_indicator_has_a_coded_reason(adults):
 
 
 def test_warnings_are_inherited_by_severity_and_not_by_wording(adults):
-    notes = (say.error("not-converged", "Still moving."), say.note("other", "Warning: only in words."))
+    notes = (say.error("not-converged", "Still moving."), say.note("other", "Warning: it has not converged."))
     found = codes(mc.life_table(replace(adults, notes=notes)).notes)
     assert "not-converged" in found and "other" not in found
 
