@@ -7,14 +7,16 @@ import shlex
 import sys
 from typing import Any
 
+from mortality_core.data.checks import Check
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.reading import AmbiguityError, Question, read
 from mortality_core.reading.decisions.hints import PREPARING, READING, Hint
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="CSV, text, xlsx, xls, ods, gzip or zip")
-    for title, listed in (("reading", READING), ("preparing", PREPARING)):
+    parser.add_argument("files", nargs="+", metavar="FILE", help=say.text("CSV, text, xlsx, xls, ods, gzip or zip"))
+    for title, listed in ((say.text("reading"), READING), (say.text("preparing"), PREPARING)):
         group = parser.add_argument_group(title)
         for name, hint in listed.items():
             if hint.kind is bool:
@@ -29,15 +31,14 @@ def run(arguments: argparse.Namespace) -> int:
         dataset = read(*arguments.files, **hints(arguments))
         frame = dataset.to_frame()
     except AmbiguityError as error:
-        print(f"{error.question.text} Answer with {_example(error.question)}", file=sys.stderr)
+        print(say.joined([error.question.text, _advice(error.question)]), file=sys.stderr)
         return 2
     except DataError as error:
-        print(error, file=sys.stderr)
+        print(error.message, file=sys.stderr)
         return 2
     for check in dataset.checks:
         if check.status != "passed":
-            whose = f"{check.population}: " if check.population and check.status == "noted" else ""
-            print(f"{check.status.capitalize()}: {whose}{check.text}", file=sys.stderr)
+            print(_finding(check), file=sys.stderr)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     try:
@@ -62,8 +63,12 @@ def hints(arguments: argparse.Namespace) -> dict[str, Any]:
         elif len(given) == 1:
             chosen[name] = given[0]
         else:
-            advice = f"Write each as {_placeholder(hint)}" if hint.keyed else "Give it once"
-            raise DataError(f"{_flag(name)} is given {len(given)} times. {advice}.")
+            text = say.plural(
+                "{flag} is given {count} time.", "{flag} is given {count} times.", len(given), flag=_flag(name)
+            )
+            by_key = say.text("Write each as {form}.", form=_placeholder(hint))
+            advice = by_key if hint.keyed else say.text("Give it once.")
+            raise DataError(say.error("flag-repeated", say.joined([text, advice])))
     return chosen
 
 
@@ -72,15 +77,24 @@ def _flag(name: str) -> str:
 
 
 def _placeholder(hint: Hint) -> str:
-    key = hint.keyed.split(" ")[0].upper()
+    key = hint.keyed.split("/")[0].upper()
     return f"{key}=VALUE" if key in ("HEADING", "LABEL") else f"[{key}=]VALUE" if key else "VALUE"
 
 
-def _help(hint: Hint) -> str:
-    return hint.help + (f": {', '.join(hint.choices)}" if hint.choices else "")
+def _help(hint: Hint) -> Message:
+    return say.joined([hint.help, ", ".join(hint.choices)], ": ")
 
 
-def _example(question: Question) -> str:
+def _finding(check: Check) -> Message:
+    if check.status == "refused":
+        return say.text("Refused: {finding}", finding=check.text)
+    finding = say.about(check.population, check.text) if check.population else check.text
+    return say.text("Noted: {finding}", finding=finding)
+
+
+def _advice(question: Question) -> Message:
     values = [str(value) for value, _ in question.choices] or [question.hint.upper()]
     flag = f"{_flag(question.hint)} {shlex.quote(values[0] if question.key is None else f'{question.key}={values[0]}')}"
-    return flag + (f" (or {', '.join(values[1:])})" if values[1:] else "")
+    if values[1:]:
+        return say.text("Answer with {example} (or {others})", example=flag, others=", ".join(values[1:]))
+    return say.text("Answer with {example}", example=flag)

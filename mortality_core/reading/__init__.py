@@ -1,4 +1,19 @@
-"""From the bytes of users' files to a Dataset. reader.py lists the steps."""
+"""From the bytes of users' files to a Dataset. Start at reader.py, which calls the stages in order:
+
+    files/      bytes: paths, archives, encodings and limits on size        -> File
+    cells/      delimited text, aligned text and workbooks; decimal marks   -> Sheet
+    layout/     the tables in a sheet, their titles, each column's role     -> Block, Titles, Column
+    meaning/    each figure's population, sex, year, age and measure        -> Facts
+    assembly/   all tables merged, in plain units, deaths beside exposures  -> the cells of a Dataset
+
+A stage imports only those above it, and two folders that all of them share:
+
+    vocabulary/ what one word, number, age label or date means, in each language
+    decisions/  the user's hints, open questions, and the ledger of what was assumed, noted or refused
+
+report.py holds what `examine` shows of a reading. rows.py is the short way, through files/ and cells/ alone, for small
+tables that are not datasets.
+"""
 
 from mortality_core.reading.decisions.hints import AFTER_READING as AFTER_READING
 from mortality_core.reading.decisions.hints import HINTS as HINTS
@@ -9,4 +24,4 @@ from mortality_core.reading.reader import examine, read
 from mortality_core.reading.report import Preview as Preview
 from mortality_core.reading.report import Reading
 
-__all__ = ["AmbiguityError", "File", "Question", "Reading", "examine", "read"]
+__all__ = ["AmbiguityError", "File", "Question", "Reading", "examine", "read"]  # not shown

@@ -10,6 +10,7 @@ import pandas as pd
 from mortality_core.data.checks import Check
 from mortality_core.data.dataset import PROJECTIONS, Dataset
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.data.plausibility import plausibility
 from mortality_core.reading.assembly import age_groups, merging, units
 from mortality_core.reading.assembly.joining import cells_from, prefer_counts
@@ -18,8 +19,9 @@ from mortality_core.reading.assembly.preparing import prepare
 from mortality_core.reading.assembly.projections import first_projected_year
 from mortality_core.reading.assembly.survivors import from_life_table
 from mortality_core.reading.cells.sheets import Sheet, sheets_of
+from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.hints import HINTS, checked
-from mortality_core.reading.decisions.ledger import Ledger, listing
+from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.decisions.questions import AmbiguityError
 from mortality_core.reading.files.loading import File, NoTableError, Source, load, unpack
 from mortality_core.reading.files.streaming import load_population
@@ -57,9 +59,9 @@ def examine(*files: Source, **hints: Any) -> Reading:
         ledger.hints = checked(hints)
         dataset = _read(files, ledger, trace)
     except AmbiguityError as error:
-        question, problem = error.question, str(error)
+        question, problem = error.question, error.message
     except DataError as error:
-        problem = str(error)
+        problem = error.message
     settled = tuple(each for each in ledger.questions.values() if each.answer is not None)
     checks = dataset.checks if dataset else tuple(ledger.checks)
     values = None if trace.facts is None else values_of(trace.facts)
@@ -68,16 +70,26 @@ def examine(*files: Source, **hints: Any) -> Reading:
 
 def _read(sources: Sequence[Source], ledger: Ledger, trace: Trace) -> Dataset:
     if not sources:
-        raise DataError("Give at least one file.")
+        raise DataError(say.error("no-files", "Give at least one file."))
     tables = [table for file in _load(sources, ledger) for table in _tables_in(file, ledger, trace)]
     if len(tables) > merging.MAX_TABLES:
-        raise DataError(f"The files hold {len(tables):,} tables. Give at most {merging.MAX_TABLES:,} at a time.")
+        text = say.plural(
+            "The files hold {count:,} table. Give at most {most:,} at a time.",
+            "The files hold {count:,} tables. Give at most {most:,} at a time.",
+            len(tables),
+            most=merging.MAX_TABLES,
+        )
+        raise DataError(say.error("too-many-tables", text))
     _check_keys(ledger, ("columns", "sheets"))
     origins = merging.Origins(tables)
     if not any(len(table.frame) for table in tables):
         source = tables[0].block.sheet.source
         raise DataError(
-            f"{source} holds only totals, or no measure that can be used. Give deaths or rates by age group."
+            say.error(
+                "only-totals",
+                "{source} holds only totals, or no measure that can be used. Give deaths or rates by age group.",
+                source=source,
+            )
         )
     facts = merging.refuse_faults(merging.merge(tables, ledger), origins, ledger)
     facts = merging.refuse_repeats(prefer_counts(facts), origins, ledger)
@@ -124,11 +136,17 @@ def _tables_in(file: File, ledger: Ledger, trace: Trace) -> list[Facts]:
                 passed_over[sheet.source] = error
     if not tables:
         _check_keys(ledger, ("sheets",))
-        raise next(
-            iter(passed_over.values()), DataError(f"{file.name} is empty. Give a table of deaths or rates by age.")
-        )
+        empty = say.error("file-empty", "{file} is empty. Give a table of deaths or rates by age.", file=file.name)
+        raise next(iter(passed_over.values()), DataError(empty))
     if passed_over:
-        ledger.note("Sheets", f"Passed over, for holding no figures by age: {listing(passed_over)}.")
+        ledger.remark(
+            topics.SHEETS,
+            say.note(
+                "sheets-passed-over",
+                "Passed over, for holding no figures by age: {sources}.",
+                sources=say.listing(passed_over, 5),
+            ),
+        )
     return tables
 
 
@@ -141,12 +159,16 @@ def _tables_on(sheet: Sheet, ledger: Ledger, trace: Trace) -> Iterator[Facts]:
         return
     blocks = find_blocks(sheet)
     error = NoTableError(
-        f"{sheet.source} has no rows of figures. Give a header, then rows of ages with deaths or rates."
+        say.error(
+            "no-rows-of-figures",
+            "{source} has no rows of figures. Give a header, then rows of ages with deaths or rates.",
+            source=sheet.source,
+        )
     )
     found = False
     for block in blocks:
         for note in (title for title in block.titles if title.startswith(NOTE)):
-            ledger.note("Source", note.removeprefix(NOTE).strip()[:1000])
+            ledger.remark(topics.SOURCE, say.verbatim(note.removeprefix(NOTE).strip()[:1000]))
         trace.show(block, [])
         columns = columns_of(block, ledger)
         trace.show(block, columns)
@@ -156,8 +178,13 @@ def _tables_on(sheet: Sheet, ledger: Ledger, trace: Trace) -> Iterator[Facts]:
         except NoTableError as failure:
             error = failure
             if block.has_figures.sum() > 3 and len(blocks) > 1:
-                ledger.note(
-                    "Sheets", f"Passed over, for holding no figures by age: {sheet.where(int(block.rows[0]))} on."
+                ledger.remark(
+                    topics.SHEETS,
+                    say.note(
+                        "table-passed-over",
+                        "Passed over, for holding no figures by age: {where} on.",
+                        where=sheet.where(int(block.rows[0])),
+                    ),
                 )
             continue
         trace.show(block, table.columns, table)
@@ -185,28 +212,44 @@ def _check_keys(ledger: Ledger, hints: Sequence[str]) -> None:
                     known = sorted(
                         {name for each, name in ledger.seen_keys if each == hint and ": " not in name and len(name) > 2}
                     )
-                    raise DataError(f"{hint} names {key!r}, which the files lack. Use one of: {listing(known, 12)}.")
-                ledger.note("Hints", f"The hint {hint} for {key!r} applied to nothing.")
+                    raise DataError(
+                        say.error(
+                            "hint-key-absent",
+                            "{hint} names {key!r}, which the files lack. Use one of: {known}.",
+                            hint=hint,
+                            key=key,
+                            known=say.listing(known, 12),
+                        )
+                    )
+                ledger.remark(
+                    topics.HINTS,
+                    say.note("hint-unused", "The hint {hint} for {key!r} applied to nothing.", hint=hint, key=key),
+                )
 
 
 def _dataset(cells: pd.DataFrame, tables: list[Facts], ledger: Ledger) -> Dataset:
     count = cells["population"].nunique()
+    once = say.plural(
+        "The only cell is given once, and no age groups or periods overlap.",
+        "Each of the {count:,} cells is given once, and no age groups or periods overlap.",
+        len(cells),
+    )
     checks = [
-        Check(
-            "passed", "Keys", f"Each of the {len(cells):,} cells is given once, and no age groups or periods overlap."
-        ),
-        Check("passed", "Values", "Every value used is a number of 0 or more."),
+        Check("passed", topics.KEYS, say.note("keys-unique", once)),
+        Check("passed", topics.VALUES, say.note("values-valid", "Every value used is a number of 0 or more.")),
         *(check for check in ledger.checks if check.population not in ledger.refusals),
         *plausibility(cells),
     ]
     checks = [replace(check, population=None) for check in checks] if count == 1 else checks
     projected_from, reason = first_projected_year(cells, tables, ledger)
     if projected_from:
-        text = f"The figures from {projected_from} on are taken to be projections. {reason}"
-        checks.append(Check("noted", PROJECTIONS, text.strip()))
+        text = say.text("The figures from {year} on are taken to be projections.", year=projected_from)
+        checks.append(Check("noted", PROJECTIONS, say.note("projections", say.joined([text, reason]))))
     if ledger.refusals:
-        summary = f"Left out for faults: {listing(name or 'rows that name no population' for name in ledger.refusals)}."
-        checks.append(Check("refused", "Populations", summary))
-    checks += [Check("refused", "Population", text, name) for name, text in ledger.refusals.items()]
+        unnamed = say.text("rows that name no population")
+        names = say.listing((name or unnamed for name in ledger.refusals), 5)
+        summary = say.note("populations-left-out", "Left out for faults: {populations}.", populations=names)
+        checks.append(Check("refused", topics.POPULATIONS, summary))
+    checks += [Check("refused", topics.POPULATION, text, name) for name, text in ledger.refusals.items()]
     notes = tuple(check.text for check in checks if check.status != "passed" and check.population is None)
     return Dataset(cells, notes, tuple(checks), projected_from)

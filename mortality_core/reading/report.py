@@ -8,12 +8,12 @@ import pandas as pd
 from mortality_core.data.checks import Check
 from mortality_core.data.counts import OPEN
 from mortality_core.data.dataset import Dataset
-from mortality_core.reading.cells.sheets import letter
+from mortality_core.data.messages import Message, say
 from mortality_core.reading.decisions.hints import MEASURES, ROLES
 from mortality_core.reading.decisions.questions import Question
 from mortality_core.reading.files.loading import File
 from mortality_core.reading.layout.blocks import Block
-from mortality_core.reading.layout.columns import Column
+from mortality_core.reading.layout.columns import Column, lettered
 from mortality_core.reading.meaning.facts import Facts
 from mortality_core.reading.vocabulary.age_labels import NO_AGE
 
@@ -22,7 +22,10 @@ _ROWS, _COLUMNS, _TABLES_A_FILE = 6, 40, 3
 
 @dataclass(frozen=True)
 class Preview:
-    """The top left corner of one table. `roles` has a question for each column shown, answered with its role."""
+    """The top left corner of one table. `roles` has a question for each column shown, answered with its role.
+
+    `sheet` is the name of its sheet in a workbook, and empty for a text file.
+    """
 
     source: str
     titles: tuple[str, ...]
@@ -31,6 +34,7 @@ class Preview:
     rows: tuple[tuple[str, ...], ...]
     n_rows: int
     n_columns: int
+    sheet: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +48,7 @@ class Reading:
     previews: tuple[Preview, ...]
     settled: tuple[Question, ...]
     question: Question | None
-    problem: str | None
+    problem: Message | None
     checks: tuple[Check, ...]
     values: pd.DataFrame | None
     has_records: bool
@@ -106,12 +110,12 @@ def _preview(block: Block, columns: list[Column], table: Facts | None) -> Previe
     sheet, shown = block.sheet, columns[:_COLUMNS]
     indexes = [column.index for column in shown] or list(range(min(sheet.codes.shape[1], _COLUMNS)))
     header = block.header[-1] if block.header else []
-    headings = [column.name for column in shown] or [header[i] if header else f"column {letter(i)}" for i in indexes]
+    headings = [column.label for column in shown] or [header[i] if header else lettered(i) for i in indexes]
     roles = tuple(
         Question(
             "columns",
             f"{sheet.file}: {each.name}",
-            f"What is {each.name}?",
+            say.note("which-role", "What is {column}?", column=each.label),
             tuple(ROLES.items()),
             _role(each, table),
             not each.given,
@@ -123,7 +127,14 @@ def _preview(block: Block, columns: list[Column], table: Facts | None) -> Previe
     )
     titles = tuple(title[:200] for title in block.titles[:5])
     return Preview(
-        sheet.source, titles, tuple(headings), roles, rows, int(block.has_figures.sum()), len(columns or indexes)
+        sheet.source,
+        titles,
+        tuple(headings),
+        roles,
+        rows,
+        int(block.has_figures.sum()),
+        len(columns or indexes),
+        sheet.name,
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from mortality_core.data.arrays import Floats, Ints
 from mortality_core.data.counts import OPEN
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.reading.cells.sheets import Sheet, sheets_of
 from mortality_core.reading.decisions.hints import checked
 from mortality_core.reading.decisions.ledger import Ledger
@@ -29,7 +30,7 @@ class Rows:
     def rows(self) -> list[list[str]]:
         return [self.sheet.row(row) for row in self.positions.tolist()]
 
-    def where(self, row: int, column: int | None = None) -> str:
+    def where(self, row: int, column: int | None = None) -> Message:
         """File, row and column, for a message."""
         return self.sheet.where(int(self.positions[row]), column)
 
@@ -41,7 +42,14 @@ class Rows:
         codes = self.sheet.codes[self.positions]
         for row in np.flatnonzero(self.sheet.forms[codes[:, column]] == Form.TEXT)[:1]:
             text = self.texts(column)[row]
-            raise DataError(f"{self.where(int(row), column)}: {text!r} is not a number. Correct it, or leave it empty.")
+            raise DataError(
+                say.error(
+                    "not-a-number",
+                    "{where}: {text!r} is not a number. Correct it, or leave it empty.",
+                    where=self.where(int(row), column),
+                    text=text,
+                )
+            )
         return self.sheet.values(codes, self.ledger, counts=True)[:, column]
 
     def sexes(self, column: int) -> list[str | None]:
@@ -62,7 +70,14 @@ class Rows:
         for row, i in enumerate(positions):
             start, end = spans[i]
             if start == UNREADABLE:
-                raise DataError(f"{self.where(row, column)}: {labels[i]!r} is not an age. Write 0, 1-4 or 85+.")
+                raise DataError(
+                    say.error(
+                        "not-an-age",
+                        "{where}: {text!r} is not an age. Write 0, 1-4 or 85+.",
+                        where=self.where(row, column),
+                        text=labels[i],
+                    )
+                )
             end = next((later for later in starts if later > start), OPEN) if end == BARE else end
             ages.append(None if start < 0 else (start, None if end == OPEN else end))
         return ages
@@ -83,4 +98,8 @@ def read_rows(source: Source, **hints: object) -> Rows:
         if len(rows) > 1:
             rows = rows[np.argmax(filled[rows] >= np.median(filled[rows]) - 0.5) :]
             return Rows(sheet, tuple(sheet.row(rows[0])), rows[1:], ledger)
-    raise DataError(f"{file.name} has no table. Give a header with rows under it, in two columns or more.")
+    raise DataError(
+        say.error(
+            "no-table", "{file} has no table. Give a header with rows under it, in two columns or more.", file=file.name
+        )
+    )

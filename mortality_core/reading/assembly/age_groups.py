@@ -11,9 +11,11 @@ from mortality_core.data.ages import age_label
 from mortality_core.data.arrays import Floats, Ints
 from mortality_core.data.counts import OPEN, group_ids
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.reading.assembly.merging import KEYS, Origins, without_refused
-from mortality_core.reading.decisions.hints import AT_RISK
-from mortality_core.reading.decisions.ledger import Ledger, listing
+from mortality_core.reading.decisions import topics
+from mortality_core.reading.decisions.hints import AT_RISK, SEX_NAMES
+from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.meaning.facts import COUNTS
 from mortality_core.reading.vocabulary.age_labels import BARE, REST
 
@@ -43,8 +45,14 @@ def _refuse_numbered_groups(facts: pd.DataFrame, file: str, ledger: Ledger) -> N
         young, old = means.loc[2:8].mean(), means.iloc[-6:].mean()
         if len(means) > 13 and old > 25 * young > 0:
             raise DataError(
-                f"The ages in {file} run from {means.index[0]} to {means.index[-1]}, and look like the numbers of age "
-                "groups. Write the groups as 0, 1-4, 5-9 and so on. If they are ages, give last_age."
+                say.error(
+                    "ages-are-group-numbers",
+                    "The ages in {file} run from {first} to {last}, and look like the numbers of age groups. Write "
+                    "the groups as 0, 1-4, 5-9 and so on. If they are ages, give last_age.",
+                    file=file,
+                    first=means.index[0],
+                    last=means.index[-1],
+                )
             )
 
 
@@ -68,8 +76,15 @@ def _inner_ends(facts: pd.DataFrame, patterns: list[Ints], file: str, ledger: Le
             and facts["value"].iloc[rows.ravel()].notna().any()
         ):
             grid = usual[: usual.index(starts[-1]) + 1] if is_complete else usual
-            where = f"{file} lacks age {listing(absent)} in {facts['year'].iloc[rows[0, 0]]}"
-            ledger.note("Ages", f"{where}. That was taken as a gap; if the groups are wider there, write them as 0-4.")
+            text = say.note(
+                "ages-taken-as-gap",
+                "{file} lacks age {ages} in {year}. That was taken as a gap; "
+                "if the groups are wider there, write them as 0-4.",
+                file=file,
+                ages=say.listing(absent, 5),
+                year=facts["year"].iloc[rows[0, 0]],
+            )
+            ledger.remark(topics.AGES, text)
         ends = dict(zip(grid, _ends(grid, only_deaths=only_deaths), strict=True))
         end[rows] = np.where(end[rows] == BARE, [ends[start] for start in starts], end[rows])
     return end
@@ -156,17 +171,27 @@ def _gather_strays(facts: pd.DataFrame, file: str, ledger: Ledger) -> pd.DataFra
             continue
         if strays.mean() > 0.5:
             raise DataError(
-                f"The ages in {file} ({listing(starts)}) look like each group's last. Write 0-4, 5-9 and so on."
+                say.error(
+                    "ages-are-group-ends",
+                    "The ages in {file} ({ages}) look like each group's last. Write 0-4, 5-9 and so on.",
+                    file=file,
+                    ages=say.listing(starts, 5),
+                )
             )
         if strays.sum() <= 2 and starts[strays].min() > 10 and facts["measure"].iloc[rows[:, 0]].isin(COUNTS).all():
             moved |= set(starts[strays].tolist())
             age[rows[:, strays]] -= 4
     if not moved:
         return facts
-    groups = listing(f"{stray} as {stray - 4}–{stray}" for stray in sorted(moved))
-    ledger.note(
-        "Ages",
-        f"{file}: among five-year groups, took age {groups}, adding any other row for that group.",
+    groups = [say.text("{age} as {group}", age=stray, group=_label(stray - 4, stray + 1)) for stray in sorted(moved)]
+    ledger.remark(
+        topics.AGES,
+        say.note(
+            "stray-ages-gathered",
+            "{file}: among five-year groups, took age {groups}, adding any other row for that group.",
+            file=file,
+            groups=say.listing(groups, 5),
+        ),
     )
     facts = facts.assign(age=age)
     facts["value"] = facts.groupby(group_ids(facts, KEYS))["value"].transform("sum", min_count=1)
@@ -185,10 +210,15 @@ def _last_is_open(facts: pd.DataFrame, rows: Ints, file: str, ledger: Ledger) ->
         is_open = bool(np.nanmedian(qx[:, -1]) in (1, 100, 1000, 100_000))
     elif step == 1 and len(starts) > 3 and 65 <= last < 105 and people[-3:].all():
         is_open = _holds_older_ages(people[-3:])
-    question = f"What does the last age in {file} stand for?"
-    choices = {"open": f"{last} and over", "closed": f"{age_label(last, last + step)} only"}
-    note = f"The last age in {file} was taken to be"
+    question = say.note("which-last-age", "What does the last age in {file} stand for?", file=file)
+    choices = {
+        "open": say.text("{age} and over", age=last),
+        "closed": say.text("{ages} only", ages=age_label(last, last + step)),
+    }
     default = "open" if is_open else "closed"
+    note = say.note(
+        "assumed-last-age", "The last age in {file} was taken to be {ages}.", file=file, ages=choices[default]
+    )
     return bool(ledger.settle("last_age", question, choices, default=default, keys=(file,), note=note) == "open")
 
 
@@ -227,14 +257,27 @@ def remove_overlaps(frame: pd.DataFrame, origins: Origins, ledger: Ledger) -> pd
             )
             other = parts[0] if parts else int(np.argmax(crossed))
             for _, fact in facts.iloc[rows[wrong, i]].drop_duplicates("population").iterrows():
-                pair = " and ".join(_label(starts[each], ends[each]) for each in (i, other))
-                text = f"the age groups {pair} overlap ({fact['sex']}, {fact['year']}). Give each age once."
-                ledger.refuse(fact["population"], f"{origins.where(fact)}: {text}")
+                first, second = (_label(starts[each], ends[each]) for each in (i, other))
+                text = say.error(
+                    "age-groups-overlap",
+                    "{where}: the age groups {first} and {second} overlap ({sex}, {year}). Give each age once.",
+                    where=origins.where(fact),
+                    first=first,
+                    second=second,
+                    sex=SEX_NAMES[fact["sex"]],
+                    year=fact["year"],
+                )
+                ledger.refuse(fact["population"], text)
             live[i] = kept[rows[:, i]] = False
             subtotals |= {_label(starts[i], ends[i])} if parts else set()
     if subtotals:
-        ledger.note(
-            "Ages", f"These age groups were left out, since finer ones cover them: {listing(sorted(subtotals))}."
+        ledger.remark(
+            topics.AGES,
+            say.note(
+                "age-subtotals-left-out",
+                "These age groups were left out, since finer ones cover them: {groups}.",
+                groups=say.listing(sorted(subtotals), 5),
+            ),
         )
     return without_refused(pd.concat([facts[kept], frame[~aged]]), ledger)
 

@@ -7,12 +7,31 @@ from mortality_core.data.arrays import Bools, Floats, Ints
 from mortality_core.data.counts import add_up, shared_groups
 from mortality_core.data.errors import DataError
 from mortality_core.data.exposures import mid_year_populations
-from mortality_core.reading.decisions.ledger import Ledger, listing
+from mortality_core.data.messages import say
+from mortality_core.reading.decisions import topics
+from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.vocabulary.time_labels import moment_of
 
 _DATES = {"mid-year": 0.5, "1-january": 0.0, "31-december": 1.0}
-_DATE_CHOICES = {"mid-year": "in the middle of the year", "1-january": "on 1 January", "31-december": "on 31 December"}
-_METHODS = {"linear": "by linear interpolation", "geometric": "by geometric interpolation", "none": "not at all"}
+_DATE_CHOICES = {
+    "mid-year": say.text("in the middle of the year"),
+    "1-january": say.text("on 1 January"),
+    "31-december": say.text("on 31 December"),
+}
+_ASSUMED_DATES = {
+    "mid-year": say.text("Populations were taken to be counted in the middle of the year."),
+    "1-january": say.text("Populations were taken to be counted on 1 January."),
+    "31-december": say.text("Populations were taken to be counted on 31 December."),
+}
+_ESTIMATED = {
+    "linear": say.text("Populations between counts were estimated by linear interpolation of each age group."),
+    "geometric": say.text("Populations between counts were estimated by geometric interpolation of each age group."),
+}
+_METHODS = {
+    "linear": say.text("by linear interpolation"),
+    "geometric": say.text("by geometric interpolation"),
+    "none": say.text("not at all"),
+}
 _PERIOD = ["population", "sex", "year", "last"]
 _COLUMNS = [*_PERIOD, "age", "end", "value"]
 
@@ -22,10 +41,12 @@ def exposures_from(counts: pd.DataFrame, deaths: pd.DataFrame, ledger: Ledger) -
     parts, at_year_ends = [], False
     counts = _centred(counts, deaths)
     if (of_period := counts["last"] > counts["year"]).any():
-        question = "The populations are for periods of several years. What do they count?"
+        question = say.note(
+            "which-period-population", "The populations are for periods of several years. What do they count?"
+        )
         choices = {
-            "mean": "the mean population; the deaths are the period's total",
-            "person-years": "person-years, or the deaths are yearly means too",
+            "mean": say.text("the mean population; the deaths are the period's total"),
+            "person-years": say.text("person-years, or the deaths are yearly means too"),
         }
         whole = counts[of_period]
         years = (
@@ -62,7 +83,11 @@ def _moments(counts: pd.DataFrame, ledger: Ledger) -> "pd.Series[float]":
     moments, dates = counts["moment"], ledger.given("census_dates") or []
     if unmatched := [day.isoformat() for day in dates if not (counts["year"] == day.year).any()]:
         raise DataError(
-            f"There is no population for the census of {listing(unmatched)}. Give dates in the years counted."
+            say.error(
+                "census-without-population",
+                "There is no population for the census of {dates}. Give dates in the years counted.",
+                dates=say.listing(unmatched, 5),
+            )
         )
     if ledger.given("population_date"):
         moments = moments.where(moments.abs() < 1e-3 * (ledger.given("population_date") == "1-january"))
@@ -72,8 +97,8 @@ def _moments(counts: pd.DataFrame, ledger: Ledger) -> "pd.Series[float]":
         return moments
     stated = counts.loc[moments.isna(), "stated"]
     default = next((name for name, share in _DATES.items() if (stated == share).any()), "mid-year")
-    question = "When in the year were the populations counted?"
-    note = "Populations were taken to be counted" if stated.isna().any() else ""
+    question = say.note("which-population-date", "When in the year were the populations counted?")
+    note = say.note("assumed-population-date", _ASSUMED_DATES[default]) if stated.isna().any() else None
     answer = ledger.settle("population_date", question, _DATE_CHOICES, default=default, note=note)
     return moments.fillna(_DATES[answer] if ledger.given("population_date") else counts["stated"].fillna(0.5))
 
@@ -122,22 +147,40 @@ def _reach(times: Floats, years: Floats, needed: Bools, ledger: Ledger) -> tuple
     near = np.abs(middle[:, None] - times).min(axis=1) < 0.499
     reached, method = near | (gap < 1.01), "linear"
     if (gap[~near] < 1.01).any():
-        ledger.note("Exposure", "Each year's exposure is the mean of the populations at its start and at its end.")
+        ledger.remark(
+            topics.EXPOSURE,
+            say.note(
+                "exposure-from-year-ends",
+                "Each year's exposure is the mean of the populations at its start and at its end.",
+            ),
+        )
     if (needed & inside & ~reached).any() or (
         len(times) > 1 and np.diff(times).min() > 1.01 and (needed & ~reached).any()
     ):
-        question = "Some years with deaths have no population. How are the years between counts filled?"
+        question = say.note(
+            "which-interpolation", "Some years with deaths have no population. How are the years between counts filled?"
+        )
         method = ledger.settle("interpolation", question, _METHODS, default="linear")
         if method != "none":
-            ledger.note("Exposure", f"Populations between counts were estimated {_METHODS[method]} of each age group.")
+            ledger.remark(topics.EXPOSURE, say.note("populations-interpolated", _ESTIMATED[method]))
             reached |= inside
     if (needed & ~inside & ~reached).any() and len(times) > 1 and method != "none":
-        question = (
-            "Some years with deaths lie before the first or after the last count. Are populations carried to them?"
+        question = say.note(
+            "whether-to-extrapolate",
+            "Some years with deaths lie before the first or after the last count. Are populations carried to them?",
         )
         if ledger.settle(
-            "extrapolate", question, {False: "no, leave them out", True: "yes, extrapolate"}, default=False
+            "extrapolate",
+            question,
+            {False: say.text("no, leave them out"), True: say.text("yes, extrapolate")},
+            default=False,
         ):
-            ledger.note("Exposure", "Populations before the first and after the last count were extrapolated.")
+            ledger.remark(
+                topics.EXPOSURE,
+                say.note(
+                    "populations-extrapolated",
+                    "Populations before the first and after the last count were extrapolated.",
+                ),
+            )
             reached |= ~inside
     return reached, method

@@ -5,9 +5,11 @@ import pandas as pd
 
 from mortality_core.data.counts import OPEN, add_up, group_ids, shared_groups
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.reading.assembly.censuses import exposures_from
-from mortality_core.reading.decisions.hints import AT_RISK
-from mortality_core.reading.decisions.ledger import Ledger, listing
+from mortality_core.reading.decisions import topics
+from mortality_core.reading.decisions.hints import AT_RISK, SEX_NAMES
+from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.vocabulary.age_labels import NO_AGE
 
 PERIOD = ["population", "sex", "year", "last"]
@@ -76,13 +78,25 @@ def _counted(parts: dict[str, pd.DataFrame], ledger: Ledger) -> pd.DataFrame | N
     wide_deaths, wide_people = shared_groups([deaths[columns], people[columns]], PERIOD)
     if any((rows["covers"] < rows["end"] - rows["age"]).any() for rows in (wide_deaths, wide_people)):
         if main == "initial_exposure":
-            raise DataError("Deaths and initial exposures have different age groups. Give both in the same groups.")
-        ledger.note(
-            "Ages", "Where deaths and populations have different age groups, both were pooled to those they share."
+            raise DataError(
+                say.error(
+                    "initial-exposure-groups-differ",
+                    "Deaths and initial exposures have different age groups. Give both in the same groups.",
+                )
+            )
+        ledger.remark(
+            topics.AGES,
+            say.note(
+                "age-groups-pooled",
+                "Where deaths and populations have different age groups, both were pooled to those they share.",
+            ),
         )
     cells = _with_deaths(add_up(wide_people, PERIOD).rename(columns={"value": main}), wide_deaths, main, ledger)
     if main == "initial_exposure":
-        ledger.note("Exposure", "Person-years were derived from the initial exposure and the deaths.")
+        ledger.remark(
+            topics.EXPOSURE,
+            say.note("exposure-from-initial", "Person-years were derived from the initial exposure and the deaths."),
+        )
     else:
         cells = cells if shifts is None else _adjust(cells, wide_people, shifts, ledger)
         cells = _attach(cells, parts.get("initial_exposure"), "initial_exposure")
@@ -92,12 +106,17 @@ def _counted(parts: dict[str, pd.DataFrame], ledger: Ledger) -> pd.DataFrame | N
 def _with_deaths(cells: pd.DataFrame, wide_deaths: pd.DataFrame, main: str, ledger: Ledger) -> pd.DataFrame:
     cells = cells.merge(add_up(wide_deaths, PERIOD).rename(columns={"value": "deaths"}), "outer", CELL)
     if (cells["deaths"].isna() & (cells[main] > 0)).any():
-        question = "Some cells have a population and no figure for deaths. What does that mean?"
-        choices = {"unknown": "the deaths are not known", "zero": "nobody died"}
+        question = say.note(
+            "which-missing-deaths", "Some cells have a population and no figure for deaths. What does that mean?"
+        )
+        choices = {"unknown": say.text("the deaths are not known"), "zero": say.text("nobody died")}
         if ledger.settle("missing_deaths", question, choices, default="unknown") == "zero":
             zeroed = add_up(wide_deaths, PERIOD, absent_is_zero=True)
             cells = _attach(cells.drop(columns="deaths"), zeroed, "deaths").fillna({"deaths": 0})
-            ledger.note("Values", "Cells without a figure for deaths were taken to have none.")
+            ledger.remark(
+                topics.VALUES,
+                say.note("missing-deaths-as-zero", "Cells without a figure for deaths were taken to have none."),
+            )
     return cells
 
 
@@ -109,7 +128,12 @@ def _adjust(cells: pd.DataFrame, people: pd.DataFrame, shifts: pd.DataFrame, led
     widened = shared_groups([shifts[[*CELL, "value"]], people[[*CELL, "value"]]], PERIOD)[0]
     shifts = add_up(widened, PERIOD, absent_is_zero=True)
     cells = _attach(cells, shifts, "shift")
-    ledger.note("Exposure", "Exposures were corrected for the time between each death and that year's birthday.")
+    ledger.remark(
+        topics.EXPOSURE,
+        say.note(
+            "exposure-adjusted", "Exposures were corrected for the time between each death and that year's birthday."
+        ),
+    )
     return cells.assign(exposure=(cells["exposure"] + cells["shift"].fillna(0)).clip(lower=0)).drop(columns="shift")
 
 
@@ -123,18 +147,40 @@ def _settle_unknown_ages(frame: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     lost, known = (counts.where(rows, 0).groupby(series).transform("sum") for rows in (unknown, ~unknown))
     is_total = lost >= 0.9 * known
     if (is_total & (lost > 0)).any():
-        ledger.note("Ages", "Rows without an age that are as large as all the ages together were left out as totals.")
+        ledger.remark(
+            topics.AGES,
+            say.note(
+                "ageless-totals-left-out",
+                "Rows without an age that are as large as all the ages together were left out as totals.",
+            ),
+        )
     share = (lost / known).where(~is_total, 0)
     if share.any():
-        question = "Some counts are of unknown age. What is done with them?"
-        choices = {"spread": "spread over the known ages in proportion", "drop": "left out"}
+        question = say.note("which-unknown-ages", "Some counts are of unknown age. What is done with them?")
+        choices = {"spread": say.text("spread over the known ages in proportion"), "drop": say.text("left out")}
         default = "spread" if share.max() >= _WORTH_SPREADING else "drop"
         answer = ledger.settle("unknown_ages", question, choices, default=default)
-        what = "Deaths" if (frame["measure"][share > 0] == "deaths").all() else "Counts"
+        only_deaths = bool((frame["measure"][share > 0] == "deaths").all())
         largest = share.max() / (1 + share.max())
-        ledger.note("Ages", f"{what} of unknown age, up to {100 * largest:.2g}% of a period's, were {choices[answer]}.")
+        ledger.remark(topics.AGES, _unknown_ages_note(answer, 100 * largest, only_deaths=only_deaths))
         frame = frame.assign(value=frame["value"] * (1 + share * (answer == "spread")))
     return frame[~unknown]
+
+
+def _unknown_ages_note(answer: str, percent: float, *, only_deaths: bool) -> Message:
+    if answer == "spread":
+        deaths = say.text(
+            "Deaths of unknown age, up to {percent:.2g}% of a period's, were spread over the known ages in proportion.",
+            percent=percent,
+        )
+        counts = say.text(
+            "Counts of unknown age, up to {percent:.2g}% of a period's, were spread over the known ages in proportion.",
+            percent=percent,
+        )
+        return say.note("unknown-ages-spread", deaths if only_deaths else counts)
+    deaths = say.text("Deaths of unknown age, up to {percent:.2g}% of a period's, were left out.", percent=percent)
+    counts = say.text("Counts of unknown age, up to {percent:.2g}% of a period's, were left out.", percent=percent)
+    return say.note("unknown-ages-left-out", deaths if only_deaths else counts)
 
 
 def _side_by_side(facts: pd.DataFrame) -> pd.DataFrame:
@@ -172,28 +218,43 @@ def _among(rows: pd.DataFrame, others: pd.DataFrame) -> "np.typing.NDArray[np.bo
     return np.isin(ids[: len(rows)], ids[len(rows) :])
 
 
-def _what_is_lacking(parts: dict[str, pd.DataFrame], frame: pd.DataFrame) -> str:
+def _what_is_lacking(parts: dict[str, pd.DataFrame], frame: pd.DataFrame) -> Message:
     people = [parts[name] for name in AT_RISK if name in parts]
     if "deaths" in parts and people:
-        sides = "; ".join(
-            f"the {name} are for {_extent(rows)}"
-            for name, rows in (("deaths", parts["deaths"]), ("populations", people[0]))
-        )
-        return (
-            f"Deaths and populations have no population, sex and year in common: {sides}. Give files that match, "
-            "correct the sex, year or name that was read, or say that the populations are for mid-year."
+        return say.error(
+            "deaths-and-populations-apart",
+            "Deaths and populations have no population, sex and year in common: the deaths are for {deaths}; "
+            "the populations are for {populations}. Give files that match, correct the sex, year or name that was "
+            "read, or say that the populations are for mid-year.",
+            deaths=_extent(parts["deaths"]),
+            populations=_extent(people[0]),
         )
     if "deaths" in parts:
-        return f"There are deaths ({_extent(frame)}) but no population or exposure. Add it as a column or a file."
+        return say.error(
+            "deaths-without-population",
+            "There are deaths ({extent}) but no population or exposure. Add it as a column or a file.",
+            extent=_extent(frame),
+        )
     if people:
-        return f"There is a population ({_extent(frame)}) but no deaths. Add them as a column or a file."
-    return "There is nothing to compute mortality from. Give deaths with exposure or population, or mx, or qx."
+        return say.error(
+            "population-without-deaths",
+            "There is a population ({extent}) but no deaths. Add them as a column or a file.",
+            extent=_extent(frame),
+        )
+    return say.error(
+        "no-usable-measure",
+        "There is nothing to compute mortality from. Give deaths with exposure or population, or mx, or qx.",
+    )
 
 
-def _extent(rows: pd.DataFrame) -> str:
-    names = listing(filter(None, rows["population"].unique()), 2)
+def _extent(rows: pd.DataFrame) -> Message:
+    names = say.listing(filter(None, rows["population"].unique()), 2)
     years = "–".join(map(str, sorted({rows["year"].min(), rows["last"].max()})))
-    return "; ".join(filter(None, [names, listing(rows["sex"].unique()), years]))
+    return say.joined([names, _sexes(rows), years], "; ")
+
+
+def _sexes(rows: pd.DataFrame) -> Message:
+    return say.listing(SEX_NAMES[sex] for sex in rows["sex"].unique())
 
 
 def _report_unmatched(frame: pd.DataFrame, parts: dict[str, pd.DataFrame], cells: pd.DataFrame, ledger: Ledger) -> None:
@@ -205,6 +266,11 @@ def _report_unmatched(frame: pd.DataFrame, parts: dict[str, pd.DataFrame], cells
         deaths = _with_figures(parts["deaths"])
         lost = deaths[deaths["population"].isin(usable) & ~_among(deaths, cells)].drop_duplicates(PERIOD)
         for name, rows in lost.groupby("population", observed=True):
-            years, sexes = listing(sorted(set(rows["year"]))), listing(rows["sex"].unique())
-            text = f"Deaths in {years} ({sexes}) were left out: they have no population."
-            ledger.note("Years", text, str(name) if len(usable) > 1 else None)
+            years, sexes = say.listing(sorted(set(rows["year"])), 5), _sexes(rows)
+            text = say.note(
+                "unmatched-deaths-left-out",
+                "Deaths in {years} ({sexes}) were left out: they have no population.",
+                years=years,
+                sexes=sexes,
+            )
+            ledger.remark(topics.YEARS, text, str(name) if len(usable) > 1 else None)

@@ -9,8 +9,11 @@ import pandas as pd
 
 from mortality_core.data.counts import OPEN, group_ids
 from mortality_core.data.errors import DataError
-from mortality_core.reading.decisions.hints import MEASURES
-from mortality_core.reading.decisions.ledger import Ledger, listing
+from mortality_core.data.messages import Message, say
+from mortality_core.reading.cells.sheets import Sheet, position
+from mortality_core.reading.decisions import topics
+from mortality_core.reading.decisions.hints import MEASURES, SEX_NAMES
+from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.meaning.facts import Facts
 from mortality_core.reading.meaning.populations import JOINER
 from mortality_core.reading.vocabulary.age_labels import BARE, NO_AGE, REST
@@ -27,21 +30,32 @@ class Origins:
 
     tables: list[Facts]
 
-    def where(self, fact: "pd.Series[float]", column: int | None = None) -> str:
-        return self.tables[int(fact["table"])].block.sheet.where(
-            int(fact["row"]), int(fact["column"] if column is None else column)
-        )
+    def sheet(self, fact: "pd.Series[float]") -> Sheet:
+        return self.tables[int(fact["table"])].block.sheet
 
-    def text(self, fact: "pd.Series[float]", column: int | None = None) -> str:
-        return self.tables[int(fact["table"])].block.sheet.row(int(fact["row"]))[
-            int(fact["column"] if column is None else column)
-        ]
+    def where(self, fact: "pd.Series[float]", column: int | None = None) -> Message:
+        return self.sheet(fact).where(*_cell(fact, column))
+
+    def written(self, fact: "pd.Series[float]", column: int | None = None) -> str:
+        row, column = _cell(fact, column)
+        return self.sheet(fact).row(row)[column]
+
+    def places(self, facts: pd.DataFrame) -> Message:
+        """Where some facts are. The first one's sheet is named only once."""
+        first, *others = (fact for _, fact in facts.iterrows())
+        key = self.sheet(first).key
+        rest = [position(*_cell(each)) if self.sheet(each).key == key else self.where(each) for each in others]
+        return say.joined([self.where(first), *rest], "; ")
 
     def of_file(self) -> dict[str, list[int]]:
         files: dict[str, list[int]] = {}
         for i, table in enumerate(self.tables):
             files.setdefault(table.block.sheet.file, []).append(i)
         return files
+
+
+def _cell(fact: "pd.Series[float]", column: int | None = None) -> tuple[int, int]:
+    return int(fact["row"]), int(fact["column"] if column is None else column)
 
 
 def merge(tables: list[Facts], ledger: Ledger) -> pd.DataFrame:
@@ -67,14 +81,21 @@ def _own_names(tables: list[Facts], ledger: Ledger) -> list[list[str]]:
     names = []
     for table in tables:
         sheet, own = table.block.sheet, table.names if table.names != [""] else [table.titles.place]
-        given = ledger.given("name", sheet.source, sheet.file) if len(own) == 1 else None
+        given = ledger.given("name", sheet.key, sheet.file) if len(own) == 1 else None
         names.append(own if given is None else [given])
     named = {fold(name): name for own in names for name in own if name}
     wholes = [name for words, name in named.items() if len(named) == 1 or TOTAL.fullmatch(words)]
     if len(wholes) != 1 or [""] not in names:
         return names
     if len(named) > 1:
-        ledger.note("Populations", f"Figures that name no population were taken to be for {wholes[0]!r}.")
+        ledger.remark(
+            topics.POPULATIONS,
+            say.note(
+                "assumed-population",
+                "Figures that name no population were taken to be for {population!r}.",
+                population=wholes[0],
+            ),
+        )
     return [own if own != [""] else wholes for own in names]
 
 
@@ -123,8 +144,15 @@ def _keep_chosen(frame: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     ]
     if not kept:
         near = [name for name in names if fold(chosen) in fold(name)] or names
-        others = f"Choose one such as {listing(map(repr, near))}." if any(names) else "The files name no population."
-        raise DataError(f"There is no population {chosen!r}. {others}")
+        if any(names):
+            text = say.text(
+                "There is no population {population!r}. Choose one such as {names}.",
+                population=chosen,
+                names=say.listing(map(repr, near), 5),
+            )
+        else:
+            text = say.text("There is no population {population!r}. The files name no population.", population=chosen)
+        raise DataError(say.error("unknown-population", text))
     return frame[frame["population"].isin(kept)]
 
 
@@ -133,14 +161,21 @@ def refuse_faults(frame: pd.DataFrame, origins: Origins, ledger: Ledger) -> pd.D
     for _, fact in frame[frame["fault"] >= 0].drop_duplicates("population").iterrows():
         column = int(fact["fault"])
         role = next(each.role for each in origins.tables[fact["table"]].columns if each.index == column)
-        advice = {
-            "age": "an age. Write ages such as 0, 1-4 or 85+",
-            "year": "a year. Write years such as 1990 or 1990-1994",
-        }.get(role, "a number. Correct it, or leave the cell empty")
-        ledger.refuse(
-            fact["population"], f"{origins.where(fact, column)}: {origins.text(fact, column)[:60]!r} is not {advice}."
-        )
+        text = _unreadable(role, where=origins.where(fact, column), text=origins.written(fact, column)[:60])
+        ledger.refuse(fact["population"], text)
     return without_refused(frame, ledger)
+
+
+def _unreadable(role: str, **places: str) -> Message:
+    if role == "age":
+        return say.error("not-an-age", "{where}: {text!r} is not an age. Write ages such as 0, 1-4 or 85+.", **places)
+    if role == "year":
+        return say.error(
+            "not-a-year", "{where}: {text!r} is not a year. Write years such as 1990 or 1990-1994.", **places
+        )
+    return say.error(
+        "not-a-number", "{where}: {text!r} is not a number. Correct it, or leave the cell empty.", **places
+    )
 
 
 def refuse_repeats(frame: pd.DataFrame, origins: Origins, ledger: Ledger) -> pd.DataFrame:
@@ -157,32 +192,44 @@ def refuse_repeats(frame: pd.DataFrame, origins: Origins, ledger: Ledger) -> pd.
     places = dict(list(repeated[repeated["key"].isin(examples["key"])].groupby("key")))
     for _, fact in examples.iterrows():
         same = places[fact["key"]]
-        first, *others = (origins.where(each) for _, each in same.head(3).iterrows())
-        where = "; ".join([first, *(other.removeprefix(first[: first.rindex("row ")]) for other in others)])
-        text = f"{describe_key(fact)} is given {len(same)} times ({where})"
+        values = {"key": _key_label(fact), "places": origins.places(same.head(3))}
         if fact["differs"]:
-            advice = (
+            text = say.plural(
+                "The repeated key {key} is given {count} time ({places}), with different values.",
+                "The repeated key {key} is given {count} times ({places}), with different values.",
+                len(same),
+                **values,
+            )
+            advice = say.text(
                 "Keep one of them, or add a column that tells them apart, such as sex or region. They are not added up."
             )
-            ledger.refuse(fact["population"], f"The repeated key {text}, with different values. {advice}")
+            ledger.refuse(fact["population"], say.error("repeated-key-differs", say.joined([text, advice])))
         else:
-            ledger.note("Repeated keys", f"The repeated key {text}. Exact copies were kept once.", fact["population"])
+            text = say.plural(
+                "The repeated key {key} is given {count} time ({places}). Exact copies were kept once.",
+                "The repeated key {key} is given {count} times ({places}). Exact copies were kept once.",
+                len(same),
+                **values,
+            )
+            ledger.remark(topics.REPEATED_KEYS, say.note("repeated-key-copied", text), fact["population"])
     return without_refused(frame.drop_duplicates("key").drop(columns="key"), ledger)
 
 
-def describe_key(fact: "pd.Series[float]") -> str:
+def _key_label(fact: "pd.Series[float]") -> Message:
     age, end = int(fact["age"]), int(fact["end"])
-    ages = {NO_AGE: "unknown", REST: "open"}.get(age) or (
-        f"{age}+" if end == OPEN else str(age) if end in (BARE, age + 1) else f"{age}–{end - 1}"
-    )
-    return f"{fact['sex']}, {fact['year']}, age {ages} ({MEASURES[str(fact['measure'])]})"
+    values = {"sex": SEX_NAMES[str(fact["sex"])], "year": fact["year"], "measure": MEASURES[str(fact["measure"])]}
+    if age == NO_AGE:
+        return say.text("{sex}, {year}, age unknown ({measure})", **values)
+    if age == REST:
+        return say.text("{sex}, {year}, age open ({measure})", **values)
+    ages = f"{age}+" if end == OPEN else str(age) if end in (BARE, age + 1) else f"{age}–{end - 1}"
+    return say.text("{sex}, {year}, age {ages} ({measure})", ages=ages, **values)
 
 
 def without_refused(frame: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     """The facts of the populations that are left. If none is, the first reason is raised."""
     frame = frame[~frame["population"].isin(list(ledger.refusals))] if ledger.refusals else frame
     if frame.empty:
-        raise DataError(
-            next(iter(ledger.refusals.values()), "The files hold no figures by age. Give deaths or rates by age.")
-        )
+        nothing = say.error("no-figures-by-age", "The files hold no figures by age. Give deaths or rates by age.")
+        raise DataError(next(iter(ledger.refusals.values()), nothing))
     return frame

@@ -5,8 +5,10 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from mortality_core.data.messages import say
 from mortality_core.reading.assembly.merging import Origins, without_refused
-from mortality_core.reading.decisions.ledger import Ledger, listing
+from mortality_core.reading.decisions import topics
+from mortality_core.reading.decisions.ledger import Ledger
 
 
 def close_periods(frame: pd.DataFrame, file: str, ledger: Ledger) -> pd.DataFrame:
@@ -25,10 +27,14 @@ def close_periods(frame: pd.DataFrame, file: str, ledger: Ledger) -> pd.DataFram
     lengths = {last - first for first, last in ranges}
     if len(lengths) == 1 and not singles and any(first <= last for (_, last), (first, _) in pairwise(ranges)):
         middle = frame["year"] + lengths.pop() // 2
-        ledger.note(
-            "Periods",
-            f"The periods in {file} overlap, so each stands for its middle year. Averages that overlap vary less "
-            "than single years, which makes forecast bands too narrow.",
+        ledger.remark(
+            topics.PERIODS,
+            say.note(
+                "periods-as-middle-years",
+                "The periods in {file} overlap, so each stands for its middle year. Averages that overlap vary "
+                "less than single years, which makes forecast bands too narrow.",
+                file=file,
+            ),
         )
         return frame.assign(year=middle, last=middle)
     return frame
@@ -46,13 +52,25 @@ def refuse_overlapping_periods(frame: pd.DataFrame, origins: Origins, ledger: Le
         pairs = periods[periods["last"] > periods["year"]].merge(singles, on=series, suffixes=("", "_single"))
         totals = pairs[pairs["year_single"].between(pairs["year"], pairs["last"])][[*series, "year", "last"]]
         if len(totals):
-            labels = listing(sorted({f"{a}–{b}" for a, b in zip(totals["year"], totals["last"], strict=True)}))
-            ledger.note("Periods", f"These periods were left out, since their years are given singly: {labels}.")
+            labels = sorted({f"{a}–{b}" for a, b in zip(totals["year"], totals["last"], strict=True)})
+            ledger.remark(
+                topics.PERIODS,
+                say.note(
+                    "period-totals-left-out",
+                    "These periods were left out, since their years are given singly: {periods}.",
+                    periods=say.listing(labels, 5),
+                ),
+            )
             kept = ~pd.MultiIndex.from_frame(frame[totals.columns]).isin(pd.MultiIndex.from_frame(totals))
             return refuse_overlapping_periods(frame[kept], origins, ledger)
     periods = periods.sort_values([*series, "year", "last"])
     before = periods.groupby(series, observed=True)["last"].shift()
     for _, fact in periods[periods["year"] <= before].drop_duplicates("population").iterrows():
-        text = f"the period from {fact['year']} overlaps the one before it. Give each year once."
-        ledger.refuse(fact["population"], f"{origins.where(fact)}: {text}")
+        text = say.error(
+            "periods-overlap",
+            "{where}: the period from {year} overlaps the one before it. Give each year once.",
+            where=origins.where(fact),
+            year=fact["year"],
+        )
+        ledger.refuse(fact["population"], text)
     return without_refused(frame, ledger)

@@ -7,9 +7,12 @@ import pandas as pd
 from mortality_core.data.cells import cells_of, common_grid, join_periods
 from mortality_core.data.dataset import Dataset
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.data.preparation import corrected, first_ages, in_periods, regrouped
 from mortality_core.data.table import MEASURES, Table
 from mortality_core.reading.assembly.merging import without_refused
+from mortality_core.reading.decisions import topics
+from mortality_core.reading.decisions.hints import SEX_NAMES
 from mortality_core.reading.decisions.ledger import Ledger
 
 
@@ -20,8 +23,14 @@ def prepare(cells: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
         first, last = hints["years"]
         if not (kept := cells["year"].between(first, last)).any():
             raise DataError(
-                f"No year lies from {first} to {last}. "
-                f"Choose years from {cells['year'].min()} to {cells['year'].max()}."
+                say.error(
+                    "no-years-in-span",
+                    "No year lies from {first} to {last}. Choose years from {earliest} to {latest}.",
+                    first=first,
+                    last=last,
+                    earliest=cells["year"].min(),
+                    latest=cells["year"].max(),
+                )
             )
         cells = cells[kept]
     if not hints.keys() & {"completeness", "open_age", "age_groups", "period_width"}:
@@ -34,11 +43,16 @@ def prepare(cells: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
             series = [regrouped(_complete(table, ledger), starts, hints.get("open_age")) for table in parts]
             tables += _longer_periods(series, origin, ledger) if "period_width" in hints else series
         except DataError as error:
-            ledger.refuse(population, str(error))
+            ledger.refuse(population, error.message)
     if "age_groups" in hints:
-        ledger.note("Preparation", f"Ages were regrouped: {hints['age_groups']}.")
+        ledger.remark(
+            topics.PREPARATION, say.note("ages-regrouped", "Ages were regrouped: {groups}.", groups=hints["age_groups"])
+        )
     if "open_age" in hints:
-        ledger.note("Preparation", f"Any age groups above {hints['open_age']} were pooled into {hints['open_age']}+.")
+        ledger.remark(
+            topics.PREPARATION,
+            say.note("old-ages-pooled", "Any age groups above {age} were pooled into {age}+.", age=hints["open_age"]),
+        )
     cells = without_refused(cells_of(tables) if tables else cells[:0], ledger)
     return cells.drop(columns=[name for name in MEASURES if cells[name].isna().all()])
 
@@ -47,12 +61,26 @@ def _complete(table: Table, ledger: Ledger) -> Table:
     completeness = ledger.given("completeness", table.sex)
     if completeness is None:
         if "completeness" in ledger.hints:
-            ledger.note(
-                "Preparation", f"No completeness was given for the sex {table.sex}, so its deaths stand as they are."
+            ledger.remark(
+                topics.PREPARATION,
+                say.note(
+                    "completeness-not-given",
+                    "No completeness was given for the sex {sex}, so its deaths stand as they are.",
+                    sex=SEX_NAMES[table.sex],
+                ),
             )
         return table
-    whose = f" ({table.sex})" if isinstance(ledger.hints["completeness"], dict) else ""
-    ledger.note("Preparation", f"Deaths{whose} were divided by a completeness of registration of {completeness:g}.")
+    if isinstance(ledger.hints["completeness"], dict):
+        text = say.text(
+            "Deaths ({sex}) were divided by a completeness of registration of {completeness:g}.",
+            sex=SEX_NAMES[table.sex],
+            completeness=completeness,
+        )
+    else:
+        text = say.text(
+            "Deaths were divided by a completeness of registration of {completeness:g}.", completeness=completeness
+        )
+    ledger.remark(topics.PREPARATION, say.note("completeness-applied", text))
     return corrected(table, completeness)
 
 
@@ -61,10 +89,50 @@ def _longer_periods(tables: list[Table], origin: int, ledger: Ledger) -> list[Ta
     table = join_periods(tables, common_grid(tables))
     pooled = in_periods(table, width, origin)
     if pooled is None:
-        raise DataError(
-            f"The data fill no whole period of {width} years from {origin}. Choose another length of period."
+        text = say.plural(
+            "The data fill no whole period of {count} year from {year}. Choose another length of period.",
+            "The data fill no whole period of {count} years from {year}. Choose another length of period.",
+            width,
+            year=origin,
         )
-    how = "Counts were summed" if table.has_counts else "Death rates were averaged"
-    rest = "; years that fill no whole period were left out" * (sum(pooled.periods.widths) < sum(table.periods.widths))
-    ledger.note("Preparation", f"{how} over periods of {width} years from {origin}{rest}.")
+        raise DataError(say.error("no-whole-period", text))
+    has_rest = sum(pooled.periods.widths) < sum(table.periods.widths)
+    text = (_summed if table.has_counts else _averaged)(width, origin, has_rest=has_rest)
+    ledger.remark(topics.PREPARATION, say.note("periods-regrouped", text))
     return [pooled]
+
+
+def _summed(width: int, origin: int, *, has_rest: bool) -> Message:
+    if has_rest:
+        return say.plural(
+            "Counts were summed over periods of {count} year from {year}; "
+            "years that fill no whole period were left out.",
+            "Counts were summed over periods of {count} years from {year}; "
+            "years that fill no whole period were left out.",
+            width,
+            year=origin,
+        )
+    return say.plural(
+        "Counts were summed over periods of {count} year from {year}.",
+        "Counts were summed over periods of {count} years from {year}.",
+        width,
+        year=origin,
+    )
+
+
+def _averaged(width: int, origin: int, *, has_rest: bool) -> Message:
+    if has_rest:
+        return say.plural(
+            "Death rates were averaged over periods of {count} year from {year}; "
+            "years that fill no whole period were left out.",
+            "Death rates were averaged over periods of {count} years from {year}; "
+            "years that fill no whole period were left out.",
+            width,
+            year=origin,
+        )
+    return say.plural(
+        "Death rates were averaged over periods of {count} year from {year}.",
+        "Death rates were averaged over periods of {count} years from {year}.",
+        width,
+        year=origin,
+    )

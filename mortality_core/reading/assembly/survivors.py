@@ -3,8 +3,10 @@
 import pandas as pd
 
 from mortality_core.data.counts import OPEN, group_ids
+from mortality_core.data.messages import say
 from mortality_core.reading.assembly.age_groups import SERIES
 from mortality_core.reading.assembly.merging import Origins, without_refused
+from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.hints import AT_RISK
 from mortality_core.reading.decisions.ledger import Ledger
 
@@ -26,10 +28,21 @@ def from_life_table(frame: pd.DataFrame, origins: Origins, ledger: Ledger) -> pd
         value=1 - left / survivors["value"].where(survivors["value"] > 0), measure=_like(survivors, "qx")
     )
     for _, fact in qx[qx["value"] < 0].drop_duplicates("population").iterrows():
-        text = f"the survivors l rise after age {fact['age']}. If this is L, the years lived, give l or q instead."
-        ledger.refuse(fact["population"], f"{origins.where(fact)}: {text}")
+        text = say.error(
+            "survivors-rise",
+            "{where}: the survivors l rise after age {age}. If this is L, the years lived, give l or q instead.",
+            where=origins.where(fact),
+            age=fact["age"],
+        )
+        ledger.refuse(fact["population"], text)
     if len(qx):
-        ledger.note("Values", "q was derived from the survivors l. Where l is rounded, small values of q are rough.")
+        ledger.remark(
+            topics.VALUES,
+            say.note(
+                "q-from-survivors",
+                "q was derived from the survivors l. Where l is rounded, small values of q are rough.",
+            ),
+        )
     tops = frame[(measure == "ex") & (frame["end"] == OPEN) & (frame["value"] > 0) & ~beside("mx") & beside("qx", "lx")]
     mx = tops.assign(value=1 / tops["value"], measure=_like(tops, "mx"))
     # Beside l, and without an exposure in the same table, "deaths" are the life table's d.

@@ -5,16 +5,20 @@ import pandas as pd
 
 from mortality_core.data.arrays import Floats
 from mortality_core.data.counts import OPEN, group_ids
+from mortality_core.data.messages import say
 from mortality_core.reading.assembly.age_groups import SERIES
 from mortality_core.reading.assembly.merging import Origins, without_refused
+from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.hints import AT_RISK, MEASURES
 from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.meaning.facts import COUNTS, Facts
 from mortality_core.reading.vocabulary.labels import describe
 
-_SCALES = {1: "per person"} | {per: f"per {per:,}" for per in (100, 1000, 10_000, 100_000, 1_000_000)}
+_SCALES = {1: say.text("per person")} | {
+    per: say.text("per {people:,}", people=per) for per in (100, 1000, 10_000, 100_000, 1_000_000)
+}
 _UNSTATED = (1, 1000, 100_000)
-_UNITS = {1: "in persons", 1000: "in thousands", 1_000_000: "in millions"}
+_UNITS = {1: say.text("in persons"), 1000: say.text("in thousands"), 1_000_000: say.text("in millions")}
 
 
 def to_plain_units(frame: pd.DataFrame, file: str, tables: dict[int, Facts], ledger: Ledger) -> pd.DataFrame:
@@ -31,7 +35,7 @@ def to_plain_units(frame: pd.DataFrame, file: str, tables: dict[int, Facts], led
             if len(alike) > 1:
                 rows = rows & frame["table"].isin(list(own)).to_numpy()
                 first = next(iter(own.values())).block
-                keys = (f"{first.sheet.where(int(first.rows[0]))} on: {name}", *keys)
+                keys = (f"{first.sheet.key}, row {first.rows[0] + 1} on: {name}", *keys)  # not shown
             if name in ("mx", "qx", "log_mx", "log10_mx"):
                 facts = frame.loc[rows, ["age", "end", "value"]]
                 value[rows], measure[rows] = _plain_rates(facts, name, per, keys, ledger, has_q="qx" in names)
@@ -56,7 +60,12 @@ def ask_for_unstated_units(frame: pd.DataFrame, origins: Origins, ledger: Ledger
             age, width = rates.index.to_numpy(dtype=np.float64), np.full(len(rates), 10.0)
             fitting = [unit for unit in _UNITS if _plausible(rates.to_numpy() / unit, age, width)]
             if len(rates) > 2 and rates.max() > 1 and fitting and 1 not in fitting:
-                question = f"The {MEASURES[name]} in {file} is far too small for the deaths. In which unit is it?"
+                question = say.note(
+                    "which-unit-fits-deaths",
+                    "The {measure} in {file} is far too small for the deaths. In which unit is it?",
+                    measure=MEASURES[name],
+                    file=file,
+                )
                 # Head counts are often published in thousands. Odd exposures are only flagged.
                 default = None if name == "population_count" else 1
                 value[rows] *= ledger.settle("unit", question, _UNITS, default=default, keys=keys)
@@ -90,7 +99,9 @@ def _unit(tables: list[Facts], name: str, keys: tuple[str, ...], ledger: Ledger)
     """A title's "in thousands" over both deaths and populations may mean either or both."""
     is_headed = any(describe(text).in_thousands for table in tables for text in table.texts[name][:50])
     is_sure = is_headed or all(len(table.texts) == 1 for table in tables)
-    question, note = f"In which unit does {keys[-1]} give {MEASURES[name]}?", f"{keys[-1]} gives its {MEASURES[name]}"
+    places = {"file": keys[-1], "measure": MEASURES[name]}
+    question = say.note("which-unit", "In which unit does {file} give {measure}?", **places)
+    note = say.note("assumed-unit", "{file} gives its {measure} in thousands.", **places)
     return float(ledger.settle("unit", question, _UNITS, default=1000 if is_sure else None, keys=keys, note=note))
 
 
@@ -101,24 +112,37 @@ def _plain_rates(
     value, file = facts["value"].to_numpy(), keys[-1]
     known = value[~np.isnan(value)]
     if name == "mx" and len(known) and (known < 0).mean() > 0.8 and np.median(known) > -12:
-        ledger.note("Units", f"The death rates in {file} are negative, so they were read as logs.")
+        ledger.remark(
+            topics.UNITS,
+            say.note(
+                "rates-read-as-logs", "The death rates in {file} are negative, so they were read as logs.", file=file
+            ),
+        )
         name = "log_mx"
     # Hardly any people lose 1% a year at ages 5 to 29, but logs to base 10 taken for natural ones say that they do.
     if name == "log_mx" and facts["value"][facts["age"].between(5, 29)].median() > np.log(0.01):
-        choices = {"log_mx": "natural logs", "log10_mx": "logs to base 10"}
-        answer = ledger.settle("measure", f"Which logs does {file} give?", choices, keys=(f"{file}: logs", file))
+        choices = {"log_mx": say.text("natural logs"), "log10_mx": say.text("logs to base 10")}
+        about = (f"{file}: logs", file)  # not shown
+        answer = ledger.settle(
+            "measure", say.note("which-logs", "Which logs does {file} give?", file=file), choices, keys=about
+        )
         name = answer if answer in choices else name
     if name in ("log_mx", "log10_mx"):
         return np.exp(np.minimum(value * (np.log(10) if name == "log10_mx" else 1), 50)), "mx"
     if not len(known):
         return value, name
     if name == "mx" and not has_q and _ends_in_certainty(facts):
-        question = f"The rates in {file} are exactly 1 in the open age group, as q is. What are they?"
-        choices = {each: MEASURES[each] for each in ("qx", "mx")}
-        note = f"Being 1 in the open group, the rate in {file}"
-        answer = ledger.settle(
-            "measure", question, choices, default="qx", keys=(f"{file}: rates", file), note=f"{note} was taken to be"
+        question = say.note(
+            "which-rate", "The rates in {file} are exactly 1 in the open age group, as q is. What are they?", file=file
         )
+        choices = {each: MEASURES[each] for each in ("qx", "mx")}
+        note = say.note(
+            "rate-taken-as-q",
+            "Being 1 in the open group, the rate in {file} was taken to be probability of dying q.",
+            file=file,
+        )
+        about = (f"{file}: rates", file)  # not shown
+        answer = ledger.settle("measure", question, choices, default="qx", keys=about, note=note)
         name = "qx" if answer == "qx" else name
     return value / _scale(facts, name, stated, keys, ledger), name
 
@@ -150,8 +174,14 @@ def _scale(facts: pd.DataFrame, name: str, stated: int | None, keys: tuple[str, 
         and (not fitting or (1 in fitting and value.max(initial=0) < 0.1) or not len(value))
     ):
         default = 1  # odd rates are flagged later, not refused
-    question = f"On which scale does {keys[-1]} give the {MEASURES[name]}?"
-    note = "" if default == 1 else f"The {MEASURES[name]} in {keys[-1]} was {'read' if stated else 'inferred to be'}"
+    places = {"file": keys[-1], "measure": MEASURES[name]}
+    question, note = say.note("which-scale", "On which scale does {file} give the {measure}?", **places), None
+    if default is not None and default != 1:
+        places["scale"] = _SCALES[default]
+        if stated:
+            note = say.note("scale-as-stated", "The {measure} in {file} was read {scale}.", **places)
+        else:
+            note = say.note("scale-inferred", "The {measure} in {file} was inferred to be {scale}.", **places)
     return float(ledger.settle("per", question, _SCALES, default=default, keys=keys, note=note))
 
 
@@ -170,22 +200,29 @@ def refuse_impossible(frame: pd.DataFrame, origins: Origins, ledger: Ledger) -> 
     """Refuse negative values, and a q above 1 unless it is of no consequence."""
     negative = frame[(frame["value"] < 0) & (frame["measure"] != "exposure_adjustment")]
     for _, fact in negative.drop_duplicates("population").iterrows():
-        text = f"{origins.text(fact)} is negative, which {MEASURES[fact['measure']]} cannot be"
-        ledger.refuse(fact["population"], f"{origins.where(fact)}: {text}. Correct it, or leave the cell empty.")
+        places = {"where": origins.where(fact), "value": origins.written(fact), "measure": MEASURES[fact["measure"]]}
+        text = say.error(
+            "negative-value",
+            "{where}: {value} is negative, which {measure} cannot be. Correct it, or leave the cell empty.",
+            **places,
+        )
+        ledger.refuse(fact["population"], text)
     above = (frame["measure"] == "qx") & (frame["value"] > 1)
     if above.any():
         with_rates = frame["population"].isin(frame.loc[frame["measure"] == "mx", "population"].unique())
         harmless = above & (with_rates | (frame["end"] == OPEN))
         for _, fact in frame[above].assign(harmless=harmless).drop_duplicates(["population", "harmless"]).iterrows():
-            text = (
-                f"{origins.where(fact)}: the column of qx has {origins.text(fact)}, and a probability cannot exceed 1."
+            finding = say.text(
+                "{where}: the column of qx has {value}, and a probability cannot exceed 1.",
+                where=origins.where(fact),
+                value=origins.written(fact),
             )
             if fact["harmless"]:
                 whose = fact["population"] if frame["population"].nunique() > 1 else None
-                ledger.note(
-                    "Values", f"{text} Such values were left out, and q follows from m or the open group.", whose
-                )
+                sequel = say.text("Such values were left out, and q follows from m or the open group.")
+                ledger.remark(topics.VALUES, say.note("q-above-one-left-out", say.joined([finding, sequel])), whose)
             else:
-                ledger.refuse(fact["population"], f"{text} Correct it, or give the scale.")
+                sequel = say.text("Correct it, or give the scale.")
+                ledger.refuse(fact["population"], say.error("q-above-one", say.joined([finding, sequel])))
         frame = frame.assign(value=frame["value"].mask(above))
     return without_refused(frame, ledger)

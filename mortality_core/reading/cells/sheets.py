@@ -12,13 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mortality_core.data.arrays import Floats, Ints
+from mortality_core.data.messages import Message, say
 from mortality_core.reading.cells.text import text_rows
-from mortality_core.reading.cells.workbooks import workbook_rows
+from mortality_core.reading.cells.workbooks import sheet_label, workbook_rows
 from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.files.loading import File, check_shape, is_workbook
 from mortality_core.reading.vocabulary.numerals import Form, read_number
 
 Codes = NDArray[np.int32]
+_MARKS = {"point": say.text("the point (1,234.5)"), "comma": say.text("the comma (1.234,5)")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +35,14 @@ class Sheet:
     numbers: Floats
 
     @property
+    def key(self) -> str:
+        """What hints call the sheet. Stored hints hold it, so it is the same in every language."""
+        return f"{self.file}, sheet {self.name}" if self.name else self.file  # not shown
+
+    @property
     def source(self) -> str:
-        return f"{self.file}, sheet {self.name}" if self.name else self.file
+        """What messages call the sheet."""
+        return sheet_label(self.file, self.name) if self.name else self.file
 
     def text(self, code: int) -> str:
         cell = self.cells[code]
@@ -48,8 +56,8 @@ class Sheet:
         codes, positions = np.unique(self.codes[rows, column], return_inverse=True)
         return positions, [self.text(code) for code in codes.tolist()]
 
-    def where(self, row: int, column: int | None = None) -> str:
-        return f"{self.source}, row {row + 1}" + ("" if column is None else f", column {letter(column)}")
+    def where(self, row: int, column: int | None = None) -> Message:
+        return say.joined([self.source, position(row, column)], ", ")
 
     def values(self, codes: Codes, ledger: Ledger, *, counts: bool = False) -> Floats:
         """The numbers in some cells. 1.234 is read as the others among them show; if they do not, the user is asked.
@@ -68,10 +76,22 @@ class Sheet:
         if not point and not comma and one_mark and counts and len(whole) and whole.max() < 1000:
             default = "comma" if tally[Form.POINT_OR_THOUSANDS] else "point"
         example = self.text(codes[either][0])
-        question = f"{self.file} has numbers such as {example}. Which is its decimal mark?"
-        choices = {"point": "the point (1,234.5)", "comma": "the comma (1.234,5)"}
-        note = "" if point + comma else f"{self.file} has counts such as {example}. Its decimal mark was taken to be"
-        mark = ledger.settle("decimal", question, choices, default=default, keys=(self.file,), note=note)
+        question = say.note(
+            "which-decimal-mark",
+            "{file} has numbers such as {example}. Which is its decimal mark?",
+            file=self.file,
+            example=example,
+        )
+        note = None
+        if default and not point + comma:
+            note = say.note(
+                "assumed-decimal-mark",
+                "{file} has counts such as {example}. Its decimal mark was taken to be {mark}.",
+                file=self.file,
+                example=example,
+                mark=_MARKS[default],
+            )
+        mark = ledger.settle("decimal", question, _MARKS, default=default, keys=(self.file,), note=note)
         thousands = Form.COMMA_OR_THOUSANDS if mark == "point" else Form.POINT_OR_THOUSANDS
         return np.where(forms == thousands, np.round(values * 1000), values)
 
@@ -80,6 +100,13 @@ def sheets_of(file: File, ledger: Ledger) -> list[Sheet]:
     if is_workbook(file):
         return [_sheet(file.name, name, rows) for name, rows in workbook_rows(file, ledger)]
     return [_sheet(file.name, "", text_rows(file, ledger))]
+
+
+def position(row: int, column: int | None = None) -> Message:
+    """A row or a cell, as a spreadsheet numbers it."""
+    if column is None:
+        return say.text("row {row}", row=row + 1)
+    return say.text("row {row}, column {column}", row=row + 1, column=letter(column))
 
 
 def letter(column: int) -> str:

@@ -7,30 +7,30 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
 
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.reading.cells.aligned import split_aligned
 from mortality_core.reading.decisions.hints import ENCODINGS
 from mortality_core.reading.decisions.ledger import Ledger
+from mortality_core.reading.files.encoding import BYTE_ORDER_MARKS, guess_encoding
 from mortality_core.reading.files.loading import File, NoTableError, check_shape
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
-_MARKS = {
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+_SEPARATORS = {
+    "tab": say.text("tab"),
+    "semicolon": say.text("semicolon"),
+    "bar": say.text("bar"),
+    "comma": say.text("comma"),
+    "spaces": say.text("spaces"),
 }
 _NOT_TABLES = {
-    rb"%PDF": "a PDF",
-    rb"\x89PNG|\xff\xd8\xff|GIF8": "a picture",
-    rb"\s*<(!doctype|html|table|\?xml|meta|head|div)": "a web page or XML",
-    rb'\s*(\{\s*"|\[\s*[\[{])': "JSON",
-    rb"Rar!|7z\xbc\xaf|BZh\d|\xfd7zXZ": "an archive other than zip or gzip",
+    rb"%PDF": say.text("a PDF"),
+    rb"\x89PNG|\xff\xd8\xff|GIF8": say.text("a picture"),
+    rb"\s*<(!doctype|html|table|\?xml|meta|head|div)": say.text("a web page or XML"),
+    rb'\s*(\{\s*"|\[\s*[\[{])': say.text("JSON"),
+    rb"Rar!|7z\xbc\xaf|BZh\d|\xfd7zXZ": say.text("an archive other than zip or gzip"),
 }
-_FAMILIAR = re.compile(r"(?<=[A-Za-z])[áéíóúñãõçâêôü](?![A-Z])|(?<![a-z])[ÁÉÍÓÚÑÃÇ](?=[A-Z])|(?<=\d)[–\xa0](?=\d)")
 _SAMPLE_LINES = 400
 
 
@@ -41,9 +41,8 @@ def text_rows(file: File, ledger: Ledger) -> Iterator[list[str]]:
     declared = re.match(r'"?sep=(.)"?\n', text)  # Excel's way to name the delimiter
     text = text[declared.end() - 1 :] if declared else text
     head = text[:500_000].split("\n")[:_SAMPLE_LINES]
-    names = {name: name for name in (*DELIMITERS, "spaces")}
-    question = f"What separates the columns of {file.name}?"
-    name = ledger.settle("delimiter", question, names, default=_guess_delimiter(head), keys=(file.name,))
+    question = say.note("which-delimiter", "What separates the columns of {file}?", file=file.name)
+    name = ledger.settle("delimiter", question, _SEPARATORS, default=_guess_delimiter(head), keys=(file.name,))
     if name == "spaces":
         return split_aligned(text.split("\n"))
     rows = _delimited(text, DELIMITERS[name], file.name)
@@ -53,37 +52,38 @@ def text_rows(file: File, ledger: Ledger) -> Iterator[list[str]]:
     return rows
 
 
-def guess_encoding(content: bytes) -> str:
-    """By the byte-order mark, the place of zero bytes, validity as UTF-8, or the accents of Spanish and Portuguese."""
-    for mark, encoding in _MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    for encoding, half in (("utf-16-le", content[1:2000:2]), ("utf-16-be", content[:2000:2])):
-        if half.count(0) > 0.8 * len(half):
-            return encoding
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        words = b" ".join(islice((match[0] for match in re.finditer(rb".?[\x80-\xff]+.?", content)), 2000))
-        return max(
-            ("cp1252", "mac-roman", "cp850"), key=lambda name: len(_FAMILIAR.findall(words.decode(name, "replace")))
-        )
-    return "utf-8"
-
-
 def _decode(file: File, ledger: Ledger) -> str:
     for pattern, kind in _NOT_TABLES.items():
         if re.match(pattern, file.content[:200].removeprefix(codecs.BOM_UTF8), re.IGNORECASE):
-            raise NoTableError(f"{file.name} is {kind}, not a table. Save or copy its figures as CSV or xlsx.")
+            raise NoTableError(
+                say.error(
+                    "file-not-a-table",
+                    "{file} is {kind}, not a table. Save or copy its figures as CSV or xlsx.",
+                    file=file.name,
+                    kind=kind,
+                )
+            )
     encoding = guess_encoding(file.content)
-    if encoding not in _MARKS.values() and (encoding != "utf-8" or ledger.given("encoding", file.name)):
-        question = f"In which encoding is {file.name} written?"
+    if encoding not in BYTE_ORDER_MARKS.values() and (encoding != "utf-8" or ledger.given("encoding", file.name)):
+        question = say.note("which-encoding", "In which encoding is {file} written?", file=file.name)
         encoding = ledger.settle("encoding", question, ENCODINGS, default=encoding, keys=(file.name,))
     text = file.content.decode(encoding, "replace").replace("\ufeff", "").rstrip("\0")
     if not text.strip():
-        raise NoTableError(f"{file.name} is empty. Give a file with a table of deaths or death rates by age.")
+        raise NoTableError(
+            say.error(
+                "file-empty",
+                "{file} is empty. Give a file with a table of deaths or death rates by age.",
+                file=file.name,
+            )
+        )
     if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x19\ufffd]", text[:2000])) > 40:
-        raise DataError(f"{file.name} is not text or a spreadsheet, or is damaged. Save it again as CSV or xlsx.")
+        raise DataError(
+            say.error(
+                "file-not-text",
+                "{file} is not text or a spreadsheet, or is damaged. Save it again as CSV or xlsx.",
+                file=file.name,
+            )
+        )
     return text
 
 
@@ -123,5 +123,10 @@ def _delimited(text: str, delimiter: str, name: str) -> Iterator[list[str]]:
             yield row
     except csv.Error:
         raise DataError(
-            f"{name}, row {line + 1}: a quotation mark is never closed, or a cell is far too long. Mend that row."
+            say.error(
+                "unclosed-quotation",
+                "{file}, row {row}: a quotation mark is never closed, or a cell is far too long. Mend that row.",
+                file=name,
+                row=line + 1,
+            )
         ) from None

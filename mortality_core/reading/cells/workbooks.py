@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
+from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.files.loading import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, File, check_shape
 
@@ -19,13 +21,29 @@ def workbook_rows(file: File, ledger: Ledger) -> Iterator[tuple[str, list[list[s
     for line in _run(file).splitlines():
         name, hidden, height, width, rows = json.loads(line)
         if rows is None:
-            check_shape(f"{file.name}, sheet {name}", height, width)
-            raise DataError(f"The sheets of {file.name} hold more than {MAX_CELLS:,} cells in all. Split it.")
+            check_shape(sheet_label(file.name, name), height, width)
+            raise DataError(
+                say.error(
+                    "workbook-too-large",
+                    "The sheets of {file} hold more than {most:,} cells in all. Split it.",
+                    file=file.name,
+                    most=MAX_CELLS,
+                )
+            )
         ledger.seen_keys.add(("sheets", name))
         if hidden and not wanted:
-            ledger.note("Sheets", f"The hidden sheet {name} of {file.name} was not read.")
+            ledger.remark(
+                topics.SHEETS,
+                say.note(
+                    "hidden-sheet", "The hidden sheet {sheet} of {file} was not read.", sheet=name, file=file.name
+                ),
+            )
         elif rows and (not wanted or name in wanted):
             yield name, rows
+
+
+def sheet_label(file: str, sheet: str) -> Message:
+    return say.text("{file}, sheet {sheet}", file=file, sheet=sheet)
 
 
 def _run(file: File) -> bytes:
@@ -37,6 +55,11 @@ def _run(file: File) -> bytes:
         return subprocess.run(command, input=file.content, capture_output=True, timeout=_SECONDS, check=True).stdout
     except subprocess.SubprocessError as error:
         raise DataError(
-            f"{file.name} cannot be opened as a workbook: it is damaged, has a password, or has a sheet of more than "
-            f"{MAX_CELLS:,} cells. Copy the table into a new workbook, or save it as CSV."
+            say.error(
+                "workbook-not-opened",
+                "{file} cannot be opened as a workbook: it is damaged, has a password, or has a sheet of more "
+                "than {most:,} cells. Copy the table into a new workbook, or save it as CSV.",
+                file=file.name,
+                most=MAX_CELLS,
+            )
         ) from error

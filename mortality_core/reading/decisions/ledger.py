@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mortality_core.data.checks import Check
+from mortality_core.data.messages import Message, say
+from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.hints import HINTS
 from mortality_core.reading.decisions.questions import AmbiguityError, Question
 
@@ -14,7 +16,7 @@ class Ledger:
     hints: dict[str, Any] = field(default_factory=dict)
     questions: dict[tuple[str, str | None], Question] = field(default_factory=dict)
     checks: dict[Check, None] = field(default_factory=dict)  # an ordered set
-    refusals: dict[str, str] = field(default_factory=dict)
+    refusals: dict[str, Message] = field(default_factory=dict)
     seen_keys: set[tuple[str, str]] = field(default_factory=set)
 
     def given(self, hint: str, *keys: str | None) -> Any:
@@ -28,16 +30,16 @@ class Ledger:
     def settle(
         self,
         hint: str,
-        text: str,
+        text: Message,
         choices: Mapping[Any, str],
         *,
         default: Any = None,
         keys: tuple[str, ...] = (),
-        note: str = "",
+        note: Message | None = None,
     ) -> Any:
         """The answer to a question: the hint if given, else `default`. With neither, the user is asked.
 
-        `keys` run from the most exact to the most general. An assumed answer is noted as `note` and its label.
+        `keys` run from the most exact to the most general. `note` says that `default` was assumed, if it is.
         """
         given = self.given(hint, *keys)
         answer = default if given is None else given
@@ -47,24 +49,16 @@ class Ledger:
         if answer is None:
             raise AmbiguityError(question)
         if note and given is None:
-            self.note("Assumption", f"{note} {question.answer_label}.")
+            self.remark(topics.ASSUMPTION, note)
         return answer
 
-    def note(self, title: str, text: str, population: str | None = None) -> None:
+    def remark(self, title: Message, text: Message, population: str | None = None) -> None:
         self.checks[Check("noted", title, text, population)] = None
 
-    def refuse(self, population: str, text: str) -> None:
+    def refuse(self, population: str, text: Message) -> None:
         """Leave a population out. Only its first fault is kept."""
-        self.refusals.setdefault(population, f"{population}: {text}" if population else text)
+        self.refusals.setdefault(population, say.about(population, text) if population else text)
 
 
-def listing(items: Any, most: int = 5) -> str:
-    """The first few of some things, in words.
-
-    >>> listing(range(8), 3), listing("ab")
-    ('0, 1, 2 and 5 more', 'a and b')
-    """
-    names = [str(item) for item in items]
-    if len(names) > most:
-        names[most:] = [f"{len(names) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+def listing(items: Any, most: int = 5) -> Message:
+    return say.listing(items, most)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 
 Answer = str | int | float | bool
 
@@ -12,12 +13,12 @@ class Question:
     """Something that the files leave open. Answer it with the keyword `hint`: `{hint: {key: value}}` if it has a key.
 
     `choices` are (value, label) pairs; without any, the answer is typed. `answer` is the one in force, and
-    `assumed` says that the reader chose it.
+    `assumed` says that the reader chose it. `text.code` names the kind of question.
     """
 
     hint: str
     key: str | None
-    text: str
+    text: Message
     choices: tuple[tuple[Answer, str], ...] = ()
     answer: Answer | None = None
     assumed: bool = False
@@ -34,9 +35,19 @@ class AmbiguityError(DataError):
         super().__init__(question)
         self.question = question
 
-    def __str__(self) -> str:
+    @property
+    def message(self) -> Message:
+        """The question and how to answer it, with the question's code."""
         question = self.question
         values = [repr(value) for value, _ in question.choices] or ["..."]
-        example = values[0] if question.key is None else f"{{{question.key!r}: {values[0]}}}"
-        others = f" (or {', '.join(values[1:])})" if values[1:] else ""
-        return f"{question.text} Answer with {question.hint}={example}{others}."
+        value = values[0] if question.key is None else f"{{{question.key!r}: {values[0]}}}"
+        example, others = f"{question.hint}={value}", ", ".join(values[1:])
+        if others:
+            advice = say.text("Answer with {example} (or {others}).", example=example, others=others)
+        else:
+            advice = say.text("Answer with {example}.", example=example)
+        whole = say.joined([question.text, advice])
+        return Message(say.verbatim(question.text).code, "warning", whole.source, whole.values)
+
+    def __str__(self) -> str:
+        return str(self.message)

@@ -11,13 +11,14 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 
 MAX_BYTES = 200 * 2**20  # of one file or archive, unpacked
 MAX_MEMBERS = 200
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 4_000
 MAX_CELLS = 20_000_000
-TOO_LARGE = "Split it, or take one population from it with: mortality-lab convert --population NAME"
+_TOO_LARGE = say.text("Split it, or take one population from it with: mortality-lab convert --population NAME")
 
 _GZIP, _ZIP, _OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
@@ -59,7 +60,14 @@ def opening(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise DataError(f"{path} cannot be opened ({error.strerror or error}). Check the path.") from error
+        raise DataError(
+            say.error(
+                "file-not-opened",
+                "{path} cannot be opened ({reason}). Check the path.",
+                path=path,
+                reason=error.strerror or error,
+            )
+        ) from error
 
 
 @contextmanager
@@ -70,7 +78,13 @@ def unpacking(name: str) -> Iterator[None]:
     except DataError:
         raise
     except _DAMAGE as error:
-        raise DataError(f"{name} is damaged or has a password, so it cannot be unpacked. Save it again.") from error
+        raise DataError(
+            say.error(
+                "archive-damaged",
+                "{file} is damaged or has a password, so it cannot be unpacked. Save it again.",
+                file=name,
+            )
+        ) from error
 
 
 def unpack(file: File) -> list[File]:
@@ -90,15 +104,36 @@ def is_workbook(file: File) -> bool:
 
 def check_shape(name: str, rows: int, columns: int) -> None:
     if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        size = {
+            "rows": say.plural("{count:,} row", "{count:,} rows", rows),
+            "columns": say.plural("{count:,} column", "{count:,} columns", columns),
+        }
         raise DataError(
-            f"{name} has at least {rows:,} rows and {columns:,} columns. The limits are {MAX_ROWS:,} rows, "
-            f"{MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells. {TOO_LARGE}"
+            say.error(
+                "table-too-large",
+                "{source} has at least {rows} and {columns}. The limits are {most_rows:,} rows, "
+                "{most_columns:,} columns and {most_cells:,} cells. {advice}",
+                source=name,
+                most_rows=MAX_ROWS,
+                most_columns=MAX_COLUMNS,
+                most_cells=MAX_CELLS,
+                advice=_TOO_LARGE,
+                **size,
+            )
         )
 
 
 def _check_size(name: str, size: int) -> None:
     if size > MAX_BYTES:
-        raise DataError(f"{name} holds more than the limit of {MAX_BYTES // 2**20} MB unpacked. {TOO_LARGE}")
+        raise DataError(
+            say.error(
+                "file-too-large",
+                "{file} holds more than the limit of {megabytes} MB unpacked. {advice}",
+                file=name,
+                megabytes=MAX_BYTES // 2**20,
+                advice=_TOO_LARGE,
+            )
+        )
 
 
 def _gunzip(file: File, room: int) -> File:
@@ -119,12 +154,31 @@ def _unzip(file: File) -> list[File]:
         if _WORKBOOK_PARTS & set(archive.namelist()):
             return [file]
         if "[Content_Types].xml" in archive.namelist():
-            raise DataError(f"{file.name} is a document, not a spreadsheet. Copy its table into a CSV or xlsx file.")
+            raise DataError(
+                say.error(
+                    "file-is-document",
+                    "{file} is a document, not a spreadsheet. Copy its table into a CSV or xlsx file.",
+                    file=file.name,
+                )
+            )
         members = [info for info in archive.infolist() if not info.is_dir() and not _hidden(info.filename)]
         if not 0 < len(members) <= MAX_MEMBERS:
-            raise DataError(f"{file.name} holds {len(members)} files. Give an archive of 1 to {MAX_MEMBERS} files.")
+            text = say.plural(
+                "{file} holds {count} file. Give an archive of 1 to {most} files.",
+                "{file} holds {count} files. Give an archive of 1 to {most} files.",
+                len(members),
+                file=file.name,
+                most=MAX_MEMBERS,
+            )
+            raise DataError(say.error("archive-file-count", text))
         if any(info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for info in members):
-            raise DataError(f"{file.name} is packed by an unusual method. Unpack it, and give the files in it.")
+            raise DataError(
+                say.error(
+                    "archive-method",
+                    "{file} is packed by an unusual method. Unpack it, and give the files in it.",
+                    file=file.name,
+                )
+            )
         return [File(info.filename, archive.open(info).read(info.file_size)) for info in members]
 
 

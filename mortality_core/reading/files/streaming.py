@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import IO, cast
 
 from mortality_core.data.errors import DataError
-from mortality_core.reading.cells.text import guess_encoding
+from mortality_core.data.messages import say
+from mortality_core.reading.files.encoding import guess_encoding
 from mortality_core.reading.files.loading import MAX_BYTES, File, Source, load, opening, unpacking
 from mortality_core.reading.vocabulary.words import fold
 
@@ -66,5 +67,12 @@ def _matching(text: IO[str], population: str, name: str) -> bytes:
         if wanted:
             kept += line.encode()
             if len(kept) > MAX_BYTES:
-                raise DataError(f"Too many lines of {name} mention {population!r}. Give the population's full name.")
+                raise DataError(
+                    say.error(
+                        "population-too-vague",
+                        "Too many lines of {file} mention {population!r}. Give the population's full name.",
+                        file=name,
+                        population=population,
+                    )
+                )
     return bytes(kept)

@@ -8,13 +8,15 @@ import numpy as np
 
 from mortality_core.data.arrays import Bools, Ints
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.reading.cells.sheets import Sheet
 from mortality_core.reading.vocabulary.age_labels import read_age
 from mortality_core.reading.vocabulary.labels import describe
 from mortality_core.reading.vocabulary.numerals import Form
 from mortality_core.reading.vocabulary.words import heading_role, measure_of, sex_of
 
-NOTE = "# Note:"  # begins a line above a table that is to become a note of the dataset
+# Begins a line above a table that is to become a note of the dataset.
+NOTE = "# Note:"
 MAX_BLOCKS = 1000
 _MAX_HEADER_ROWS = 6
 _MAX_TITLES = 60
@@ -54,7 +56,14 @@ def find_blocks(sheet: Sheet) -> list[Block]:
             between = [row for row in between if header and row > header[-1]]
         blocks[-1][2].append(np.array([*(row for row in between if row not in header), *range(start, stop)]))
         if len(blocks) > MAX_BLOCKS:
-            raise DataError(f"{sheet.source} has more than {MAX_BLOCKS} headers. Give its rows under one header.")
+            raise DataError(
+                say.error(
+                    "too-many-headers",
+                    "{source} has more than {most} headers. Give its rows under one header.",
+                    source=sheet.source,
+                    most=MAX_BLOCKS,
+                )
+            )
     if blocks:  # the last rows may be age groups without figures
         blocks[-1][2].append(edges[-1] + np.flatnonzero(filled[edges[-1] :].any(axis=1))[:_MAX_TITLES])
     joined = [(titles, header, np.concatenate(parts)) for titles, header, parts in blocks]

@@ -7,8 +7,9 @@ from itertools import compress
 import numpy as np
 
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import Message, say
 from mortality_core.reading.cells.sheets import Codes, letter
-from mortality_core.reading.decisions.hints import MEASURES
+from mortality_core.reading.decisions.hints import MEASURES, not_a_choice
 from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.layout.blocks import Block
 from mortality_core.reading.layout.headers import headings_of
@@ -25,11 +26,13 @@ _SAMPLE = 200  # distinct labels examined in a column
 class Column:
     """`role` is one of hints.ROLES, or "further": a column that names populations if it turns out to tell rows apart.
 
-    `headings` has a text for each header row. `given` says that the user chose the role.
+    Hints call it `name`, and messages `label`. `headings` has a text for each header row. `given` says that the user
+    chose the role.
     """
 
     index: int
     name: str
+    label: str
     headings: tuple[str, ...]
     role: str
     is_numeric: bool
@@ -60,11 +63,20 @@ def columns_of(block: Block, ledger: Ledger) -> list[Column]:
         name = " ".join(filter(None, varying[index] if role == "value" else ())) or next(
             filter(None, own[index][::-1]), ""
         )
+        label = name
         if not name or any(name == column.name for column in columns):
-            name = f"{name} (column {letter(index)})" if name else f"column {letter(index)}"
+            label = lettered(index, name)
+            name = f"{name} (column {letter(index)})" if name else f"column {letter(index)}"  # not shown
         given = ledger.given("columns", f"{sheet.file}: {name}", name, letter(index))
-        columns.append(Column(index, name, inherited[index], given or role, is_numeric, given is not None))
+        columns.append(Column(index, name, label, inherited[index], given or role, is_numeric, given is not None))
     return _settle_unknown(block, columns)
+
+
+def lettered(index: int, heading: str = "") -> Message:
+    """The label of a column that has no heading, or shares it with another."""
+    if heading:
+        return say.text("{heading} (column {letter})", heading=heading, letter=letter(index))
+    return say.text("column {letter}", letter=letter(index))
 
 
 def one_for_each_key(block: Block, columns: list[Column], ledger: Ledger) -> list[Column]:
@@ -97,7 +109,7 @@ def _role(block: Block, index: int, own: tuple[str, ...], inherited: tuple[str, 
         is_name = announced == "place" and not CODE.search(fold(spaced(heading)))
         return "population" if is_name and not describe(heading).rest.istitle() else "further"
     if announced == "value":
-        return "plain value"
+        return "plain_value"
     meanings = [describe(text) for text in inherited if text]
     if CODE.search(fold(spaced(heading))) and not describe(heading).says_something:
         return "further"
@@ -137,7 +149,7 @@ def _by_content(block: Block, index: int, announced: str | None, heading: str, *
 def _counts_or_width(block: Block, index: int) -> str:
     """A column headed n holds the widths of a life table, or counts."""
     values = block.sheet.numbers[block.sheet.codes[block.rows[block.has_figures], index]]
-    return "age_width" if np.isin(values, (1, 4, 5, 10)).mean() > 0.7 else "plain value"
+    return "age_width" if np.isin(values, (1, 4, 5, 10)).mean() > 0.7 else "plain_value"
 
 
 def _labels(block: Block, index: int) -> list[str]:
@@ -162,7 +174,7 @@ def _settle_unknown(block: Block, columns: list[Column]) -> list[Column]:
     if not any(column.holds_values for column in columns):
         last_key = max((i for i, role in roles.items() if role in ("age", "year", "sex", "measure")), default=-1)
         unknown = [i for i, role in roles.items() if role == "number"]
-        plain = [i for i, role in roles.items() if role == "plain value"]
+        plain = [i for i, role in roles.items() if role == "plain_value"]
         plain = [each.index for each in columns if each.index in plain and "numeric" in fold(each.name)] or plain
         roles |= dict.fromkeys(plain or [i for i in unknown if i > last_key] or unknown, "value")
     else:  # "Total" beside "Male" and "Female" is both sexes
@@ -170,7 +182,7 @@ def _settle_unknown(block: Block, columns: list[Column]) -> list[Column]:
     if len({each.age or each.time for each in across}) > 3:  # so that a misspelt age or year among them is reported
         strays = (each for each in columns if roles[each.index] == "number" and each.index > first_value)
         roles |= {each.index: "value" for each in strays if re.search(r"\d", each.name)}
-    rest = {"number": "further", "plain value": "ignore"}
+    rest = {"number": "further", "plain_value": "ignore"}
     return [replace(column, role=rest.get(roles[column.index], roles[column.index])) for column in columns]
 
 
@@ -197,21 +209,33 @@ def _keep_one(block: Block, columns: list[Column], role: str, ledger: Ledger) ->
         codes = codes[codes.all(axis=1)]
         if rival.headings[-1:] == best.headings[-1:] and any(rival.headings) and (codes[:, 0] != codes[:, 1]).any():
             raise DataError(
-                f"{block.sheet.source}: columns {letter(best.index)} and {letter(rival.index)} both hold the {role}, "
-                "and differ. Put tables that have different rows on separate sheets."
+                _rivals_differ(role, source=block.sheet.source, first=letter(best.index), second=letter(rival.index))
             )
         if not _go_together(codes[:, 0], codes[:, 1]) and not best.given:
             others = "sum" if role == "year" else "further"
     if others == "sum":
-        question = (
-            f"{file} has more than one column of years. Which is the year meant? Counts are added over the other."
+        question = say.note(
+            "which-year-column",
+            "{file} has more than one column of years. Which is the year meant? Counts are added over the other.",
+            file=file,
         )
         choices = {column.name: _year_label(block, column) for column in sorted(rivals, key=lambda each: each.index)}
         chosen = ledger.settle("year_column", question, choices, keys=(file,))
         best = next((column for column in rivals if chosen in (column.name, letter(column.index))), rivals[0])
         if chosen not in (best.name, letter(best.index)):
-            raise DataError(f"year_column is {chosen!r}. Use one of: {', '.join(choices)}.")
+            raise not_a_choice("year_column", chosen, choices)
     return [replace(column, role=others) if column in rivals and column != best else column for column in columns]
+
+
+def _rivals_differ(role: str, **places: str) -> Message:
+    findings = {
+        "age": say.text("{source}: columns {first} and {second} both hold the age, and differ.", **places),
+        "sex": say.text("{source}: columns {first} and {second} both hold the sex, and differ.", **places),
+        "year": say.text("{source}: columns {first} and {second} both hold the year, and differ.", **places),
+        "measure": say.text("{source}: columns {first} and {second} both hold the measure, and differ.", **places),
+    }
+    advice = say.text("Put tables that have different rows on separate sheets.")
+    return say.error("key-columns-differ", say.joined([findings[role], advice]))
 
 
 def _go_together(first: Codes, second: Codes) -> bool:
@@ -219,13 +243,13 @@ def _go_together(first: Codes, second: Codes) -> bool:
     return len(np.unique(first.astype(np.int64) << 32 | second)) == len(np.unique(first))
 
 
-def _year_label(block: Block, column: Column) -> str:
+def _year_label(block: Block, column: Column) -> Message:
     """A column of years as the user will know it. Where it has no heading, a title may list the keys in order."""
     years = [time.year for label in _labels(block, column.index) if (time := read_time(label))] or [0]
-    name = column.name
+    name = column.label
     for title in block.titles if not any(column.headings) else ():
         listed = re.search(r"\b(?:por|by): (.*?)(?:\s+\w+:|$)", title, re.IGNORECASE)
         keys = re.split(r", | y | and | e ", listed[1]) if listed else []
         if column.index < len(keys) and heading_role(keys[column.index]) == "year":
-            name = f"{keys[column.index].strip()}, {name}"
-    return f"{name} ({min(years)} to {max(years)})"
+            name = say.joined([keys[column.index].strip(), name], ", ")
+    return say.text("{column} ({first} to {last})", column=name, first=min(years), last=max(years))

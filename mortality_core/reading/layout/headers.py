@@ -3,6 +3,7 @@
 import numpy as np
 
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.reading.layout.blocks import Block
 from mortality_core.reading.vocabulary.numerals import Form
 from mortality_core.reading.vocabulary.words import heading_role
@@ -37,8 +38,12 @@ def _line_up(block: Block, rows: list[list[str]], main: int) -> list[list[str]]:
         if numbered or not any(heading_role(cell) for cell in rows[main]):  # R writes no heading over its row names
             return [["", *row[:-1]] for row in rows]
     raise DataError(
-        f"{sheet.where(int(body[np.argmax(beyond)]))} has more cells than the header has headings. If its numbers "
-        "have commas in them, save the file with semicolons or as xlsx; otherwise give every column a heading."
+        say.error(
+            "row-longer-than-header",
+            "{where} has more cells than the header has headings. If its numbers have commas in them, save "
+            "the file with semicolons or as xlsx; otherwise give every column a heading.",
+            where=sheet.where(int(body[np.argmax(beyond)])),
+        )
     )
 
 

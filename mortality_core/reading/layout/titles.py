@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.reading.layout.blocks import NOTE, Block
 from mortality_core.reading.vocabulary.age_labels import UNREADABLE, read_age
 from mortality_core.reading.vocabulary.labels import Meaning, describe
@@ -21,11 +22,17 @@ _BY_COHORT = re.compile(
     r"|\b(by (year of birth|(birth )?cohort)|por (ano de nas?c\w+|cohorte|coorte|generacion))\b"
 )
 _MORTALITY_DATABASE = re.compile(r"(.+?), (Deaths|Exposure to risk|Death rates|Life tables|Population size)\b")
+WHERE = {
+    "title": say.text("the title"),
+    "note": say.text("a note"),
+    "sheet": say.text("the sheet's name"),
+    "file": say.text("the file's name"),
+}
 
 
 @dataclass(frozen=True)
 class Titles:
-    """`said` runs from the nearest and plainest text to the file's name, each with where it stands."""
+    """`said` runs from the nearest and plainest text to the file's name, each with its key in WHERE."""
 
     said: tuple[tuple[Meaning, str], ...]
     place: str
@@ -43,7 +50,13 @@ def titles_of(block: Block, *, alone: bool) -> Titles:
     for title in (title for title in block.titles if not title.startswith(NOTE)):
         words = fold(title[:300])
         if _BY_COHORT.search(words) and not REMARK.match(words) and not re.search(r"\bperiod\b", words):
-            raise DataError(f"{sheet.source} is by year of birth. Give the period file, which is by calendar year.")
+            raise DataError(
+                say.error(
+                    "by-year-of-birth",
+                    "{source} is by year of birth. Give the period file, which is by calendar year.",
+                    source=sheet.source,
+                )
+            )
         title = _ABOUT_THE_FILE.sub("", title[:300]).strip("#, ")
         key, _, value = (part.strip() for part in title.partition(":"))
         role = heading_role(key) if value and len(key) < 40 else None
@@ -58,14 +71,14 @@ def titles_of(block: Block, *, alone: bool) -> Titles:
         elif role == "year":
             pairs.append(describe(value))
         elif title and REMARK.match(words):
-            remarks.append((_of_title(title), "a note"))
+            remarks.append((_of_title(title), "note"))
         elif title:
             lines.append(_of_title(title))
-    texts = [(meaning, "the title") for meaning in (*reversed(pairs), *reversed(lines))]
-    named = [(describe(sheet.name), "the sheet's name")] if not _is_default_name(sheet.name) else []
+    texts = [(meaning, "title") for meaning in (*reversed(pairs), *reversed(lines))]
+    named = [(describe(sheet.name), "sheet")] if not _is_default_name(sheet.name) else []
     stem = re.sub(r"(\.\w{2,4})+$| ?\(\d+\)|\d{4}-\d\d-\d\d|\d{8,}", "", PurePosixPath(sheet.file).name)
     ordered = (*named, *texts) if alone else (*texts, *named)
-    return Titles((*ordered, *remarks, (_of_title(stem), "the file's name")), place)
+    return Titles((*ordered, *remarks, (_of_title(stem), "file")), place)
 
 
 def _of_title(text: str) -> Meaning:

@@ -3,8 +3,10 @@
 import numpy as np
 
 from mortality_core.data.arrays import Bools
+from mortality_core.data.messages import Message, say
+from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.hints import AT_RISK, MEASURES
-from mortality_core.reading.decisions.ledger import Ledger, listing
+from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.layout.blocks import Block
 from mortality_core.reading.layout.columns import Column
 from mortality_core.reading.meaning.fields import ATTRIBUTES, Axis, field_of
@@ -34,13 +36,19 @@ def column_axis(block: Block, columns: list[Column], rows: Axis, ledger: Ledger)
     kept = np.array([measure not in unnamed for measure in measures], dtype=bool)
     for role in ("age", "year"):
         lacking = kept & _lacks(labels[role], measures) & (rows.find(role) is None)
-        if lost := [values[i].name for i in np.flatnonzero(lacking) if not TOTAL.fullmatch(fold(values[i].name))]:
-            ledger.note("Columns", f"{block.sheet.file}: left out for naming no {role}: {listing(lost)}.")
+        if lost := [values[i].label for i in np.flatnonzero(lacking) if not TOTAL.fullmatch(fold(values[i].name))]:
+            ledger.remark(topics.COLUMNS, _left_out(role, file=block.sheet.file, columns=say.listing(lost, 5)))
         kept &= ~lacking
     fields = [field_of(role, texts) for role, texts in labels.items()]
     axis = Axis(np.array([column.index for column in values], dtype=np.int64), fields).take(kept)
     axis = Axis(axis.positions, [each for each in axis.fields if any(each.labels)])
     return axis, [measures[i] for i in np.flatnonzero(kept)]
+
+
+def _left_out(role: str, **places: str) -> Message:
+    if role == "age":
+        return say.note("columns-without-age", "{file}: left out for naming no age: {columns}.", **places)
+    return say.note("columns-without-year", "{file}: left out for naming no year: {columns}.", **places)
 
 
 def _dates_as_ages(meanings: list[list[Meaning]]) -> list[list[Meaning]]:

@@ -1,7 +1,8 @@
 """Fields of labels, and those of a table's rows: from key columns, from the row above, or from a section's title."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -25,9 +26,9 @@ class Field:
     labels: list[str]
     column: Column | None = None
 
-    def take(self, kept: Bools) -> "Field":
+    def take(self, kept: Bools) -> Self:
         used, codes = np.unique(self.codes[kept], return_inverse=True)
-        return Field(self.role, codes, [self.labels[i] for i in used], self.column)
+        return replace(self, codes=codes, labels=[self.labels[i] for i in used])
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +41,12 @@ class Axis:
     def find(self, role: str) -> Field | None:
         return next((each for each in self.fields if each.role == role), None)
 
-    def take(self, kept: Bools) -> "Axis":
-        return self if kept.all() else Axis(self.positions[kept], [each.take(kept) for each in self.fields])
+    def take(self, kept: Bools) -> Self:
+        return (
+            self
+            if kept.all()
+            else replace(self, positions=self.positions[kept], fields=[each.take(kept) for each in self.fields])
+        )
 
 
 def field_of(role: str, labels: list[str]) -> Field:

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from mortality_core.data.arrays import Bools, Ints
+from mortality_core.data.messages import say
+from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.layout.blocks import Block
 from mortality_core.reading.layout.columns import Column
@@ -99,9 +101,14 @@ def _note_unused(labels: Field, rows: Axis, block: Block, ledger: Ledger) -> Non
     """A label that changes over the years without telling rows apart may be a second population, or only a source."""
     years = rows.find("year")
     if labels.column and years and len(np.unique(years.codes * len(labels.labels) + labels.codes)) == len(years.labels):
-        ledger.note(
-            "Columns",
-            f"{block.sheet.file}: {labels.column.name} changes between years, and was not taken to name populations.",
+        ledger.remark(
+            topics.COLUMNS,
+            say.note(
+                "column-changes-by-year",
+                "{file}: {column} changes between years, and was not taken to name populations.",
+                file=block.sheet.file,
+                column=labels.column.label,
+            ),
         )
 
 

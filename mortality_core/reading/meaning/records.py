@@ -10,13 +10,16 @@ import pandas as pd
 from mortality_core.data.arrays import Floats, Ints
 from mortality_core.data.counts import OPEN
 from mortality_core.data.errors import DataError
+from mortality_core.data.messages import say
 from mortality_core.reading.cells.sheets import Sheet, letter
+from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.hints import SEX_CHOICES
 from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.layout.blocks import Block
 from mortality_core.reading.layout.columns import Column
 from mortality_core.reading.layout.titles import Titles
 from mortality_core.reading.meaning.facts import MEASURE, SEX, Facts
+from mortality_core.reading.meaning.unstated import question_about, taken_as_both_sexes
 from mortality_core.reading.vocabulary.age_labels import NO_AGE, OLDEST
 from mortality_core.reading.vocabulary.labels import read_sexes
 from mortality_core.reading.vocabulary.numerals import Form, read_number
@@ -37,7 +40,7 @@ def find_records(sheet: Sheet, ledger: Ledger) -> tuple[Block, list[Column]] | N
                 given = ledger.given("columns", f"{sheet.file}: {name}", name, letter(index))
                 role = heading_role(name)
                 role = role if role in _ROLES and all(role != column.role for column in columns) else "ignore"
-                columns.append(Column(index, name, (name,), given or role, False, given is not None))
+                columns.append(Column(index, name, name, (name,), given or role, False, given is not None))
         if {"birth_date", "death_date"} <= {column.role for column in columns}:
             rows = row + 1 + np.flatnonzero(np.count_nonzero(sheet.codes[row + 1 :], axis=1) > 1)
             titles = [" ".join(filter(None, sheet.row(above))) for above in range(row)]
@@ -58,7 +61,14 @@ def totals_of(block: Block, titles: Titles, columns: list[Column], ledger: Ledge
     born, died = _dates(block, index["birth_date"], index["death_date"], ledger)
     if (wrong := (born[:, 0] > 0) & ((_ordinal(born) > _ordinal(died)) | (died[:, 0] - born[:, 0] > OLDEST))).any():
         where = sheet.where(int(block.rows[np.argmax(wrong)]))
-        raise DataError(f"{where}: the death is before the birth, or over {OLDEST} years after it. Correct the dates.")
+        raise DataError(
+            say.error(
+                "impossible-dates",
+                "{where}: the death is before the birth, or over {oldest} years after it. Correct the dates.",
+                where=where,
+                oldest=OLDEST,
+            )
+        )
     age, delta = _age_and_delta(born, died)
     population, names = sheet.distinct(block.rows, index["population"]) if "population" in index else (0, [""])
     records = pd.DataFrame(
@@ -66,7 +76,13 @@ def totals_of(block: Block, titles: Titles, columns: list[Column], ledger: Ledge
     )
     records = records.assign(deaths=1.0, exposure_adjustment=delta, ax=np.where(delta < 0, delta + 1, delta))
     if unsexed := int(records["sex"].isna().sum()):
-        ledger.note("Sexes", f"{sheet.file}: {unsexed:,} records of unknown sex count only in the total of both sexes.")
+        text = say.plural(
+            "{file}: {count:,} record of unknown sex counts only in the total of both sexes.",
+            "{file}: {count:,} records of unknown sex count only in the total of both sexes.",
+            unsexed,
+            file=sheet.file,
+        )
+        ledger.remark(topics.SEXES, say.note("records-of-unknown-sex", text))
     both = records.assign(sex="total") if set(records["sex"].dropna()) >= {"female", "male"} else records[:0]
     sums = (
         pd.concat([records[records["sex"] != "total"] if len(both) else records, both])
@@ -74,8 +90,20 @@ def totals_of(block: Block, titles: Titles, columns: list[Column], ledger: Ledge
         .sum()
     )
     if sums.empty:
-        raise DataError(f"{sheet.source} has no record with a sex. Say what its labels of sex mean.")
-    ledger.note("Records", f"{len(records):,} death records in {sheet.file} were added up by sex, year and age.")
+        raise DataError(
+            say.error(
+                "records-without-sex",
+                "{source} has no record with a sex. Say what its labels of sex mean.",
+                source=sheet.source,
+            )
+        )
+    text = say.plural(
+        "{count:,} death record in {file} was added up by sex, year and age.",
+        "{count:,} death records in {file} were added up by sex, year and age.",
+        len(records),
+        file=sheet.file,
+    )
+    ledger.remark(topics.RECORDS, say.note("records-added-up", text))
     return Facts(block, titles, columns, _as_facts(sums, block, index["death_date"]), names, {"deaths": [""]})
 
 
@@ -106,7 +134,13 @@ def _dates(block: Block, birth: int, death: int, ledger: Ledger) -> tuple[Ints, 
     unread[:, 0] &= ~np.array(unknown, dtype=bool)[positions[:, 0]]
     for row, side in np.argwhere(unread)[:1]:
         where = sheet.where(int(block.rows[row]), (birth, death)[side])
-        raise DataError(f"{where} is not a date. Write dates with four-digit years, such as 1950-12-31.")
+        raise DataError(
+            say.error(
+                "not-a-date",
+                "{where} is not a date. Write dates with four-digit years, such as 1950-12-31.",
+                where=where,
+            )
+        )
     parts = np.array([day.timetuple()[:3] if day else (0, 0, 0) for day in days], dtype=np.int64).reshape(-1, 3)
     return parts[positions[:, 0]], parts[positions[:, 1]]
 
@@ -128,8 +162,8 @@ def _age_and_delta(born: Ints, died: Ints) -> tuple[Ints, Floats]:
 def _sexes(block: Block, index: dict[str, int], ledger: Ledger) -> "np.typing.NDArray[np.object_]":
     file = block.sheet.file
     if "sex" not in index:
-        note = f"Since none is stated, the sex of {file} was taken to be"
-        sex = ledger.settle("sex", f"Which sex is {file} for?", SEX_CHOICES, default="total", keys=(file,), note=note)
+        question, note = question_about("sex", file), taken_as_both_sexes(file)
+        sex = ledger.settle("sex", question, SEX_CHOICES, default="total", keys=(file,), note=note)
         return np.full(len(block.rows), sex, dtype=object)
     positions, labels = block.sheet.distinct(block.rows, index["sex"])
     return np.array(read_sexes(labels, file, ledger), dtype=object)[positions]

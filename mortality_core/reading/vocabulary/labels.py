@@ -5,13 +5,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+from mortality_core.data.messages import say
 from mortality_core.reading.decisions.hints import SEX_CHOICES
 from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.vocabulary.age_labels import UNREADABLE, read_age
 from mortality_core.reading.vocabulary.time_labels import PERIOD, period_in, read_time
 from mortality_core.reading.vocabulary.words import MEASURE_WORDS, SEX_WORDS, SYMBOL, fold, measure_of, sex_of, spaced
 
-_PER = {
+_PER = {  # not shown
     1_000_000: r"\bp[eo]r (1[ .,]?000[ .,]?000|million|millon|milhao)\b",
     100_000: r"\b(p[eo]r|x|cada|/) ?(cada )?(100[ .,]?000|100 ?k|100 mil|cien mil|cem mil|hundred thousand)\b",
     10_000: r"\b(p[eo]r|x|cada|/) ?(cada )?10[ .,]?000\b",
@@ -19,13 +20,13 @@ _PER = {
     100: r"\(%\)|(?<!\d )\b(per ?cent\b|por cie?nto)",
 }
 _THOUSANDS = r"\b(in |en |em )?(thousands|miles|milhares)\b|\(['’]?000s?\)|\b1[,.]?000 ?s\b"
-_MOMENTS = {
+_MOMENTS = {  # not shown
     0.0: r"\b0?1(st|ro)? (de |of )?(jan|ene)\w*|\bjan(uary)? 1(st)?\b|\bpjan\w*|population size \((1 year|abridged)",
     1.0: r"\b31(st)? (de |of )?(dec|dic|dez)\w*|\bdec(ember)? 31(st)?\b",
     0.5: r"\bmid ?year|\b0?1(st|ro)? (de |of )?jul\w*|\bjuly 1(st)?\b|\b30(th)? (de |of )?jun\w*|mitad de(l)? ano",
 }
 _SEX_LETTER = r"(?<!\S)[mfh](?!\S)|(?<=\s)[vw]\s*$"
-_FILLER = (
+_FILLER = (  # not shown
     r"\b(all causes|todas (las |as )?causas)\b|"
     r"\b(of|de|del|the|by|por|in|en|em|and|y|e|total|all|no|number|numero|n|years?|anos?|sexo?|sheet|hoja|planilha)\b"
 )
@@ -102,14 +103,18 @@ def read_sexes(labels: Sequence[str], file: str, ledger: Ledger) -> list[str | N
     """The sex that each label stands for; None for no stated sex. M is Male beside F or W, and Mujer beside H or V."""
     sexes = [sex_of(label) if label else "unknown" for label in labels]
     others = {"female", "male"} - set(sexes)
-    choices = SEX_CHOICES | {"ignore": "none: leave these rows out"}
+    choices = SEX_CHOICES | {"ignore": say.text("none: leave these rows out")}
     for i, label in enumerate(labels):
         if sexes[i] in ("m", None) or ledger.given("sex_labels", f"{file}: {label}", label):
             default = next(iter(others)) if sexes[i] == "m" and len(others) == 1 else None
             default = "ignore" if fold(label) in ("na", "nan", "-", ".") else default
             keys = (f"{file}: {label}", label)
             sexes[i] = ledger.settle(
-                "sex_labels", f"Which sex is {label!r} in {file}?", choices, default=default, keys=keys
+                "sex_labels",
+                say.note("which-sex-label", "Which sex is {label!r} in {file}?", label=label, file=file),
+                choices,
+                default=default,
+                keys=keys,
             )
     return [sex if sex in SEX_CHOICES else None for sex in sexes]
 

@@ -8,11 +8,12 @@ from contextlib import suppress
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from mortality_core.data.messages import say
 from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.vocabulary.words import fold
 
-_MONTH_NAMES = ("jan ene", "feb fev", "mar", "apr abr", "may mai", "jun", "jul", "aug ago", "sep set", "oct out", "nov")
-MONTHS = {name: i + 1 for i, names in enumerate((*_MONTH_NAMES, "dec dic dez")) for name in names.split()}
+_MONTH_NAMES = "jan/ene feb/fev mar apr/abr may/mai jun jul aug/ago sep/set oct/out nov dec/dic/dez"  # not shown
+MONTHS = {name: i + 1 for i, names in enumerate(_MONTH_NAMES.split()) for name in names.split("/")}
 YEAR = r"(?:1[6-9]\d\d|2[0-2]\d\d)"
 PERIOD = re.compile(rf"(?<![\d.,])({YEAR})(?: ?(?:-|/|a|to|al|_|\.| ) ?({YEAR})|[-/](\d\d))?(?!\d|[.,]\d)")
 INSTANT = 1e-6  # of a year: sets the counts just before and after a change of territory apart
@@ -94,8 +95,8 @@ def read_dates(labels: Sequence[str], file: str, ledger: Ledger) -> list[date | 
         return day_first
     lead = month_first.count(None) - day_first.count(None)
     default = None if not lead else "day-first" if lead > 0 else "month-first"
-    question = f"In the dates of {file}, does the day or the month come first?"
-    choices = {"day-first": "the day (31/12/2000)", "month-first": "the month (12/31/2000)"}
+    question = say.note("which-date-order", "In the dates of {file}, does the day or the month come first?", file=file)
+    choices = {"day-first": say.text("the day (31/12/2000)"), "month-first": say.text("the month (12/31/2000)")}
     order = ledger.settle("date_order", question, choices, default=default, keys=(file,))
     return day_first if order == "day-first" else month_first
 

@@ -13,7 +13,7 @@ UNKNOWN = re.compile(
     r"|desconocid|desconhecid|ignorad|\bign\b|sin (informacion|especificar|dato)|sem (informacao|declaracao)"
     r"|nao (informad|declarad|especificad)|indeterminad|indefinid"
 )
-SEX_WORDS = {
+SEX_WORDS = {  # not shown
     "female": r"females?|wom[ae]n|girls|mujer(es)?|femenin[oa]s?|feminin[oa]s?|mulher(es)?|fem|fmle|femmes?",
     "male": r"males?|men|(?<!of )man|boys|hombres?|varon(es)?|masculin[oa]s?|home(m|ns)|masc|mle|hommes?",
     "total": r"both( sexes| genders)?|all sexes|ambos( (los|os))?( sexos)?|btsx|hm|mf",
@@ -21,7 +21,7 @@ SEX_WORDS = {
 _SEX_LETTERS = {"f": "female", "w": "female", "h": "male", "v": "male", "b": "total", "persons": "total"}
 
 # The first pattern that a text contains names its measure, so "death rate per 1,000 population" is a rate.
-MEASURE_WORDS = {
+MEASURE_WORDS = {  # not shown
     "exposure_adjustment": r"exposure adjustment",
     "other": r"person years lived|estacionari[ao]|stationary|tiempo por vivir|teoric[ao]s"
     r"|number (of \w+ )?dying"
@@ -52,7 +52,7 @@ SYMBOL = re.compile(r"(?<![A-Za-z])[nN]?([mqldeatspn]) ?\(? ?xt?(?![a-z])(?: ?, 
 # "dx" and "Ex" mean one thing in a life table and another beside each other; labels.py tells which.
 _SYMBOLS = {"m": "mx", "q": "qx", "l": "lx", "L": "Lx", "d": "dx", "e": "ex", "a": "ax", "n": "exposure"}
 
-_HEADINGS = {
+_HEADINGS = {  # not shown
     "birth_date": r"(date of birth|birth ?date|dob|born|birth|fecha (de )?nac\w*|fec ?nac\w*"
     r"|(data|dt) ?(d[eo] )?nasc\w*)",
     "death_date": r"(date of death|death ?date|dod|died|fecha (de )?(def|muerte|fall)\w*|fec ?def\w*"
@@ -133,8 +133,8 @@ def measure_of(text: str) -> str | None:
         return "log10_mx" if log[2] else "log_mx"
     named = next((name for name, pattern in _MEASURES.items() if pattern.search(words)), None)
     symbol = SYMBOL.search(text)
-    if symbol and symbol[0] == "Ext":  # by age and time it is exposure, as StMoMo writes it
-        return "exposure"
+    if symbol and symbol[0] == "Ext":  # not shown
+        return "exposure"  # by age and time, as StMoMo writes it
     if symbol and named == "mx" and symbol[1] in "qQ":  # actuaries call q a mortality rate
         return "qx"
     if symbol and symbol[0] != "AX" * (len(text) > 2) and (named is None or symbol.start() == 0):
@@ -155,6 +155,6 @@ def sex_of(label: str) -> str | None:
             return sex
     if words == "m":
         return words
-    if words in ("t", "total", "totales", "all", "todos", "all persons", "people"):
+    if words in ("t", "total", "totales", "all", "todos", "all persons", "people"):  # not shown
         return "total"
     return "unknown" if UNKNOWN.search(words) else _SEX_LETTERS.get(words)
