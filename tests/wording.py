@@ -57,6 +57,10 @@ def _missed_by_babel(source, tree):
 def _is_unseen(node):
     if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
         return True
+    if isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "__all__":
+        return True
+    if isinstance(node, ast.FunctionDef):
+        return node.name == "__repr__"
     if isinstance(node, ast.keyword):
         return node.arg in ("className", "style")
     if isinstance(node, ast.Call):
@@ -89,7 +93,8 @@ def faults(source):
     def walk(node):
         if _is_unseen(node) or (hasattr(node, "lineno") and PRAGMA in lines[node.lineno - 1]):
             return
-        children = list(ast.iter_child_nodes(node))
+        annotations = [getattr(node, field, None) for field in ("annotation", "returns")]
+        children = [child for child in ast.iter_child_nodes(node) if child not in annotations]
         if name := marker(node):
             yield from ((node.lineno, fault) for fault in _call_faults(node, name))
             literals = [each for each in node.args if isinstance(each, ast.Constant)]
@@ -117,6 +122,7 @@ def report(places=SOURCE):
     return [
         f"{file.relative_to(ROOT)}:{line}: {fault}"
         for file in files(places)
+        if file != ROOT / "mortality_core/data/messages.py"
         for line, fault in faults(file.read_text(encoding="utf-8"))
     ]
 

@@ -79,6 +79,8 @@ def _remade(message: Message, **changes: Any) -> Message:
 
 def _made(code: str, severity: Severity, text: str, values: Mapping[str, Any], opening: Opening) -> Message:
     if isinstance(text, Message):
+        if values:
+            raise TypeError("A finished message takes no more values.")
         return _remade(text, code=code, severity=severity, opening=opening)
     return Message(code, severity, (text,), values, opening)
 
@@ -113,7 +115,10 @@ class _Say:
         return _made(code, "note", text, values, "as written")
 
     def warning(self, code: str, text: str, /, **values: Any) -> Message:
-        """A note that must not be folded away. It reads "Warning: " and the text, its first letter lowered."""
+        """A note that must not be folded away. It reads "Warning: " and the text, its first letter lowered.
+
+        So a proper name that starts the text belongs in a place.
+        """
         return _made(code, "warning", text, values, "labelled")
 
     def error(self, code: str, text: str, /, **values: Any) -> Message:
