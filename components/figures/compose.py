@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from components.figures.kit import NEUTRAL, Figure, one_entry_each, plain
+from mortality_core.data import say
 
 
 def panels(figures: Mapping[str, Figure], *, columns: int | None = None, share_y: bool = True) -> Figure:
@@ -52,8 +53,8 @@ def played(figures: Mapping[str, Figure]) -> Figure:
     play = {"frame": {"duration": pace, "redraw": False}, "transition": {"duration": 0}, "fromcurrent": True}
     below = {"y": 0, "yanchor": "top", "xanchor": "left", "bordercolor": NEUTRAL}
     buttons = [
-        {"label": "Play", "method": "animate", "args": [None, play]},
-        {"label": "Pause", "method": "animate", "args": [[None], jump]},
+        {"label": plain(say.text("Play")), "method": "animate", "args": [None, play]},
+        {"label": plain(say.text("Pause")), "method": "animate", "args": [[None], jump]},
     ]
     steps = [{"label": plain(label), "method": "animate", "args": [[label], jump]} for label in figures]
     controls = {

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from plotly.colors import diverging, hex_to_rgb, make_colorscale, sequential
 
 from mortality_core import AgeGrid, Periods
+from mortality_core.data import Message, say
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -30,7 +31,8 @@ DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 NEUTRAL = "#7F8C9A"
 SEQUENTIAL = make_colorscale(sequential.Viridis)
 DIVERGING = make_colorscale(diverging.RdBu_r)
-FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, Arial, 'Liberation Sans', sans-serif"
+FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, Arial, 'Liberation Sans', sans-serif"  # not shown
+AGE = say.text("Age (years)")
 _GRID, _CLEAR = "rgba(127,140,154,0.2)", "rgba(0,0,0,0)"
 
 # The cloud button would send the chart's data to another host.
@@ -47,6 +49,16 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False)
 
 
+def hover(where: str, value: str = "%{y:.5~g}", *, name: str = "%{fullData.name}") -> str:
+    """A hover template: the trace's name, if any, above the place and its value. Plotly fills in each `%{...}`."""
+    return f"{name}<br>" * bool(name) + f"{plain(where)}: {value}<extra></extra>"
+
+
+def at_age(age: str = "%{customdata}") -> Message:
+    """The place of a point, for `hover`."""
+    return say.text("age {age}", age=age)
+
+
 def numbers(values: ArrayLike) -> list[Any]:
     """A JSON list, with gaps where a value is missing."""
     array = np.asarray(values)
@@ -54,6 +66,11 @@ def numbers(values: ArrayLike) -> list[Any]:
         array = np.where(finite, array.astype(object), np.array(None))
     listed: list[Any] = array.tolist()
     return [plain(item) if isinstance(item, str) else item for item in listed] if array.dtype.kind in "OUT" else listed
+
+
+def percent(level: float) -> Message:
+    """The level of an interval, such as 95%."""
+    return say.text("{level:g}%", level=level)
 
 
 def tint(colour: str, opacity: float) -> str:
@@ -77,7 +94,7 @@ def rate_axis(title: str, values: ArrayLike) -> dict[str, Any]:
     return axis(title, log=True, dtick=1 if decades > 2.5 else "D2")
 
 
-def age_axis(ages: AgeGrid, title: str = "Age (years)", *, ticks: int = 9) -> dict[str, Any]:
+def age_axis(ages: AgeGrid, title: str = AGE, *, ticks: int = 9) -> dict[str, Any]:
     """Ages at their true width, with some groups' labels at their midpoints."""
     middle, low, high = ages.midpoints, ages.first[0], ages.first[-1] + ages.spans[-1]
     gap = next((step for step in (1, 2, 5, 10, 20) if (high - low) / step <= ticks), 25)
@@ -89,7 +106,7 @@ def age_axis(ages: AgeGrid, title: str = "Age (years)", *, ticks: int = 9) -> di
 
 def year_axis(periods: Periods) -> dict[str, Any]:
     """For values drawn at the first year of each period."""
-    return axis("Year" if max(periods.widths) == 1 else "First year of the period", tickformat="d")
+    return axis(say.text("Year") if max(periods.widths) == 1 else say.text("First year of the period"), tickformat="d")
 
 
 def line(x: ArrayLike, y: ArrayLike, name: str, colour: str, *, dash: str = "solid", **extra: Any) -> Trace:
@@ -108,20 +125,24 @@ def bars(x: ArrayLike, y: ArrayLike, name: str, colour: str, **extra: Any) -> Tr
 
 def by_age(trace: Trace, ages: AgeGrid) -> Trace:
     """A trace drawn at `ages.midpoints`, now with the groups' labels on hover and their true widths."""
-    hover = {"customdata": list(ages.labels), "hovertemplate": _hover("age %{customdata}")}
+    labelled = trace | {"customdata": list(ages.labels), "hovertemplate": hover(at_age())}
     if trace["type"] == "bar":
-        return trace | hover | {"width": numbers(ages.spans)}
+        return labelled | {"width": numbers(ages.spans)}
     if "markers" in trace["mode"] and not ages.is_single:
         colour = trace["marker"]["color"]
-        hover["error_x"] = {"array": numbers(ages.spans / 2), "width": 0, "thickness": 1, "color": colour}  # type: ignore[assignment]
-    return trace | hover
+        labelled["error_x"] = {"array": numbers(ages.spans / 2), "width": 0, "thickness": 1, "color": colour}
+    return labelled
 
 
 def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, name: str, colour: str, what: str = "") -> list[Trace]:
     """A shaded interval, which hides and shows with the traces of the same name."""
     edge = {"mode": "lines", "line": {"width": 0, "color": colour}, "showlegend": False}
+    places = {
+        "lower": say.text("{place}, lower {level}", place="%{x}", level=what),
+        "upper": say.text("{place}, upper {level}", place="%{x}", level=what),
+    }
     lower, upper = (
-        _scatter(x, y, name, **edge) | {"hovertemplate": _hover(f"%{{x}}, {side} {plain(what)}"), "meta": side + what}
+        _scatter(x, y, name, **edge) | {"hovertemplate": hover(places[side]), "meta": side + what}
         for side, y in (("lower", low), ("upper", high))
     )
     return [lower, upper | {"fill": "tonexty", "fillcolor": tint(colour, 0.17)}]
@@ -130,7 +151,9 @@ def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, name: str, colour: str, 
 def fan(frame: pd.DataFrame, name: str, colour: str, *, dash: str = "solid") -> list[Trace]:
     """A forecast, from a frame by year with `median` and pairs such as `lower95` and `upper95`."""
     levels = sorted((column[5:] for column in frame.columns if column.startswith("lower")), key=float, reverse=True)
-    bands = [band(frame.index, frame[f"lower{at}"], frame[f"upper{at}"], name, colour, f"{at}%") for at in levels]
+    bands = [
+        band(frame.index, frame[f"lower{at}"], frame[f"upper{at}"], name, colour, percent(float(at))) for at in levels
+    ]
     median = line(frame.index, frame["median"], name, colour, dash=dash, meta="median")
     return [*(trace for pair in bands for trace in pair), median]
 
@@ -138,12 +161,13 @@ def fan(frame: pd.DataFrame, name: str, colour: str, *, dash: str = "solid") -> 
 def heatmap(values: ArrayLike, ages: AgeGrid, periods: Periods, hover: str = "%{z:.3g}", **extra: Any) -> Trace:
     """Age x period cells at their true size, coloured by the figure's `colour_axis`."""
     ends = periods.starts[-1] + periods.step
+    cell = plain(say.text("age {age}, {year}", age="{0}", year="{1}"))  # one message serves thousands of cells
     return {
         "type": "heatmap",
         "x": [year - 0.5 for year in (*periods.starts, ends)],
         "y": numbers(np.append(ages.first, ages.first[-1] + ages.spans[-1])),
         "z": numbers(values),
-        "text": [[f"age {age}, {year}" for year in periods.labels] for age in ages.labels],
+        "text": [[cell.format(age, year) for year in periods.labels] for age in ages.labels],
         "hovertemplate": f"%{{text}}: {hover}<extra></extra>",
         "hoverongaps": False,
         "coloraxis": "coloraxis",
@@ -212,9 +236,5 @@ def key(name: str, colour: str, **look: Any) -> Trace:
 
 
 def _scatter(x: ArrayLike, y: ArrayLike, name: str, **look: Any) -> Trace:
-    named = {"name": plain(name), "legendgroup": plain(name), "showlegend": bool(name), "hovertemplate": _hover("%{x}")}
+    named = {"name": plain(name), "legendgroup": plain(name), "showlegend": bool(name), "hovertemplate": hover("%{x}")}
     return {"type": "scatter", "x": numbers(x), "y": numbers(y), **named, **look}
-
-
-def _hover(where: str) -> str:
-    return f"%{{fullData.name}}<br>{where}: %{{y:.5~g}}<extra></extra>"

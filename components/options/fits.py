@@ -11,6 +11,7 @@ from components.figures.kit import DASHES, PALETTE
 from components.options import selection
 from components.options.selection import MODEL, Series, first_table, year_choices
 from mortality_core import MODELS, DataError, Fit, Table
+from mortality_core.data import say
 from mortality_core.models import covered_ages
 from services.recipes import Recipe, engine
 
@@ -19,100 +20,103 @@ TITLES = {name: model.title for name, model in MODELS.items()}
 # Rough seconds for a fit, to decide what runs in the background.
 _PER_CELL = {"lcc": 2e-4, "rh": 5e-5, "m8": 2e-5, "lc2": 2e-5, "ensemble": 1e-5}
 _PER_ARIMA = 0.03
+_FIT = say.text("Fit")
 
 
 def _only_for(name: str) -> Callable[[View], str | None]:
-    return lambda view: None if view[MODEL] == name else f"Only when the model is {TITLES[name]}."
+    reason = say.text("Only when the model is {model}.", model=TITLES[name])
+    return lambda view: None if view[MODEL] == name else reason
 
 
 def _not_cut_to_adults(view: View) -> str | None:
     if not MODELS[view[MODEL]].adult:
-        return "Only when the model is of the CBD family."
+        return say.text("Only when the model is of the CBD family.")
     table = view.once(first_table)
     cut = covered_ages(table, MODELS[view[MODEL]], None)[0].ages.starts[0] > table.ages.starts[0]
-    return None if cut else "The fit already starts at the first age."
+    return None if cut else say.text("The fit already starts at the first age.")
 
 
 def _links(view: View) -> dict[str, str]:
-    log, logit = ("Poisson", "binomial") if view.once(first_table).has_counts else ("least squares",) * 2
-    return {"log": f"log m ({log})", "logit": f"logit q ({logit})"}
+    if view.once(first_table).has_counts:
+        return {"log": say.text("log m (Poisson)"), "logit": say.text("logit q (binomial)")}
+    return {"log": say.text("log m (least squares)"), "logit": say.text("logit q (least squares)")}
 
 
 def _second_stages(view: View) -> dict[str, str]:
-    deaths = {"deaths": "Match deaths"} if view.once(first_table).has_counts else {}
-    return deaths | {"e0": "Match life expectancy", "none": "None"}
+    deaths: dict[str, str] = {"deaths": say.text("Match deaths")} if view.once(first_table).has_counts else {}
+    return deaths | {"e0": say.text("Match life expectancy"), "none": say.text("None")}
 
 
 LINK = Choice(
     name="link",
-    label="Link",
-    help="The scale on which the model is linear.",
+    label=say.text("Link"),
+    help=say.text("The scale on which the model is linear."),
     default="log",
     choices=_links,
-    group="Fit",
+    group=_FIT,
     width=190,
 )
 CLIP = Whole(
     name="clip",
-    label="Cohorts clipped",
-    help="Leaves out this many of the oldest and youngest cohorts, which have few cells.",
+    label=say.text("Cohorts clipped"),
+    help=say.text("Leaves out this many of the oldest and youngest cohorts, which have few cells."),
     default=0,
     low=0,
     high=50,
     expert=True,
-    group="Fit",
+    group=_FIT,
 )
 LEFT_OUT_YEARS = Choices(
     name="leave_out",
-    label="Years left out",
-    help="These years get no weight in the fit, and no index.",
+    label=say.text("Years left out"),
+    help=say.text("These years get no weight in the fit, and no index."),
     default=(),
     choices=year_choices,
     required=False,
     most=50,
     expert=True,
-    group="Fit",
+    group=_FIT,
     width=230,
 )
 LEFT_OUT_CELLS = Words(
     name="leave_out_cells",
-    label="Cells left out",
-    help="Each as the first age of its group, a colon and the year.",
+    label=say.text("Cells left out"),
+    help=say.text("Each as the first age of its group, a colon and the year."),
     default="",
-    placeholder="such as 0:1995, 20:2001",
+    placeholder=say.text("such as 0:1995, 20:2001"),
     expert=True,
-    group="Fit",
+    group=_FIT,
 )
 YOUNG_AGES = Toggle(
     name="young_ages",
-    label="CBD below age 55",
-    help="Fits the model to the young ages too, for which it was not made.",
+    label=say.text("CBD below age 55"),
+    help=say.text("Fits the model to the young ages too, for which it was not made."),
     default=False,
     unless=_not_cut_to_adults,
     expert=True,
-    group="Fit",
+    group=_FIT,
 )
 XC = OptionalNumber(
     name="xc",
-    label="M8's age xc",
-    help="The age at which the cohort effect vanishes.",
+    label=say.text("M8's age xc"),
+    help=say.text("The age at which the cohort effect vanishes."),
     default=None,
     low=-1000,
     high=1000,
-    placeholder="estimated",
+    placeholder=say.text("estimated"),
     unless=_only_for("m8"),
     expert=True,
-    group="Fit",
+    group=_FIT,
 )
 ADJUST = Choice(
     name="adjust",
-    label="Second stage",
-    help="What each year's k is matched to after the SVD.",
+    label=say.text("Second stage"),
+    help=say.text("What each year's k is matched to after the SVD."),
     default="deaths",
     choices=_second_stages,
     unless=_only_for("lc_svd"),
     expert=True,
-    group="Fit",
+    group=_FIT,
     width=200,
 )
 FIT_OPTIONS = (LINK, CLIP, LEFT_OUT_YEARS, LEFT_OUT_CELLS, YOUNG_AGES, XC, ADJUST)
@@ -121,8 +125,8 @@ FOLDED_FIT_OPTIONS: tuple[Option[Any], ...] = (replace(LINK, expert=True), *FIT_
 
 TICKED = Choices(
     name="models",
-    label="Models compared",
-    help="They are compared with the selected model.",
+    label=say.text("Models compared"),
+    help=say.text("They are compared with the selected model."),
     default=("lc", "lc2", "apc", "plat"),
     choices=TITLES,
     most=len(MODELS),
@@ -130,8 +134,8 @@ TICKED = Choices(
 )
 OVERLAY = Choices(
     name="overlay",
-    label="Other models",
-    help="Shown with the selected model.",
+    label=say.text("Other models"),
+    help=say.text("Shown with the selected model."),
     default=(),
     choices=TITLES,
     required=False,
@@ -172,7 +176,7 @@ def fit(view: View, table: Recipe, model: str | None = None) -> Recipe:
     """The fit of `model`, or of the selected one, to a table. Reads FIT_OPTIONS."""
     model = model or view[MODEL]
     recipe = engine("fit", table, model, **options(view, [model]))
-    return recipe.taking(seconds(view.peek(table), model), "Fitting")
+    return recipe.taking(seconds(view.peek(table), model), say.text("Fitting"))
 
 
 @dataclass(frozen=True)
@@ -190,20 +194,20 @@ def overlaid(view: View) -> tuple[list[Shown], list[str]]:
     Sexes keep their colours and models differ by dash; for one sex, models differ by colour too.
     """
     names, sexes = list(dict.fromkeys((view[MODEL], *view[OVERLAY]))), selection.series(view)
-    shown, failures = [], []
+    shown, failures = [], list[str]()
     for each in sexes:
         colours = [each.colour, *(colour for colour in PALETTE[2:] if colour != each.colour)]
         for place, name in enumerate(names):
             look = replace(each, dash=DASHES[place], colour=each.colour if len(sexes) > 1 else colours[place])
-            look = replace(look, label=f"{each.label}, {TITLES[name]}") if len(names) > 1 else look
+            look = replace(look, label=say.joined([each.label, TITLES[name]], ", ")) if len(names) > 1 else look
             recipe = fit(view, each.table, name)
             try:
                 shown.append(Shown(look, recipe, view.peek(recipe)))
             except DataError as error:
-                failures.append(str(error))
+                failures.append(error.message)
     failures = list(dict.fromkeys(failures))
     if not shown:
-        raise DataError(" ".join(failures))
+        raise DataError(say.error("no-model-fitted", say.joined(failures)))
     return shown, failures
 
 
@@ -211,6 +215,12 @@ def _cells(text: str) -> list[list[int]]:
     cells = []
     for part in filter(None, re.split(r"[,;\s]+", re.sub(r"\s*:\s*", ":", text[:2000]))):
         if not (found := re.fullmatch(r"([0-9]{1,3}):([0-9]{1,4})", part)):
-            raise DataError(f"Cells left out has “{part[:30]}”. Give each as first age and year, such as 20:2001.")
+            raise DataError(
+                say.error(
+                    "bad-cells-left-out",
+                    "Cells left out has “{text}”. Give each as first age and year, such as 20:2001.",
+                    text=part[:30],
+                )
+            )
         cells.append([int(found[1]), int(found[2])])
     return cells

@@ -11,13 +11,14 @@ from components.declaring.view import View
 from components.options import fits, forecasts
 from components.options.selection import Series, first_table, nearest, year_choices
 from mortality_core import DataError, Periods, Table
-from mortality_core.data import DEFAULT_INFANT_RULE, INFANT_RULES
+from mortality_core.data import DEFAULT_INFANT_RULE, INFANT_RULES, say
 from mortality_core.forecasting import MAX_HORIZON
 from mortality_core.lifetable import DEFAULT_CLOSURE
 from services.recipes import Recipe, engine
 
 YEARS_AHEAD = 50
-NO_MODEL = {"model": "Observed rates need no model."}
+_LIFE_TABLE = say.text("Life table")
+NO_MODEL: dict[str, str] = {"model": say.text("Observed rates need no model.")}
 
 
 def _folded(*options: Option[Any]) -> tuple[Option[Any], ...]:
@@ -33,40 +34,40 @@ FANS = (forecasts.HORIZON, *_folded(forecasts.LEVELS), *SIMULATING)
 def _no_infant_rule(view: View) -> str | None:
     table = view.once(first_table)
     if table.ages.labels[0] != "0":
-        return "The table has no group for infants alone."
-    return "The data give their own a." if table.ax is not None and (table.ax[0] > 0).all() else None
+        return say.text("The table has no group for infants alone.")
+    return say.text("The data give their own a.") if table.ax is not None and (table.ax[0] > 0).all() else None
 
 
 def _no_closure(view: View) -> str | None:
     table = view.once(first_table)
     has_rate = table.ages.is_open and (table.mx[-1] > 0).any()
-    return None if has_rate else "With no open group's rate, Kannisto's law closes the table."
+    return None if has_rate else say.text("With no open group's rate, Kannisto's law closes the table.")
 
 
 INFANT_RULE = Choice(
     name="infant_rule",
-    label="Infant rule",
-    help="Gives the mean age of the infants who die.",
+    label=say.text("Infant rule"),
+    help=say.text("Gives the mean age of the infants who die."),
     default=DEFAULT_INFANT_RULE,
     choices={rule: rule.title() for rule in INFANT_RULES},
     unless=_no_infant_rule,
     expert=True,
-    group="Life table",
+    group=_LIFE_TABLE,
     width=190,
 )
 CLOSURE = Choice(
     name="closure",
-    label="Closure",
-    help="How the oldest ages are filled in.",
+    label=say.text("Closure"),
+    help=say.text("How the oldest ages are filled in."),
     default=DEFAULT_CLOSURE,
     choices={
-        "open-rate": "Open group's rate, rising hazard",
-        "kannisto": "Kannisto's law",
-        "constant": "Open group's rate, constant hazard",
+        "open-rate": say.text("Open group's rate, rising hazard"),
+        "kannisto": say.text("Kannisto's law"),
+        "constant": say.text("Open group's rate, constant hazard"),
     },
     unless=_no_closure,
     expert=True,
-    group="Life table",
+    group=_LIFE_TABLE,
     width=270,
 )
 RULES = (INFANT_RULE, CLOSURE)
@@ -90,8 +91,8 @@ def _first_age(view: View) -> int:
 
 AT_AGE = Whole(
     name="at_age",
-    label="From age",
-    help="0 is birth. Counts those who reach this age.",
+    label=say.text("From age"),
+    help=say.text("0 is birth. Counts those who reach this age."),
     default=_first_age,
     low=0,
     high=95,
@@ -108,7 +109,10 @@ def rules_from_age(view: View) -> Sequence[Choice]:
 def all_years(view: View) -> dict[str, str]:
     """The selected periods, then those that a forecast can give."""
     future = view.once(first_table).periods.future(YEARS_AHEAD)
-    ahead = {str(year): f"{label}, forecast" for year, label in zip(future.starts, future.labels, strict=True)}
+    ahead = {
+        str(year): say.text("{period}, forecast", period=label)
+        for year, label in zip(future.starts, future.labels, strict=True)
+    }
     return year_choices(view) | ahead
 
 
@@ -119,8 +123,8 @@ def last_year(view: View) -> int:
 
 CURVE_YEARS = Choices(
     name="curve_years",
-    label="Years of the curves",
-    help="Future years are drawn from the forecast's median rates.",
+    label=say.text("Years of the curves"),
+    help=say.text("Future years are drawn from the forecast's median rates."),
     default=lambda view: nearest(all_years(view), 0, last_year(view), last_year(view) + 30),
     choices=all_years,
     most=6,
@@ -160,27 +164,27 @@ def curves(
     **options: Any,
 ) -> tuple[list[tuple[Series, pd.DataFrame]], list[str]]:
     """Each series' rows of `survival_curves` or `lorenz_curves`, with their period, and why any are absent."""
-    drawn, absent, chosen = [], [], options | rules(view, options.get("age", 0))
+    drawn, absent, chosen = [], list[str](), options | rules(view, options.get("age", 0))
     for each in series:
         periods = view.peek(each.table).periods
         future = periods.future(max(max(years) - periods.starts[-1], 1))
         past, ahead = _holding(periods, years), _holding(future, years)
         if not past and not ahead:
-            absent.append(f"{each.label} has no rates for these years.")
+            absent.append(say.text("{series} has no rates for these years.", series=each.label))
         frames = [view.get(engine(function, each.table, list(past), **chosen))] if past else []
         if ahead:
             try:
                 forecast = forecast_to(view, each.table, max(ahead), horizon)
                 frames.append(view.get(engine(function, forecast, list(ahead), **chosen)))
             except DataError as error:
-                absent.append(f"No forecast curves. {error}")
+                absent.append(say.text("No forecast curves. {reason}", reason=error.message))
         if frames:
             rows = pd.concat(frames, ignore_index=True)
             rows.insert(1, "period", rows["year"].map(past | ahead))
             drawn.append((each, rows))
             absent += [note for frame in frames for note in frame.attrs["absent"]]
     if not any(frame.iloc[:, -1].notna().any() for _, frame in drawn):
-        raise DataError(" ".join(dict.fromkeys(absent)))
+        raise DataError(say.error("no-curves", say.joined(dict.fromkeys(absent))))
     return drawn, list(dict.fromkeys(absent))
 
 
@@ -210,14 +214,16 @@ def curve_ignores(view: View) -> dict[str, str]:
     return {} if max(curve_years(view)) > last_year(view) else NO_MODEL
 
 
-YEAR = Choice(name="table_year", label="Year", default=lambda view: str(last_year(view)), choices=all_years, width=190)
+YEAR = Choice(
+    name="table_year", label=say.text("Year"), default=lambda view: str(last_year(view)), choices=all_years, width=190
+)
 RATES = Choice(
     name="kind",
-    label="Rates",
-    help="The year's own rates, or the model's for that year.",
+    label=say.text("Rates"),
+    help=say.text("The year's own rates, or the model's for that year."),
     default="observed",
-    choices={"observed": "Observed", "fitted": "Fitted"},
-    unless=lambda view: "This year is forecast." if int(view[YEAR]) > last_year(view) else None,
+    choices={"observed": say.text("Observed"), "fitted": say.text("Fitted")},
+    unless=lambda view: say.text("This year is forecast.") if int(view[YEAR]) > last_year(view) else None,
 )
 
 

@@ -1,4 +1,4 @@
-"""The Indicators page's tab for Arriaga's decomposition of a difference in life expectancy."""
+"""The tab for Arriaga's decomposition of a difference in life expectancy."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +8,7 @@ import pandas as pd
 from components.declaring.option import Choice, Option
 from components.declaring.page import Card, Chart, Result, Tab
 from components.declaring.view import SEX_LABELS, View
-from components.figures import kit, lives
+from components.figures import kit
 from components.options import selection
 from components.options.lives import (
     AT_AGE,
@@ -22,17 +22,25 @@ from components.options.lives import (
 )
 from components.options.selection import COMPARE, Series
 from mortality_core import DataError
+from mortality_core.data import Message, say
+from pages.indicators import figures
 from services.recipes import Recipe, engine
 
 VERSUS = Choice(
     name="versus",
-    label="Difference between",
+    label=say.text("Difference between"),
     default="years",
-    choices={"years": "Two years", "sexes": "Women and men", "populations": "Populations"},
+    choices={
+        "years": say.text("Two years"),
+        "sexes": say.text("Women and men"),
+        "populations": say.text("Populations"),
+    },
     width=170,
 )
-FROM_YEAR = Choice(name="from_year", label="Base year", default="", choices=all_years, width=190)
-TO_YEAR = Choice(name="to_year", label="Year", default=lambda view: str(last_year(view)), choices=all_years, width=190)
+FROM_YEAR = Choice(name="from_year", label=say.text("Base year"), default="", choices=all_years, width=190)
+TO_YEAR = Choice(
+    name="to_year", label=say.text("Year"), default=lambda view: str(last_year(view)), choices=all_years, width=190
+)
 
 
 @dataclass(frozen=True)
@@ -55,11 +63,16 @@ def _between_years(view: View) -> list[_Pair]:
 
 def _between_sexes(view: View) -> list[_Pair]:
     if selection.BOTH not in selection.SEX.offered(view):
-        raise DataError("These data do not have both women and men. Compare two years or two populations instead.")
+        raise DataError(
+            say.error(
+                "needs-both-sexes",
+                "These data do not have both women and men. Compare two years or two populations instead.",
+            )
+        )
     view.values[selection.SEX] = selection.BOTH  # so that the line under the title names both
     tables, year = (selection.table(view, "male"), selection.table(view, "female")), int(view[TO_YEAR])
-    labels = SEX_LABELS["male"].lower(), SEX_LABELS["female"].lower()
-    return [_Pair("Women minus men", kit.PALETTE[2], labels, tables, (year, year))]
+    labels = say.lower(SEX_LABELS["male"]), say.lower(SEX_LABELS["female"])
+    return [_Pair(say.text("Women minus men"), kit.PALETTE[2], labels, tables, (year, year))]
 
 
 def _between_populations(view: View) -> list[_Pair]:
@@ -83,15 +96,35 @@ def _period_holding(view: View, other: Series, year: int) -> int:
         start for start, width in zip(periods.starts, periods.widths, strict=True) if start <= year < start + width
     ]
     if not holding and year <= last_year(view):
-        span = f"{periods.starts[0]} to {periods.labels[-1][-4:]}"
-        raise DataError(f"{other.label} has no rates for {year}. Choose a year from {span}.")
+        raise DataError(
+            say.error(
+                "no-year-to-compare",
+                "{series} has no rates for {year}. Choose a year from {first} to {last}.",
+                series=other.label,
+                year=year,
+                first=periods.starts[0],
+                last=periods.starts[-1] + periods.widths[-1] - 1,
+            )
+        )
     return int(holding[0] if holding else year - (year - periods.starts[-1]) % periods.step)
+
+
+def _subtraction(first: float, second: float, difference: float, labels: tuple[str, str]) -> Message:
+    return say.text(
+        "{second:.2f} ({second_label}) − {first:.2f} ({first_label}) = {sign}{difference:.2f} years.",
+        first=first,
+        first_label=labels[0],
+        second=second,
+        second_label=labels[1],
+        sign="−" if difference < 0 else "",
+        difference=abs(difference),
+    )
 
 
 def decomposition(view: View) -> Result:
     pairs = {"years": _between_years, "sexes": _between_sexes, "populations": _between_populations}[view[VERSUS]](view)
     if not pairs:
-        return Result(sentences=["Choose another dataset or population under “Compare with”."])
+        return Result(sentences=[say.text("Choose another dataset or population under “Compare with”.")])
     age, drawn, sentences, numbers = view[AT_AGE], [], [], {}
     for pair in pairs:
         sources = [source_of(view, table, year) for table, year in zip(pair.tables, pair.years, strict=True)]
@@ -99,16 +132,18 @@ def decomposition(view: View) -> Result:
         found = view.peek(recipe)
         numbers[pair.name] = view.get(recipe.attribute("frame"))
         drawn.append((pair.name, pair.colour, found.ages, found.frame))
-        sentences.append(
-            (f"{pair.name}: " if view[VERSUS] == "years" else "")
-            + f"{found.second:.2f} ({pair.labels[1]}) − {found.first:.2f} ({pair.labels[0]}) "
-            + f"= {found.difference:.2f} years.".replace("-", "−")
-        )
+        sentence = _subtraction(found.first, found.second, found.difference, pair.labels)
+        sentences.append(say.about(pair.name, sentence) if view[VERSUS] == "years" else sentence)
         view.get(recipe)
-    when = "" if view[VERSUS] == "years" else f", {all_years(view)[view[TO_YEAR]]}"
-    title = f"Ages behind the difference in life expectancy at {f'age {age}' if age else 'birth'}{when}"
+    title = (
+        say.text("Ages behind the difference in life expectancy at age {age}", age=age)
+        if age
+        else say.text("Ages behind the difference in life expectancy at birth")
+    )
+    if view[VERSUS] != "years":
+        title = say.joined([title, all_years(view)[view[TO_YEAR]]], ", ")
     data = pd.concat(numbers, names=["series"]).reset_index()
-    return Chart(lives.contributions(drawn), data, title=title, sentences=["   ".join(sentences)])
+    return Chart(figures.contributions(drawn), data, title=title, sentences=[say.joined(sentences, "   ")])
 
 
 def _years(view: View) -> list[int]:
@@ -121,16 +156,18 @@ def _options(view: View) -> list[Option[Any]]:
 
 
 def _ignores(view: View) -> dict[str, str]:
-    sexes = {"sex": "Women and men are being compared."} if view[VERSUS] == "sexes" else {}
+    sexes: dict[str, str] = {"sex": say.text("Women and men are being compared.")} if view[VERSUS] == "sexes" else {}
     return sexes | ({} if max(_years(view)) > last_year(view) else NO_MODEL)
 
 
 ARRIAGA = Card(
     "arriaga",
-    "Ages behind the difference in life expectancy",
-    "Each bar is the part due to that group's death rate, by Arriaga's method. The bars add up to the difference.",
+    say.text("Ages behind the difference in life expectancy"),
+    say.text(
+        "Each bar is the part due to that group's death rate, by Arriaga's method. The bars add up to the difference."
+    ),
     decomposition,
     span=6,
     height=320,
 )
-TAB = Tab("differences", "Differences by age", [ARRIAGA], _options, _ignores)
+TAB = Tab("differences", say.text("Differences by age"), [ARRIAGA], _options, _ignores)

@@ -135,3 +135,9 @@ def test_the_advice_says_what_the_folded_settings_come_to():
     assert "misses at each age" in usual
     assert "last 25 years" in changed
     assert "misses at each age" not in changed
+
+
+def test_one_unmarked_shock_is_spoken_of_in_the_singular():
+    advice = build("forecast-advice", dataset="usa", sex="female", year_to=2020, paths=50)
+    assert advice.actions[0].label == "Mark 2020 as a shock"
+    assert "in 2020. Unless marked as a shock, it counts as trend." in advice.sentences[-1]

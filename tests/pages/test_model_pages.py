@@ -134,3 +134,10 @@ def test_mangled_cells_get_a_sentence():
 
 def test_the_cbd_family_at_young_ages_warns_in_plain_sight():
     assert any("meant for ages 55" in warning for warning in build("comparison", models="cbd", age_from=20).warnings)
+
+
+def test_a_note_of_the_comparison_names_its_model_and_keeps_its_code():
+    fit = mc.fit(mc.sample("denmark").select(sex="male", ages=(20, 200)), "cbd")
+    notes = {note: note.code for note in build("comparison", models="cbd", age_from=20, sex="male").notes}
+    (warning,) = (note for note in fit.notes if note.severity == "warning")
+    assert notes[f"Cairns-Blake-Dowd: {warning}"] == warning.code

@@ -8,19 +8,20 @@ import pandas as pd
 from components.declaring.option import Choice, Option
 from components.declaring.page import Action, Card, Chart, Page, Result, Sheet, Tab
 from components.declaring.view import View
-from components.figures import models as figures
+from components.figures.models import written
 from components.options import fits, forecasts
 from components.options.fits import FIT_OPTIONS, OVERLAY, Shown
 from components.options.forecasts import BOOTSTRAP, BOOTSTRAP_OPTIONS, REPLICATES, SEED
 from components.options.selection import MODEL, first_table
 from mortality_core import MODELS
-from mortality_core.data import Floats
+from mortality_core.data import Floats, Message, say
+from pages.parameters import figures
 
 _READINGS = {
-    "ax": "a is the level at each age.",
-    "bx": "Ages with a larger b follow k more closely.",
-    "kt": "k is the change over time.",
-    "gc": "g follows each birth year through life; rings mark those seen in under five years.",
+    "ax": say.text("a is the level at each age."),
+    "bx": say.text("Ages with a larger b follow k more closely."),
+    "kt": say.text("k is the change over time."),
+    "gc": say.text("g follows each birth year through life; rings mark those seen in under five years."),
 }
 
 
@@ -29,28 +30,34 @@ def _names(view: View) -> tuple[str, ...]:
 
 
 def _no_terms(view: View) -> str | None:
-    return "ARIMA by age has no terms." if set(_names(view)) == {"arima"} else None
+    return say.text("ARIMA by age has no terms.") if set(_names(view)) == {"arima"} else None
 
 
 def _no_level(view: View) -> str | None:
     levelled = any(MODELS[name].has_level for name in _names(view))
-    return _no_terms(view) or (None if levelled else "Without a(x), the k cannot be shifted.")
+    return _no_terms(view) or (None if levelled else say.text("Without a(x), the k cannot be shifted."))
 
 
 NORMALISE = Choice(
     name="normalise",
-    label="Origin of k",
-    help="Both give the same rates: a(x) takes up the shift.",
+    label=say.text("Origin of k"),
+    help=say.text("Both give the same rates: a(x) takes up the shift."),
     default="sum",
-    choices={"sum": "Sum of k is 0", "first": "First k is 0"},
+    choices={"sum": say.text("Sum of k is 0"), "first": say.text("First k is 0")},
     unless=_no_level,
 )
 TERMS = Choice(
     name="terms",
-    label="Terms shown",
-    help="One kind of term fills the chart.",
+    label=say.text("Terms shown"),
+    help=say.text("One kind of term fills the chart."),
     default="all",
-    choices={"all": "All", "ax": "Level a(x)", "bx": "Responses b(x)", "kt": "Indexes k(t)", "gc": "Cohort effect"},
+    choices={
+        "all": say.text("All"),
+        "ax": say.text("Level a(x)"),
+        "bx": say.text("Responses b(x)"),
+        "kt": say.text("Indexes k(t)"),
+        "gc": say.text("Cohort effect"),
+    },
     unless=_no_terms,
     width=160,
 )
@@ -71,36 +78,50 @@ def _frames(view: View, shown: list[Shown]) -> list[tuple[Shown, pd.DataFrame]]:
     return [(each, frame) for each, frame in frames if len(frame)]
 
 
+def _lacking(kind: str, formula: str) -> Message:
+    return {
+        "ax": say.text("There is no level a(x) in {formula}.", formula=formula),
+        "bx": say.text("There are no responses b(x) in {formula}.", formula=formula),
+        "kt": say.text("There are no indexes k(t) in {formula}.", formula=formula),
+        "gc": say.text("There is no cohort effect in {formula}.", formula=formula),
+    }[kind]
+
+
 def terms(view: View) -> Result:
     shown, failures = fits.overlaid(view)
     if all(each.fit.model == "arima" for each in shown):
         return _series_by_age(view, shown, failures)
     if any(each.fit.model == "arima" for each in shown):
-        failures.append("ARIMA by age has no terms to overlay. Select it alone to see the model of each age.")
+        failures.append(say.text("ARIMA by age has no terms to overlay. Select it alone to see the model of each age."))
     frames = _frames(view, [each for each in shown if each.fit.model != "arima"])
+    formula = written(shown[0].fit.formula)
     if not frames:
-        sentence = f"There is no {TERMS.offered(view)[view[TERMS]].lower()} in {figures.written(shown[0].fit.formula)}."
-        return Result(sentences=[sentence], reading="", actions=[Action("Show all terms", {TERMS.name: None})])
+        sentence = _lacking(view[TERMS], formula)
+        return Result(
+            sentences=[sentence], reading="", actions=[Action(say.text("Show all terms"), {TERMS.name: None})]
+        )
     data = pd.concat({each.series.label: frame for each, frame in frames}, names=["series"]).reset_index("series")
     kinds = set(data["term"].map(figures.kind_of))
     reading = [line for kind, line in _READINGS.items() if kind in kinds]
     banded, kind = view[BOOTSTRAP] != "none", "residual" if view.once(first_table).has_counts else "link_residual"
-    fading = [f"{each.series.label}: xc is {each.fit.xc:,.1f}." for each, _ in frames if each.fit.xc is not None]
+    fading = [
+        say.text("{series}: xc is {xc:,.1f}.", series=each.series.label, xc=each.fit.xc)
+        for each, _ in frames
+        if each.fit.xc is not None
+    ]
     return Chart(
         figures.parameters(frames),
         data,
-        title=f"The terms of {figures.written(shown[0].fit.formula)}"
-        if shown[0].fit.terms and not view[OVERLAY]
-        else None,
-        reading=" ".join([*reading, *["Bands hold 95% of the replicates."] * banded, *fading]),
+        title=say.text("The terms of {formula}", formula=formula) if shown[0].fit.terms and not view[OVERLAY] else None,
+        reading=say.joined([*reading, *[say.text("Bands hold 95% of the replicates.")] * banded, *fading]),
         warnings=failures,
-        actions=[] if banded else [Action("Add bootstrap bands", {BOOTSTRAP.name: kind})],
+        actions=[] if banded else [Action(say.text("Add bootstrap bands"), {BOOTSTRAP.name: kind})],
     )
 
 
 def _series_by_age(view: View, shown: list[Shown], failures: list[str]) -> Sheet:
     def listed(coefficients: Floats) -> str:
-        return ", ".join(f"{value:.3f}" for value in coefficients)
+        return say.joined([say.text("{value:.3f}", value=value) for value in coefficients], ", ")
 
     rows = [
         (each.series.label, age, series.title, listed(series.ar), listed(series.ma), series.aicc)
@@ -108,11 +129,21 @@ def _series_by_age(view: View, shown: list[Shown], failures: list[str]) -> Sheet
         for age, series in zip(each.fit.table.ages.labels, view.get(each.recipe.attribute("series")), strict=True)
     ]
     return Sheet(
-        pd.DataFrame(rows, columns=["Sex", "Age", "Model", "AR coefficients", "MA coefficients", "AICc"]),
-        {"AICc": ",.1f"},
+        pd.DataFrame(
+            rows,
+            columns=[
+                say.text("Sex"),
+                say.text("Age"),
+                say.text("Model"),
+                say.text("AR coefficients"),
+                say.text("MA coefficients"),
+                say.text("AICc"),
+            ],
+        ),
+        {say.text("AICc"): ",.1f"},
         sortable=True,
-        title="The ARIMA model of each age group",
-        reading="Each age has a time series of its own, so there is no a, b or k.",
+        title=say.text("The ARIMA model of each age group"),
+        reading=say.text("Each age has a time series of its own, so there is no a, b or k."),
         warnings=failures,
     )
 
@@ -121,5 +152,5 @@ def _options(view: View) -> list[Option[Any]]:
     return [OVERLAY, TERMS, NORMALISE, *FIT_OPTIONS, *(() if _no_terms(view) else (*BOOTSTRAP_OPTIONS, _SEED))]
 
 
-TERM_CHART = Card("parameters", "The estimated terms", "", terms, span=6, height=380)
-PAGE = Page("/parameters", "Parameters", [Tab("terms", "Terms", [TERM_CHART], _options)])
+TERM_CHART = Card("parameters", say.text("The estimated terms"), "", terms, span=6, height=380)
+PAGE = Page("/parameters", say.text("Parameters"), [Tab("terms", say.text("Terms"), [TERM_CHART], _options)])

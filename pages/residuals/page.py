@@ -1,24 +1,27 @@
 """Residuals: what each model misses."""
 
 from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 
 from components.declaring.page import Card, Chart, Page, Sheet, Tab
 from components.declaring.view import View
-from components.figures import models as figures
+from components.figures.models import Frames
 from components.options import fits
 from components.options.fits import FIT_OPTIONS, OVERLAY, Shown
+from mortality_core.data import say
+from pages.residuals import figures
 from services.recipes import Recipe
 
-_SUMMARY = {
-    "cells": ("Cells", ",.0f"),
-    "share_outside": ("Beyond ±2", ".1%"),
-    "largest": ("Largest", ".1f"),
-    "skewness": ("Skewness", ".2f"),
-    "excess_kurtosis": ("Excess kurtosis", ".2f"),
-    "next_year_correlation": ("Correlation with next period", ".2f"),
-    "next_age_correlation": ("Correlation with next age", ".2f"),
+_SUMMARY: dict[str, tuple[str, str]] = {
+    "cells": (say.text("Cells"), ",.0f"),
+    "share_outside": (say.text("Beyond ±2"), ".1%"),
+    "largest": (say.text("Largest"), ".1f"),
+    "skewness": (say.text("Skewness"), ".2f"),
+    "excess_kurtosis": (say.text("Excess kurtosis"), ".2f"),
+    "next_year_correlation": (say.text("Correlation with next period"), ".2f"),
+    "next_age_correlation": (say.text("Correlation with next age"), ".2f"),
 }
 
 
@@ -31,7 +34,11 @@ def _cells(fit: Recipe) -> Recipe:
     return fit.method("residual_cells")
 
 
-def _flat(frames: figures.Frames) -> pd.DataFrame:
+def _summary(view: View, shown: Shown) -> dict[str, Any]:
+    return dict(view.get(shown.recipe.method("residual_summary")))
+
+
+def _flat(frames: Frames) -> pd.DataFrame:
     return pd.concat({each.series.label: frame for each, frame in frames}, names=["series"]).reset_index("series")
 
 
@@ -47,10 +54,11 @@ def heat_map(view: View) -> Chart:
 def scatters(view: View) -> Chart:
     frames, failures = _each(view, _cells)
     shares = [
-        f"{each.series.label}: {view.get(each.recipe.method('residual_summary'))['share_outside']:.1%}"
+        say.text("{series}: {share:.1%}", series=each.series.label, share=_summary(view, each)["share_outside"])
         for each, _ in frames
     ]
-    sentence = f"Beyond the lines at −2 and 2, where chance puts up to 5%. {'; '.join(shares)}."
+    listed = say.joined(shares, "; ")
+    sentence = say.text("Beyond the lines at −2 and 2, where chance puts up to 5%. {shares}.", shares=listed)
     return Chart(figures.residual_scatters(frames), _flat(frames), sentences=[sentence], warnings=failures)
 
 
@@ -61,44 +69,48 @@ def quantiles(view: View) -> Chart:
 
 def summary(view: View) -> Sheet:
     shown, failures = fits.overlaid(view)
-    rows = [{"Fit": each.series.label} | view.get(each.recipe.method("residual_summary")) for each in shown]
+    rows = [{say.text("Fit"): each.series.label} | _summary(view, each) for each in shown]
     headings = {name: heading for name, (heading, _) in _SUMMARY.items()}
     return Sheet(pd.DataFrame(rows).rename(columns=headings), dict(_SUMMARY.values()), warnings=failures)
 
 
 HEAT_MAP = Card(
     "residual-map",
-    "Residuals by age and year",
-    "Red cells had more deaths than fitted, blue ones fewer. A good fit looks like noise; rising diagonals are "
-    "cohorts that the model misses. Each fit is scaled by its own spread, so compare patterns, not sizes.",
+    say.text("Residuals by age and year"),
+    say.text(
+        "Red cells had more deaths than fitted, blue ones fewer. A good fit looks like noise; rising diagonals are "
+        "cohorts that the model misses. Each fit is scaled by its own spread, so compare patterns, not sizes."
+    ),
     heat_map,
     span=6,
     height=390,
 )
 SCATTERS = Card(
     "residual-scatters",
-    "Residuals against age, year and cohort",
-    "A good fit leaves an even band around zero, with no wave and no funnel.",
+    say.text("Residuals against age, year and cohort"),
+    say.text("A good fit leaves an even band around zero, with no wave and no funnel."),
     scatters,
     span=6,
 )
 QUANTILES = Card(
     "residual-quantiles",
-    "Are the residuals normal?",
-    "Normal residuals follow the dashed line. Ends that bend away from it are heavy or light tails.",
+    say.text("Are the residuals normal?"),
+    say.text("Normal residuals follow the dashed line. Ends that bend away from it are heavy or light tails."),
     quantiles,
     height=380,
     span=2,
 )
 SUMMARY = Card(
     "residual-summary",
-    "The residuals in figures",
-    "Independent normal residuals have up to 5% beyond ±2, and about 0 in the last four columns.",
+    say.text("The residuals in figures"),
+    say.text("Independent normal residuals have up to 5% beyond ±2, and about 0 in the last four columns."),
     summary,
     span=4,
 )
 
 _OPTIONS = (OVERLAY, *FIT_OPTIONS)
 PAGE = Page(
-    "/residuals", "Residuals", [Tab("residuals", "Residuals", [HEAT_MAP, SCATTERS, QUANTILES, SUMMARY], _OPTIONS)]
+    "/residuals",
+    say.text("Residuals"),
+    [Tab("residuals", say.text("Residuals"), [HEAT_MAP, SCATTERS, QUANTILES, SUMMARY], _OPTIONS)],
 )

@@ -1,0 +1,98 @@
+"""Charts of forecasts and of their indexes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from components.figures import kit
+from components.figures.compose import panels
+from components.figures.kit import Figure, Trace
+from components.options.selection import Series
+from mortality_core import Periods
+from mortality_core.data import say
+
+# The series of an index that the diagnostics test.
+TESTED = {"index": say.text("index"), "changes": say.text("changes"), "residuals": say.text("residuals")}
+
+
+@dataclass(frozen=True)
+class Fan:
+    """What was observed or fitted, by year, and the fan that follows it."""
+
+    series: Series
+    past: pd.Series
+    future: pd.DataFrame
+
+
+def fans(drawn: Sequence[Fan], x: Mapping[str, Any], y: Mapping[str, Any], *, fitted: bool = False) -> Figure:
+    """Observed values are points and fitted ones a line. Sample paths are thin lines inside the fan."""
+    traces: list[Trace] = []
+    for each in drawn:
+        name, colour, future = each.series.label, each.series.colour, each.future
+        bands = kit.fan(future, name, colour, dash="dot" if fitted else "solid")
+        if len(future) == 1:  # a line through one year would not show
+            bands = [trace | {"mode": "markers", "marker": {"color": colour, "symbol": "diamond"}} for trace in bands]
+        thin = {"line": {"color": kit.tint(colour, 0.55), "width": 0.8}, "hoverinfo": "skip", "hovertemplate": None}
+        paths = [
+            kit.line(future.index, future[path], name, colour, meta=path, showlegend=False) | thin
+            for path in future.columns
+            if path.startswith("path")
+        ]
+        draw = kit.line if fitted else kit.points
+        past = draw(each.past.index, each.past, name, colour, meta="past", showlegend=fitted)
+        traces += [past if fitted else past | {"marker": {"color": colour, "size": 4}}, *bands, *paths]
+    return kit.figure(traces, x, y)
+
+
+def fan_numbers(
+    by_panel: Mapping[str, Sequence[Fan]], panel: str | None = None, past: str = "observed"
+) -> pd.DataFrame:
+    """The numbers behind fans, as flat columns. `panel` heads the column that tells the panels apart."""
+    drawn = [(title, each) for title, panel_fans in by_panel.items() for each in panel_fans]
+    columns, sizes = drawn[0][1].future.columns, [len(each.past) + len(each.future) for _, each in drawn]
+    values, years = np.full((sum(sizes), 1 + len(columns)), np.nan), list[int]()
+    for _, each in drawn:
+        middle = len(years) + len(each.past)
+        values[len(years) : middle, 0], values[middle : middle + len(each.future), 1:] = each.past, each.future
+        years += [*each.past.index, *each.future.index]
+    titles, series = np.repeat(np.array([(title, each.series.label) for title, each in drawn], object), sizes, 0).T
+    labels = ({panel: titles} if panel else {}) | {"series": series, "year": np.array(years)}
+    return pd.DataFrame(labels | dict(zip([past, *columns], values.T, strict=True)))
+
+
+def rate_fans(by_age: Mapping[str, Sequence[Fan]], periods: Periods) -> Figure:
+    """One panel an age group, each on a log scale of its own."""
+    figures = {}
+    for title, drawn in by_age.items():
+        values = np.concatenate([np.append(each.past, each.future) for each in drawn])
+        figures[title] = fans(drawn, kit.year_axis(periods), kit.rate_axis(say.text("Deaths per person-year"), values))
+    return panels(figures, share_y=False)
+
+
+def index_fans(by_index: Mapping[str, Sequence[Fan]], periods: Periods) -> Figure:
+    figures = {}
+    # Cohort effects come last, so that their own axis title is in the bottom row.
+    for title, drawn in sorted(by_index.items(), key=lambda item: item[1][0].past.index.name == "cohort"):
+        by_birth = drawn[0].past.index.name == "cohort"
+        x = kit.axis(say.text("Year of birth"), tickformat="d") if by_birth else kit.year_axis(periods)
+        figures[title] = fans(drawn, x, kit.axis(say.text("Value of the index")), fitted=True)
+    return panels(figures, columns=3 if len(figures) in (5, 6) else 4, share_y=False)
+
+
+def correlograms(drawn: Sequence[tuple[Series, pd.DataFrame]]) -> Figure:
+    """The ACF above and the PACF below, of the index, its changes and the residuals."""
+    figures: dict[str, Figure] = {}
+    for column, function in {"acf": say.text("ACF"), "pacf": say.text("PACF")}.items():
+        for name, tested in TESTED.items():
+            parts = [(each, frame[frame["series"] == name]) for each, frame in drawn]
+            traces = [kit.bars(part["lag"], part[column], each.label, each.colour) for each, part in parts]
+            limit = parts[0][1]["limit"].iloc[0]
+            x, y = kit.axis(say.text("Lag (periods)"), tickformat="d"), kit.axis(say.text("Correlation"), range=[-1, 1])
+            if len(parts[0][1]) < 6:
+                x["dtick"] = 1
+            rules = [kit.rule(y=limit), kit.rule(y=-limit)]
+            figures[say.joined([function, tested], ", ")] = kit.figure(traces, x, y, shapes=rules)
+    return panels(figures, columns=3)

@@ -1,0 +1,86 @@
+"""The tab with the table of all indicators, year by year."""
+
+from components.declaring.page import Card, Sheet, Tab
+from components.declaring.view import View
+from components.options import forecasts, selection
+from components.options.lives import (
+    RULES,
+    SIMULATING,
+    on_every_path,
+    rules,
+    stacked,
+)
+from components.options.selection import COMPARE
+from mortality_core import DataError
+from mortality_core.data import say
+from mortality_core.lifetable import DEFAULT_INDICATORS
+from pages.indicators.history import absences, described, no_forecast
+from services.recipes import engine
+
+_HEADINGS = {  # in the order of the columns
+    "year": say.text("Year"),
+    "rates": say.text("Rates"),
+    "e0": "e0",
+    "e65": "e65",
+    "gini0": say.text("Gini at {age}", age=0),
+    "gini65": say.text("Gini at {age}", age=65),
+    "modal_age": say.text("Mode"),
+    "modal_group": say.text("Modal group"),
+    "sd_above_mode": say.text("sd above mode"),
+    "median_age": say.text("Median"),
+    "c50": "C50",
+    "iqr": say.text("IQR"),
+    "e_dagger": "e†",
+    "e20_65": say.text("Years lived 20 to 65"),
+    "infant_mortality": "1q0",
+    "under5_mortality": "5q0",
+    "adult_mortality": "45q15",
+    "gini_grouped": say.text("Grouped at {age}", age=0),
+    "gini_ratio": say.text("Ratio at {age}", age=0),
+    "gini_grouped65": say.text("Grouped at {age}", age=65),
+    "gini_ratio65": say.text("Ratio at {age}", age=65),
+}
+
+
+def by_year(view: View) -> Sheet:
+    parts, warnings = [], []
+    for each in selection.compared(view):
+        observed = view.get(engine("indicators", each.table, **rules(view)))
+        parts.append((each, observed.assign(rates=say.text("observed"))))
+        warnings += absences(observed)
+        try:
+            forecast = forecasts.forecast(view, each.table)
+            medians = engine("indicators", forecast, **rules(view))
+            ahead = view.get(on_every_path(view, medians, 2e-5, say.text("Computing life tables")))
+        except DataError as error:
+            warnings.append(no_forecast(each, error))
+        else:
+            parts.append((each, ahead.assign(rates=say.text("forecast"))))
+            warnings += [
+                say.text("In the forecast: {reason}", reason=note) for note in absences(ahead) if note not in warnings
+            ]
+    rows = stacked(
+        [(each, frame.rename_axis("year").reset_index()[list(_HEADINGS)]) for each, frame in parts], say.text("Series")
+    )
+    formats = {
+        name: {"years": ".2f", "probability": ".5f"}.get(described(view, name).unit.code, ".4f")
+        for name in DEFAULT_INDICATORS
+    }
+    formats |= {"modal_group": ".0f", "year": "d"}
+    data = rows.dropna(axis=1, how="all")
+    shown = {_HEADINGS[name]: form for name, form in formats.items() if name in data}
+    return Sheet(data.rename(columns=_HEADINGS), shown, sortable=True, warnings=list(dict.fromkeys(warnings)))
+
+
+BY_YEAR = Card(
+    "indicator-table",
+    say.text("All indicators by year"),
+    say.text(
+        "Lengths of life are in years, and nqx is the probability of dying within n years of age x. "
+        "A forecast year shows the median over the paths."
+    ),
+    by_year,
+    span=6,
+    height=370,
+)
+TAB = Tab("by-year", say.text("All by year"), [BY_YEAR], [COMPARE, forecasts.HORIZON, *RULES, *SIMULATING])

@@ -1,0 +1,99 @@
+"""What the tabs share: an indicator through the observed and forecast years, and why it has gaps."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from components.declaring.page import Action, Chart
+from components.declaring.view import View
+from components.options import fits, forecasts, selection
+from components.options.lives import (
+    AT_AGE,
+    rules,
+    stacked,
+)
+from components.options.selection import Series, first_table
+from mortality_core import DataError
+from mortality_core.data import Message, say
+from mortality_core.lifetable import Indicator
+from pages.indicators import figures
+from services.recipes import engine
+
+
+def described(view: View, name: str) -> Indicator:
+    about: Indicator = view.peek(engine("describe_indicator", name))
+    return about
+
+
+def absences(frame: pd.DataFrame) -> list[Message]:
+    """Why a frame of indicators has gaps."""
+    return [note for note in frame.attrs["notes"] if note.code == "indicator-absent"]
+
+
+def no_forecast(each: Series, error: DataError) -> Message:
+    return say.error("no-forecast", "{series}: no forecast. {reason}", series=each.label, reason=error.message)
+
+
+def _history(view: View, each: Series, about: Indicator, warnings: list[Message]) -> figures.History:
+    """A series keeps its observed values when its model fails."""
+    name, chosen = about.name, rules(view, about.start, about.stop)
+    observed = view.get(engine("indicators", each.table, [name], **chosen))
+    if observed[name].isna().all():
+        warnings += absences(observed)
+        return figures.History(each, observed[name])
+    try:
+        fitted = view.get(engine("indicators", fits.fit(view, each.table), [name], **chosen))
+        if fitted[name].isna().all():
+            warnings += [
+                say.error("ages-not-forecast", "No forecast from this model's ages. {reason}", reason=note)
+                for note in absences(fitted)
+            ]
+            return figures.History(each, observed[name])
+        fan = view.get(forecasts.indicator(view, forecasts.forecast(view, each.table), name, **chosen))
+    except DataError as error:
+        warnings.append(no_forecast(each, error))
+        return figures.History(each, observed[name])
+    if gaps := int(fan["median"].isna().sum()):
+        warnings.append(
+            say.plural(
+                "{series}: {count} future period is blank, since some of its paths give no value.",
+                "{series}: {count} future periods are blank, since some of their paths give no value.",
+                gaps,
+                series=each.label,
+            )
+        )
+    return figures.History(each, observed[name], fitted[name], fan)
+
+
+def over_time(view: View, name: str, meaning: str | None = None) -> Chart:
+    """`meaning` opens the reading; None takes the indicator's own."""
+    about, warnings = described(view, name), list[Message]()
+    histories = [_history(view, each, about, warnings) for each in selection.compared(view)]
+    warnings = list(dict.fromkeys(warnings))
+    if all(each.observed.isna().all() for each in histories):
+        raise DataError(say.error("indicator-absent", say.joined(warnings)))
+    numbers = []
+    for each in histories:
+        past = pd.DataFrame({"observed": each.observed, "fitted": np.nan if each.fitted is None else each.fitted})
+        numbers.append((each.series, pd.concat([past, each.forecast]).reset_index()))
+    axis = {"years": say.text("Years"), "probability": say.text("Probability")}.get(about.unit.code, figures.GINI_AXIS)
+    figure = figures.over_time(histories, view.once(first_table).periods, axis, log=about.unit.code == "probability")
+    too_young = (
+        AT_AGE in view.values and view[AT_AGE] < 55 and any(each.code == "ages-not-forecast" for each in warnings)
+    )
+    actions = [Action(say.text("Show it from age 65"), {AT_AGE.name: "65"})] if too_young else []
+    if any(note.code == "starts-from-shock" for note in view.notes()):  # its control is folded away on this page
+        years = forecasts.unmarked_shocks(view, [each.series.table for each in histories if each.forecast is not None])
+        actions += [forecasts.marking(view, years)] if years else []
+    reading = say.joined([about.meaning if meaning is None else meaning, _marks(view, histories)])
+    return Chart(figure, stacked(numbers), title=about.title, reading=reading, warnings=warnings, actions=actions)
+
+
+def _marks(view: View, histories: Sequence[figures.History]) -> str:
+    if all(each.forecast is None for each in histories):
+        return say.text("Points are observed.")
+    shares = forecasts.shares(view)
+    return say.text(
+        "Points are observed, the thin line is fitted, and the forecast's bands hold {shares}.", shares=shares
+    )

@@ -1,0 +1,1 @@
+"""The tabs that test forecasts against what happened next."""

@@ -1,0 +1,107 @@
+"""What both backtests share: their options, their recipes and the ranking of the models."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from components.declaring.option import Choice, Option
+from components.declaring.page import Action, Card, Sheet
+from components.declaring.view import View
+from components.options import fits, forecasts, selection
+from components.options.fits import FOLDED_FIT_OPTIONS, TITLES
+from components.options.forecasts import SHOCKS, TEXTBOOK
+from components.options.selection import first_table
+from mortality_core.data import say
+from services.recipes import Recipe, engine
+
+LEVEL = 95
+GROUP = say.text("Backtest")
+# Rough seconds, to decide what runs in the background: of any trial, and of each cell that it forecasts.
+_PER_TRIAL, _PER_CELL = 0.03, 3e-4
+INDEX_MODEL = Choice(
+    name="backtest_index",
+    label=say.text("Period index model"),
+    help=say.text("An ARIMA is chosen anew at each origin, from the years before it."),
+    default="own",
+    choices={"own": say.text("Each model's default"), "auto": say.text("Automatic ARIMA")},
+    expert=True,
+    group=GROUP,
+    width=200,
+)
+OPTIONS: tuple[Option[Any], ...] = (TEXTBOOK, SHOCKS, INDEX_MODEL, *FOLDED_FIT_OPTIONS)
+
+
+def recipes_by_sex(view: View, function: str, trials: int, periods: float, **options: Any) -> dict[str, Recipe]:
+    """A recipe for each sex. The ensemble always takes part, since it is the forecast to beat."""
+    names = list(dict.fromkeys((*fits.chosen(view), "ensemble")))
+    chosen = {"textbook": view[TEXTBOOK], "shocks": forecasts.shocks(view)}
+    options |= fits.options(view, names) | {name: value for name, value in chosen.items() if value}
+    if view[INDEX_MODEL] == "auto":
+        options["index_model"] = "auto"
+    table, recipes = view.once(first_table), {}
+    each_model = _PER_TRIAL * (3 if view[INDEX_MODEL] == "auto" else 1) + _PER_CELL * len(table.ages) * periods
+    seconds = trials * sum(fits.seconds(table, name) + each_model for name in names)
+    for each in selection.series(view):
+        recipes[each.label] = engine(function, each.table, names, **options).taking(seconds, say.text("Backtesting"))
+    view.peek(list(recipes.values()))  # so that the jobs of both sexes start together
+    return recipes
+
+
+def stacked(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(frames, names=["sex"]).reset_index("sex").reset_index(drop=True)
+
+
+def headed(rows: pd.DataFrame, headings: Mapping[str, str]) -> pd.DataFrame:
+    headings = {
+        **({"sex": say.text("Sex")} if rows["sex"].nunique() > 1 else {}),
+        "model": say.text("Model"),
+        **headings,
+    }
+    return rows.replace({"model": TITLES})[list(headings)].dropna(axis=1, how="all").rename(columns=headings)
+
+
+def _ranking(view: View, recipes: dict[str, Recipe]) -> Sheet:
+    rows = stacked({label: view.get(recipe.attribute("summary")) for label, recipe in recipes.items()})
+    results = view.peek(recipes)
+    headings = {"ages": say.text("Ages")} if rows["ages"].nunique() > 1 else {}
+    headings |= {"error": say.text("Error of log m"), "coverage": say.text("Rates in the band")}
+    formats: dict[str, str] = {headings["error"]: ".3f", headings["coverage"]: ".0%"}
+    for name in ("e0", "e65"):
+        error, coverage = (
+            say.text("Error of {measure} (years)", measure=name),
+            say.text("{measure} in the band", measure=name),
+        )
+        headings |= {f"{name}_error": error, f"{name}_coverage": coverage}
+        formats |= {error: ".2f", coverage: ".0%"}
+    notes = dict.fromkeys(note for result in results.values() for note in result.notes)
+    failures = [note for note in notes if note.code == "model-not-tested"]
+    best = set(rows.drop_duplicates("sex")["model"])
+    verdicts = view.peek({label: recipe.attribute("verdict") for label, recipe in recipes.items()})
+    return Sheet(
+        headed(rows, headings),
+        formats,
+        sentences=[say.about(label, verdict) if len(recipes) > 1 else verdict for label, verdict in verdicts.items()],
+        warnings=failures,
+        notes=[note for note in notes if note not in failures],
+        actions=[
+            Action(say.text("Forecast with {model}", model=TITLES[name]), {"model": name, "tab": None}, "/forecast")
+            for name in sorted(best)
+        ],
+    )
+
+
+def ranking_card(name: str, recipes: Callable[[View], dict[str, Recipe]]) -> Card:
+    return Card(
+        name,
+        say.text("Which model forecast best"),
+        _RANKING,
+        lambda view: _ranking(view, recipes(view)),
+        span=6,
+        height=420,
+    )
+
+
+_RANKING = say.text(
+    "Lower errors are better. Honest {level}% bands hold about {level}% of what was then observed.", level=LEVEL
+)

@@ -1,0 +1,3 @@
+"""The Parameters page."""
+
+from pages.parameters.page import PAGE as PAGE

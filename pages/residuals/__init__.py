@@ -1,0 +1,3 @@
+"""The Residuals page."""
+
+from pages.residuals.page import PAGE as PAGE

@@ -1,0 +1,71 @@
+"""Charts of a fit's residuals."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from components.figures import kit
+from components.figures.compose import panels
+from components.figures.kit import Figure, Trace
+from components.figures.models import Frames, widest_ages
+from components.options.fits import Shown
+from mortality_core.data import say
+from mortality_core.models import LIMIT
+
+RESIDUAL = say.text("Standardised residual")
+_SYMBOLS = dict(zip(kit.DASHES, ("circle", "diamond-open", "square-open", "x-thin-open"), strict=False))
+_WIDEST_SCALE = 4.0  # beyond it, one outlier would wash out every other cell
+
+
+def residual_maps(frames: Frames, columns: int) -> Figure:
+    """Frames are age x year. All share one scale, and one range of ages."""
+    limit = float(np.clip(np.ceil(max(frame.abs().max().max() for _, frame in frames)), LIMIT, _WIDEST_SCALE))
+    scale, rows = kit.colour_axis(RESIDUAL, limit=limit), len(frames) / columns
+    ages = kit.age_axis(widest_ages(frames), ticks=9 if rows <= 1 else 5) | {"showgrid": False}
+    maps = {}
+    for each, frame in frames:
+        table = each.fit.table
+        cells = kit.heatmap(frame, table.ages, table.periods, "%{z:.2f}", name=kit.plain(each.series.label))
+        years = kit.year_axis(table.periods) | {"showgrid": False}
+        maps[each.series.label] = kit.figure([cells], years, ages, coloraxis=scale)
+    return panels(maps, columns=columns)
+
+
+def residual_scatters(frames: Frames) -> Figure:
+    """Against age, year and cohort, with lines at the limits."""
+    against = {
+        say.text("By age"): ("mid_age", kit.age_axis(widest_ages(frames), ticks=5)),
+        say.text("By year"): ("year", kit.year_axis(frames[0][0].fit.table.periods)),
+        say.text("By cohort"): ("cohort", kit.axis(say.text("Mean year of birth"), tickformat="d")),
+    }
+    limits = [kit.rule(y=-LIMIT), kit.rule(y=LIMIT)]
+    return panels(
+        {
+            title: kit.figure(
+                [_dots(each, cells, column) for each, cells in frames], x, kit.axis(RESIDUAL), shapes=limits
+            )
+            for title, (column, x) in against.items()
+        }
+    )
+
+
+def normal_quantiles(frames: Frames) -> Figure:
+    reach = max(cells["normal_quantile"].max() for _, cells in frames)
+    diagonal = kit.rule(y=0) | {"xref": "x", "x0": -reach, "x1": reach, "y0": -reach, "y1": reach}
+    dots = [_dots(each, cells, "normal_quantile") for each, cells in frames]
+    return kit.figure(
+        dots, kit.axis(say.text("Quantile of the normal distribution")), kit.axis(RESIDUAL), shapes=[diagonal]
+    )
+
+
+def _dots(each: Shown, cells: pd.DataFrame, column: str) -> Trace:
+    look = each.series
+    marker = {"color": look.colour, "size": 4, "opacity": 0.55, "symbol": _SYMBOLS[look.dash]}
+    hover: dict[str, Any] = {
+        "text": [
+            f"{age}, {year}" for age, year in zip(cells["age_label"].tolist(), cells["year"].tolist(), strict=True)
+        ],
+        "hovertemplate": kit.hover(kit.at_age("%{text}"), "%{y:.2f}"),
+    }
+    return kit.points(cells[column], cells["residual"], look.label, look.colour, marker=marker, **hover)
