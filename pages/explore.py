@@ -9,11 +9,12 @@ from components.figures import observed
 from components.options import selection
 from components.options.selection import COMPARE, Series, age_choices, nearest, year_choices
 from mortality_core import Table
+from mortality_core.data import say
 
 YEARS = Choices(
     name="years",
-    label="Years shown",
-    help="The years whose age profiles are drawn.",
+    label=say.text("Years shown"),
+    help=say.text("The years whose age profiles are drawn."),
     default=lambda view: nearest(year_choices(view), 0, 9999),
     choices=year_choices,
     most=8,
@@ -21,8 +22,8 @@ YEARS = Choices(
 )
 AGES = Choices(
     name="ages",
-    label="Ages shown",
-    help="The age groups whose trends are drawn.",
+    label=say.text("Ages shown"),
+    help=say.text("The age groups whose trends are drawn."),
     default=lambda view: nearest(age_choices(view), 0, 20, 50, 80),
     choices=age_choices,
     most=8,
@@ -43,14 +44,24 @@ def _numbers(tables: list[tuple[Series, Table]]) -> pd.DataFrame:
 
 def _zero_note(shown: pd.DataFrame) -> list[str]:
     zeros = int((shown["mx"] == 0).sum())
-    return [f"Cells with no deaths ({zeros}) have no place on a log scale and are left blank."] if zeros else []
+    note = say.note(
+        "zeros-off-log-scale",
+        "Cells with no deaths ({cells}) have no place on a log scale and are left blank.",
+        cells=zeros,
+    )
+    return [note] if zeros else []
 
 
 def profiles(view: View) -> Chart:
     tables, years = _tables(view, selection.compared(view)), sorted(map(int, view[YEARS]))
     shown = _numbers(tables).loc[lambda rows: rows["year"].isin(years)]
     absent = [
-        f"{each.label} has no period that starts in {', '.join(map(str, missing))}."
+        say.note(
+            "period-not-held",
+            "{series} has no period that starts in {years}.",
+            series=each.label,
+            years=say.joined(missing, ", "),
+        )
         for each, table in tables
         if (missing := [year for year in years if year not in table.periods.starts])
     ]
@@ -77,40 +88,40 @@ def surface(view: View) -> Chart:
 
 PROFILES = Card(
     "profiles",
-    "Death rates by age",
-    "A straight rise on this log scale means that the rate grows by the same share with each year of age.",
+    say.text("Death rates by age"),
+    say.text("A straight rise on this log scale means that the rate grows by the same share with each year of age."),
     profiles,
 )
 TRENDS = Card(
     "trends",
-    "Death rates over time",
-    "Parallel trends fall at the same relative pace; a steeper one improves faster.",
+    say.text("Death rates over time"),
+    say.text("Parallel trends fall at the same relative pace; a steeper one improves faster."),
     trends,
 )
 HEAT_MAP = Card(
     "heat-map",
-    "The mortality surface",
-    "Brighter cells have higher rates. Upright streaks are bad years; rising diagonals are birth cohorts.",
+    say.text("The mortality surface"),
+    say.text("Brighter cells have higher rates. Upright streaks are bad years; rising diagonals are birth cohorts."),
     heat_map,
     span=6,
     height=400,
 )
 SURFACE = Card(
     "surface",
-    "The mortality surface in 3D",
-    "Height and colour both show the death rate. On screen, drag to turn it and scroll to zoom.",
+    say.text("The mortality surface in 3D"),
+    say.text("Height and colour both show the death rate. On screen, drag to turn it and scroll to zoom."),
     surface,
     span=6,
     height=420,
 )
 
-_NO_MODEL = {"model": "Explore shows observed rates, without a model."}
+_NO_MODEL = {"model": say.text("Explore shows observed rates, without a model.")}
 PAGE = Page(
     "/explore",
-    "Explore",
+    say.text("Explore"),
     [
-        Tab("rates", "Profiles and trends", [PROFILES, TRENDS], [YEARS, AGES, COMPARE], _NO_MODEL),
-        Tab("map", "Heat map", [HEAT_MAP], ignores=_NO_MODEL),
-        Tab("surface", "3D surface", [SURFACE], ignores=_NO_MODEL),
+        Tab("rates", say.text("Profiles and trends"), [PROFILES, TRENDS], [YEARS, AGES, COMPARE], _NO_MODEL),
+        Tab("map", say.text("Heat map"), [HEAT_MAP], ignores=_NO_MODEL),
+        Tab("surface", say.text("3D surface"), [SURFACE], ignores=_NO_MODEL),
     ],
 )

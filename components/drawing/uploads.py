@@ -15,6 +15,7 @@ from components.declaring.view import View
 from components.drawing.marks import aria, data
 from components.drawing.results import alerts
 from components.drawing.shell import change_view
+from mortality_core.data import say
 from services import access, store
 from services import excess_files as files
 from services.faults import explain
@@ -22,10 +23,13 @@ from services.faults import explain
 _UNSTATED = "unstated"
 _READING = {
     "causes_as": (
-        "Columns headed by a cause alone",
-        {_UNSTATED: "Ask", "rates": "Rates per 100,000", "counts": "Deaths"},
+        say.text("Columns headed by a cause alone"),
+        {_UNSTATED: say.text("Ask"), "rates": say.text("Rates per 100,000"), "counts": say.text("Deaths")},
     ),
-    "decimal": ("Decimal mark", {_UNSTATED: "Detect", "point": "Point (1,234.5)", "comma": "Comma (1.234,5)"}),
+    "decimal": (
+        say.text("Decimal mark"),
+        {_UNSTATED: say.text("Detect"), "point": say.text("Point (1,234.5)"), "comma": say.text("Comma (1.234,5)")},
+    ),
 }
 
 
@@ -51,7 +55,7 @@ def _id(part: str, kind: Any, **more: Any) -> dict[str, Any]:
 
 def _panel(upload: Upload, changes: dict[str, str | None]) -> Component:
     kind = upload.kind
-    drop = html.Button("Drop a CSV or Excel file here, or choose one", className="excess-drop")
+    drop = html.Button(say.text("Drop a CSV or Excel file here, or choose one"), className="excess-drop")
     reading = [
         dmc.Select(
             id=_id("reading", kind, hint=hint),
@@ -70,7 +74,10 @@ def _panel(upload: Upload, changes: dict[str, str | None]) -> Component:
         dcc.Upload(drop, id=_id("file", kind)),
         html.Div(id=_id("said", kind)),
         html.Div(
-            [*reading, html.Button("Download a template", id=_id("template", kind), className="button quiet")],
+            [
+                *reading,
+                html.Button(say.text("Download a template"), id=_id("template", kind), className="button quiet"),
+            ],
             className="excess-row",
         ),
         dcc.Download(id=_id("download", kind)),
@@ -85,14 +92,14 @@ def _listing(kind: str) -> list[Component]:
 
 
 def _listed(entry: store.Entry) -> Component:
-    button = html.Button("Delete", className="tool", **aria(label=f"Delete {entry.name}"))
-    question = f"Delete {entry.name}? Links that use it will stop working."
-    return html.Li(
-        [
-            html.Span(entry.name),
-            dcc.ConfirmDialogProvider(button, id=_id("delete", entry.kind, entry=entry.id), message=question),
-        ]
-    )
+    return html.Li([html.Span(entry.name), delete_button(entry, _id("delete", entry.kind, entry=entry.id))])
+
+
+def delete_button(entry: store.Entry, id: dict[str, Any]) -> Component:
+    """It asks first. A callback listens to its `submit_n_clicks`."""
+    button = html.Button(say.text("Delete"), className="tool", **aria(label=say.text("Delete {name}", name=entry.name)))
+    question = say.text("Delete {name}? Links that use it will stop working.", name=entry.name)
+    return dcc.ConfirmDialogProvider(button, id=id, message=question)
 
 
 @callback(
@@ -113,10 +120,10 @@ def _receive(contents: str | None, answers: list[str], name: str, changes: dict[
     try:
         entry = files.add(kind, mc.File(name, base64.b64decode(contents.partition(",")[2])), choices)
     except mc.DataError as error:
-        return alerts([str(error)], "error"), no_update
+        return alerts([error.message], "error"), no_update
     except Exception as error:
         return alerts([explain(error, f"{kind}-upload")], "fault"), no_update
-    change_view(changes | {kind: entry.id}, say=f"{entry.name} is loaded.")
+    change_view(changes | {kind: entry.id}, say=say.text("{file} is loaded.", file=entry.name))
     return [], None
 
 
@@ -128,10 +135,10 @@ def _delete(clicks: list[int | None], address: dict[str, Any]) -> None:
     try:
         store.delete(key, access.owner())
     except mc.DataError as error:
-        change_view(say=str(error))
+        change_view(say=error.message)
         return
     set_props(_id("list", kind), {"children": _listing(kind)})
-    change_view({kind: None} if address["query"].get(kind) == key else {}, say="The file is deleted.")
+    change_view({kind: None} if address["query"].get(kind) == key else {}, say=say.text("The file is deleted."))
 
 
 def offer_template(upload: Upload, template: Callable[[View], str]) -> None:
@@ -149,16 +156,18 @@ def offer_template(upload: Upload, template: Callable[[View], str]) -> None:
         try:
             text = template(View(address["query"], wait=True))
         except mc.DataError as error:
-            change_view(say=str(error))
+            change_view(say=error.message)
             return no_update
         return {"content": "\ufeff" + text, "filename": f"{upload.kind}-template.csv", "type": "text/csv"}
 
 
 FAMILY_LOOKUP = Upload(
     files.FAMILIES,
-    "Further families",
-    "A lookup with the columns family, sex, e0, age and mx, and two or more levels for each family: the United "
-    "Nations' extended model life tables, or your own.",
+    say.text("Further families"),
+    say.text(
+        "A lookup with the columns family, sex, e0, age and mx, and two or more levels for each family: the United "
+        "Nations' extended model life tables, or your own."
+    ),
     hints=("decimal",),
 )
 offer_template(FAMILY_LOOKUP, lambda view: files.families_template())

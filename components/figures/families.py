@@ -6,6 +6,7 @@ from components.figures import kit
 from components.figures.kit import NEUTRAL, PALETTE, Figure, Trace
 from components.figures.observed import RATE
 from mortality_core import AgeGrid
+from mortality_core.data import say
 
 _CHOSEN = PALETTE[2]
 
@@ -17,7 +18,7 @@ def against_curve(
     ages, x = ranking.ages, ranking.ages.midpoints
     traces = []
     for name in (name for name in ranking.curves if name != chosen):
-        trace = kit.by_age(kit.line(x, ranking.curves[name], "Other families", NEUTRAL), ages)
+        trace = kit.by_age(kit.line(x, ranking.curves[name], say.text("Other families"), NEUTRAL), ages)
         hover = trace["hovertemplate"].replace("%{fullData.name}", "%{meta}")
         thin = {"color": kit.tint(NEUTRAL, 0.55), "width": 1}
         traces.append(trace | {"line": thin, "meta": kit.plain(name), "hovertemplate": hover})
@@ -35,4 +36,6 @@ def against_curve(
 def anchor_ring(ages: AgeGrid, anchor: int, rate: float) -> Trace:
     at = ages.index(anchor)
     ring = {"color": _CHOSEN, "size": 15, "symbol": "circle-open", "line": {"width": 2}}
-    return kit.points([ages.midpoints[at]], [rate], f"Anchor, {ages.labels[at]}", _CHOSEN) | {"marker": ring}
+    return kit.points([ages.midpoints[at]], [rate], say.text("Anchor, {group}", group=ages.labels[at]), _CHOSEN) | {
+        "marker": ring
+    }

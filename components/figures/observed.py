@@ -11,10 +11,10 @@ from components.figures.compose import heading, panels
 from components.figures.kit import Figure, Trace
 from components.options.selection import Series
 from mortality_core import Table
-from mortality_core.data import Floats
+from mortality_core.data import Floats, say
 
 Tables = Sequence[tuple[Series, Table]]
-RATE = "Deaths per person-year (log scale)"
+RATE = say.text("Deaths per person-year (log scale)")
 _SYMBOLS = ("circle", "diamond-open", "x-thin-open", "square-open", "triangle-up-open", "cross-thin-open")
 
 
@@ -41,7 +41,7 @@ def trends(tables: Tables, ages: Sequence[int]) -> Figure:
         for colour, age in zip(_colours(), ages, strict=False):
             if age in table.ages.starts:
                 row = table.ages.index(age)
-                colours.setdefault(colour, label := f"age {table.ages.labels[row]}")
+                colours.setdefault(colour, label := _age(table.ages.labels[row]))
                 traces.append(_observed(table.periods.first, table.mx[row], label, colour, each, tables))
     return _by_sex(by_sex, kit.year_axis(tables[0][1].periods), _keys(tables, colours))
 
@@ -72,10 +72,9 @@ def surface(tables: Tables) -> Figure:
                 "y": kit.numbers(table.ages.midpoints),
                 "z": kit.numbers(_log(table.mx)),
                 "text": [
-                    [f"age {age}: {rate:.4g}" for rate in row]
-                    for age, row in zip(table.ages.labels, table.mx, strict=True)
+                    [f"{age}: {rate:.4g}" for rate in row] for age, row in zip(table.ages.labels, table.mx, strict=True)
                 ],
-                "hovertemplate": "%{x}, %{text}<extra></extra>",
+                "hovertemplate": say.joined(["%{x}, ", _age("%{text}"), "<extra></extra>"], ""),
                 "coloraxis": "coloraxis",
                 "scene": scene,
             }
@@ -83,9 +82,9 @@ def surface(tables: Tables) -> Figure:
         known = _powers(tables)
         layout[scene] = {
             "domain": {"x": [place / len(tables), (place + 1) / len(tables)]},
-            "xaxis": depth("Year", nticks=6),
-            "yaxis": depth("Age (years)", nticks=6),
-            "zaxis": depth("Death rate", **known),
+            "xaxis": depth(say.text("Year"), nticks=6),
+            "yaxis": depth(say.text("Age (years)"), nticks=6),
+            "zaxis": depth(say.text("Death rate"), **known),
             "camera": {"eye": {"x": 1.6, "y": -1.35, "z": 0.55}, "center": {"x": 0, "y": 0, "z": -0.15}},
             "aspectratio": {"x": 1.15, "y": 1.15, "z": 0.85},
         }
@@ -103,8 +102,8 @@ def _compares(tables: Tables) -> bool:
     return len({each.sex for each, _ in tables}) < len(tables)
 
 
-def _population(each: Series) -> str:
-    return each.label.rpartition(", ")[0]
+def _age(group: str) -> str:
+    return say.text("age {age}", age=group)
 
 
 def _look(each: Series, colour: str) -> dict[str, Any]:
@@ -116,15 +115,15 @@ def _look(each: Series, colour: str) -> dict[str, Any]:
 def _observed(x: Floats, rates: Floats, label: str, colour: str, each: Series, tables: Tables) -> Trace:
     if not _compares(tables):
         return kit.points(x, rates, label, colour, **_look(each, colour))
-    unlisted: dict[str, Any] = {"legendgroup": kit.plain(_population(each)), "showlegend": False}
-    return kit.points(x, rates, f"{_population(each)}, {label}", colour, **_look(each, colour), **unlisted)
+    unlisted: dict[str, Any] = {"legendgroup": kit.plain(each.population), "showlegend": False}
+    return kit.points(x, rates, say.joined([each.population, label], ", "), colour, **_look(each, colour), **unlisted)
 
 
 def _keys(tables: Tables, colours: dict[str, str]) -> list[Trace]:
     """An entry for each population and each colour: one for every pair of them would leave no room for the chart."""
     if not _compares(tables):
         return []
-    symbols = [kit.key(_population(each), kit.NEUTRAL, **_look(each, kit.NEUTRAL)) for each, _ in tables]
+    symbols = [kit.key(each.population, kit.NEUTRAL, **_look(each, kit.NEUTRAL)) for each, _ in tables]
     return [*symbols, *(kit.key(label, colour) for colour, label in colours.items())]
 
 

@@ -2,15 +2,16 @@
 
 from components.declaring.view import View
 from components.options.uploads import NONE, upload_option, uploaded
+from mortality_core.data import say
 from services import excess_files as files
 from services.recipes import Recipe, engine
 
 LOOKUP = upload_option(
     files.FAMILIES,
-    "Further families",
-    {NONE: "None"},
-    "A lookup file of families.",
-    "Load a lookup file first.",
+    say.text("Further families"),
+    {NONE: say.text("None")},
+    say.text("A lookup file of families."),
+    say.text("Load a lookup file first."),
     expert=True,
     width=260,
 )
@@ -21,7 +22,7 @@ def lookup(view: View) -> dict[str, Recipe]:
     entry = uploaded(view, LOOKUP)
     if entry is None:
         return {}
-    view.credit(f"further families from {entry.name}")
+    view.credit(say.text("further families from {file}", file=entry.name))
     return {"families": files.recipe(entry)}
 
 

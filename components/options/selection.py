@@ -1,13 +1,14 @@
 """The selection bar's options, and the tables that they select."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import mortality_core as mc
 from components.declaring.option import Choice, Choices
 from components.declaring.view import SEX_LABELS, View
 from components.figures.kit import DASHES, PALETTE, SEX_COLOURS
+from mortality_core.data import say
 from mortality_core.models import MODELS
 from services import datasets
 from services.recipes import Recipe
@@ -18,13 +19,14 @@ _HIGHEST_DEFAULT_AGE = 100  # above it, most cells of a national table hold a ha
 
 @dataclass(frozen=True)
 class Series:
-    """One population and sex to draw. `label` is plain text."""
+    """One population and sex to draw. `label` is plain text; `population` is named only where several are compared."""
 
     label: str
     colour: str
     sex: str
     table: Recipe
     dash: str = "solid"
+    population: str = ""
 
 
 def labelled(axis: mc.AgeGrid | mc.Periods) -> dict[str, str]:
@@ -49,7 +51,7 @@ def _dataset(view: View) -> mc.Dataset:
 
 def _sex_choices(view: View) -> dict[str, str]:
     present = view.once(_dataset).sexes(view[POPULATION])
-    both = {BOTH: "Women and men"} if {"female", "male"} <= set(present) else {}
+    both = {BOTH: say.text("Women and men")} if {"female", "male"} <= set(present) else {}
     return both | {sex: SEX_LABELS[sex] for sex in present}
 
 
@@ -85,7 +87,8 @@ def _given_ages(view: View) -> mc.AgeGrid:
 def _open_ages(view: View) -> dict[str, str]:
     ages = view.once(_given_ages)
     pooled = [age for age in ages.starts[1:-1] if age >= min(50, ages.starts[-2])] if ages.is_open else []
-    return {str(age): f"{age}+" for age in pooled} | {str(ages.starts[-1]): f"{ages.labels[-1]}, as given"}
+    as_given = say.text("{group}, as given", group=ages.labels[-1])
+    return {str(age): f"{age}+" for age in pooled} | {str(ages.starts[-1]): as_given}
 
 
 def _default_open_age(view: View) -> str:
@@ -110,47 +113,57 @@ def _from(choices: dict[str, str], first: str) -> dict[str, str]:
 
 DATASET = Choice(
     name="dataset",
-    label="Dataset",
+    label=say.text("Dataset"),
     default=datasets.DEFAULT,
     choices=lambda view: {key: each.name for key, each in view.once(sources).items()},
     width=250,
 )
 POPULATION = Choice(
     name="population",
-    label="Population",
+    label=say.text("Population"),
     default="",
-    choices=lambda view: {name: name or "All" for name in view.once(_dataset).populations},
-    unless=lambda view: "The dataset holds one population." if len(view.once(_dataset).populations) == 1 else None,
+    choices=lambda view: {name: name or say.text("All") for name in view.once(_dataset).populations},
+    unless=lambda view: (
+        say.text("The dataset holds one population.") if len(view.once(_dataset).populations) == 1 else None
+    ),
 )
-SEX = Choice(name="sex", label="Sex", default=BOTH, choices=_sex_choices, width=156)
-YEAR_FROM = Choice(name="year_from", label="First year", default="", choices=lambda view: view.once(_years), width=116)
+SEX = Choice(name="sex", label=say.text("Sex"), default=BOTH, choices=_sex_choices, width=156)
+YEAR_FROM = Choice(
+    name="year_from", label=say.text("First year"), default="", choices=lambda view: view.once(_years), width=116
+)
 YEAR_TO = Choice(
     name="year_to",
-    label="Last year",
+    label=say.text("Last year"),
     default=_last_observed,
     choices=lambda view: _from(view.once(_years), view[YEAR_FROM]),
     width=116,
 )
 OPEN_AGE = Choice(
     name="open_age",
-    label="Open age group",
-    help="Pools all ages from here up into one group.",
+    label=say.text("Open age group"),
+    help=say.text("Pools all ages from here up into one group."),
     default=_default_open_age,
     choices=_open_ages,
-    unless=lambda view: None if view.once(_given_ages).is_open else "The table's last group is closed.",
+    unless=lambda view: None if view.once(_given_ages).is_open else say.text("The table's last group is closed."),
     expert=True,
-    group="Life table",
+    group=say.text("Life table"),
 )
-AGE_FROM = Choice(name="age_from", label="First age", default="", choices=lambda view: view.once(_ages), width=92)
+AGE_FROM = Choice(
+    name="age_from", label=say.text("First age"), default="", choices=lambda view: view.once(_ages), width=92
+)
 AGE_TO = Choice(
     name="age_to",
-    label="Last age",
+    label=say.text("Last age"),
     default=lambda view: list(view.once(_ages))[-1],
     choices=lambda view: _from(view.once(_ages), view[AGE_FROM]),
     width=92,
 )
 MODEL = Choice(
-    name="model", label="Model", default="lc", choices={name: model.title for name, model in MODELS.items()}, width=220
+    name="model",
+    label=say.text("Model"),
+    default="lc",
+    choices={name: model.title for name, model in MODELS.items()},
+    width=220,
 )
 BAR = (DATASET, POPULATION, SEX, AGE_FROM, AGE_TO, YEAR_FROM, YEAR_TO, MODEL)
 
@@ -202,14 +215,18 @@ def _others(view: View) -> dict[str, tuple[str, datasets.Source, str | None]]:
 
 COMPARE = Choices(
     name="compare",
-    label="Compare with",
-    help="Overlays other datasets, or other populations of this one.",
+    label=say.text("Compare with"),
+    help=say.text("Overlays other datasets, or other populations of this one."),
     default=(),
     choices=lambda view: {key: label for key, (label, _, _) in view.once(_others).items()},
     required=False,
     most=5,
     width=260,
 )
+
+
+def _of_population(name: str, each: Series) -> Series:
+    return replace(each, label=say.joined([name, say.lower(each.label)], ", "), population=name)
 
 
 def compared(view: View) -> list[Series]:
@@ -221,7 +238,7 @@ def compared(view: View) -> list[Series]:
     if not view[COMPARE]:
         return own
     name = view[POPULATION] or source(view).name
-    drawn = [Series(f"{name}, {each.label.lower()}", each.colour, each.sex, each.table) for each in own]
+    drawn = [_of_population(name, each) for each in own]
     narrowed = (view[YEAR_FROM], view[YEAR_TO]) != (YEAR_FROM.fallback(view), YEAR_TO.fallback(view))
     for place, key in enumerate(view[COMPARE], start=1):
         label, other, population = view.once(_others)[key]
@@ -232,7 +249,7 @@ def compared(view: View) -> list[Series]:
         if len(populations) > 1:
             options["population"] = population or populations[0]
             label = options["population"]
-        elif other.entry is None and not any(each.label.startswith(f"{populations[0]}, ") for each in drawn):
+        elif other.entry is None and not any(each.population == populations[0] for each in drawn):
             label = populations[0]  # a sample's title is too long for a legend
         view.credit(other.credit)
         for each in own:
@@ -240,9 +257,16 @@ def compared(view: View) -> list[Series]:
             try:
                 view.peek(recipe)
             except mc.DataError as error:
-                raise mc.DataError(f"{label} cannot be compared. {error}") from error
+                raise mc.DataError(
+                    say.error(
+                        "cannot-compare",
+                        "{population} cannot be compared. {reason}",
+                        population=label,
+                        reason=error.message,
+                    )
+                ) from error
             colour = each.colour if len(own) > 1 else PALETTE[place + 1]
-            drawn.append(Series(f"{label}, {each.label.lower()}", colour, each.sex, recipe, DASHES[place]))
+            drawn.append(_of_population(label, replace(each, colour=colour, table=recipe, dash=DASHES[place])))
     return drawn
 
 
@@ -254,11 +278,12 @@ def describe(view: View) -> str:
     several = POPULATION in read and not view.why_not(POPULATION)
     parts = [view[POPULATION] if several or source(view).entry is None else source(view).name]
     if SEX in read:
-        parts.append(SEX.offered(view)[view[SEX]].lower())
+        parts.append(say.lower(SEX.offered(view)[view[SEX]]))
     if AGE_TO in read:
-        parts.append(f"ages {view.once(_ages)[view[AGE_FROM]]} to {view.once(_ages)[view[AGE_TO]]}")
+        ages = view.once(_ages)
+        parts.append(say.text("ages {first} to {last}", first=ages[view[AGE_FROM]], last=ages[view[AGE_TO]]))
     if YEAR_TO in read:
         parts.append("–".join(dict.fromkeys((view[YEAR_FROM], view.once(_years)[view[YEAR_TO]][-4:]))))
     if MODEL in read and not any(value for option, value in read.items() if option.name in ("models", "overlay")):
         parts.append(MODEL.offered(view)[view[MODEL]])
-    return " · ".join(parts)
+    return say.joined(parts, " · ")

@@ -11,8 +11,10 @@ from components.declaring.view import View
 from components.drawing.marks import aria, data
 from components.drawing.results import alerts
 from components.drawing.shell import change_view
+from components.drawing.uploads import delete_button
 from components.options.selection import DATASET
 from mortality_core import DataError
+from mortality_core.data import say
 from mortality_core.samples import SAMPLES
 from services import access, datasets, store
 
@@ -20,7 +22,7 @@ from services import access, datasets, store
 def panel(view: View) -> Component:
     current = view[DATASET]
     parts = [
-        html.H2("Datasets"),
+        html.H2(say.text("Datasets")),
         html.Div(id="library-said"),
         html.Ul(_items(current), id="library-list", className="library"),
         dcc.Store(id="library-current", data=current),
@@ -39,16 +41,24 @@ def _item(key: str, source: datasets.Source, *, is_current: bool) -> Component:
     tools: list[Component] = []
     if entry is None:
         sample = SAMPLES[key]
-        about = f"Sample. {sample.description} {sample.source}. {sample.licence}."
+        about = say.text(
+            "Sample. {description} {source}. {licence}.",
+            description=sample.description,
+            source=sample.source,
+            licence=sample.licence,
+        )
     else:
-        about = f"From {', '.join(file.name for file in entry.files)}."
+        about = say.text("From {files}.", files=", ".join(file.name for file in entry.files))
         if store.may_change(entry, access.owner()):
-            name, tools = _name_field(entry), [_delete_button(entry)]
+            name, tools = _name_field(entry), [delete_button(entry, {"type": "library-delete", "entry": entry.id})]
         else:
-            about += " Shared with you by a link: only its owner can rename or delete it."
-    marks = data(set=json.dumps({"dataset": key})) | aria(label=f"Open {source.name}")
+            shared = say.text("Shared with you by a link: only its owner can rename or delete it.")
+            about = say.joined([about, shared])
+    marks = data(set=json.dumps({"dataset": key})) | aria(label=say.text("Open {name}", name=source.name))
     opener = (
-        html.Span("Selected", className="selected") if is_current else html.Button("Open", className="tool", **marks)
+        html.Span(say.text("Selected"), className="selected")
+        if is_current
+        else html.Button(say.text("Open"), className="tool", **marks)
     )
     head = html.Div([name, *tools, opener], className="library-head")
     return html.Li([head, html.P(about, className="reading")], **data(dataset=key))
@@ -61,15 +71,9 @@ def _name_field(entry: store.Entry) -> Component:
         debounce=True,
         size="xs",
         leftSection="✎",
-        **aria(label=f"Rename {entry.name}"),
+        **aria(label=say.text("Rename {name}", name=entry.name)),
     )
     return field
-
-
-def _delete_button(entry: store.Entry) -> Component:
-    button = html.Button("Delete", className="tool", **aria(label=f"Delete {entry.name}"))
-    question = f"Delete {entry.name}? Links that use it will stop working."
-    return dcc.ConfirmDialogProvider(button, id={"type": "library-delete", "entry": entry.id}, message=question)
 
 
 @callback(
@@ -87,12 +91,12 @@ def _change(_names: list[str], _deletions: list[int | None], current: str) -> tu
     try:
         if ctx.triggered_id["type"] == "library-delete" and value:
             store.delete(key, access.owner())
-            change_view({"dataset": None} if key == current else {}, say="Deleted.")
+            change_view({"dataset": None} if key == current else {}, say=say.text("Deleted."))
         elif ctx.triggered_id["type"] == "library-name" and value != datasets.name_of(key):
             store.rename(key, str(value), access.owner())
-            change_view(say="Renamed.")
+            change_view(say=say.text("Renamed."))
         else:
             return no_update, no_update
     except DataError as error:
-        return no_update, alerts([str(error)], "error")
+        return no_update, alerts([error.message], "error")
     return _items(current), []

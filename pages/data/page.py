@@ -7,7 +7,8 @@ from components.declaring.view import View
 from components.figures import observed
 from components.options import selection
 from components.options.selection import POPULATION
-from pages.data import library, uploads
+from mortality_core.data import say
+from pages.data import library, review, uploads
 
 
 def overview(view: View) -> Chart:
@@ -25,23 +26,24 @@ def checks(view: View) -> Sheet:
     source = selection.source(view)
     view.credit(source.credit)
     frame = view.get(source.recipe.method("checks_frame", view[POPULATION]))
-    return Sheet(
-        frame.drop(columns="population").assign(status=frame["status"].str.capitalize()).rename(columns=str.capitalize)
-    )
+    worded = frame.assign(status=frame["status"].map(review.STATUSES))
+    return Sheet(worded[list(review.CHECK_HEADINGS)].rename(columns=review.CHECK_HEADINGS))
 
 
 OVERVIEW = Card(
     "overview",
-    "Death rates at the start and the end",
-    "Each point is one age group. The gap between the two sets of points is the change over the selected years.",
+    say.text("Death rates at the start and the end"),
+    say.text(
+        "Each point is one age group. The gap between the two sets of points is the change over the selected years."
+    ),
     overview,
     span=4,
     height=420,
 )
 CHECKS = Card(
     "checks",
-    "Checks on this dataset",
-    "What is noted is used as it stands. What is refused is left out.",
+    say.text("Checks on this dataset"),
+    say.text("What is noted is used as it stands. What is refused is left out."),
     checks,
 )
 UPLOAD = Panel("upload", uploads.panel, span=2)
@@ -49,13 +51,13 @@ LIBRARY = Panel("library", library.panel, span=3, follows=("dataset",))
 
 PAGE = Page(
     "/",
-    "Data",
+    say.text("Data"),
     [
         Tab(
             "data",
-            "Data",
+            say.text("Data"),
             [OVERVIEW, UPLOAD, LIBRARY, CHECKS],
-            ignores={"model": "The data are shown without a model."},
+            ignores={"model": say.text("The data are shown without a model.")},
         )
     ],
 )

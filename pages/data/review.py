@@ -17,26 +17,35 @@ from components.drawing.results import alerts
 from components.figures import observed
 from components.figures.kit import CONFIG, SEX_COLOURS
 from components.options.selection import Series
-from mortality_core.reading import HINTS, Preview, listing
+from mortality_core.data import say
+from mortality_core.reading import HINTS, Preview
 from services.recipes import engine
 
 _MOST_CHECKS, _MOST_ASSUMPTIONS, _MOST_PREVIEWS = 40, 60, 8
-_AS_GIVEN = {None: "as given"}
+STATUSES = {"passed": say.text("Passed"), "noted": say.text("Noted"), "refused": say.text("Refused")}
+CHECK_HEADINGS = {"status": say.text("Status"), "check": say.text("Check"), "finding": say.text("Finding")}
+_SEXES = {"female": say.text("women"), "male": say.text("men"), "total": say.text("both sexes")}
+_UNIT_LABELS = {"exposure": say.text("The exposure is"), "population_count": say.text("The population count is")}
+_UNITS = {1: say.text("in persons"), 1000: say.text("in thousands")}
+_AS_GIVEN: dict[Any, str] = {None: say.text("as given")}
 
 # What can be asked for though no file raised it: hint -> label, and the choices or an example.
 _PREPARATION: dict[str, tuple[str, dict[Any, str] | str]] = {
-    "completeness": ("Completeness of death registration", "such as 0.85"),
-    "open_age": ("Pool all ages from", "such as 85"),
+    "completeness": (say.text("Completeness of death registration"), say.text("such as 0.85")),
+    "open_age": (say.text("Pool all ages from"), say.text("such as 85")),
     "age_groups": (
-        "Age groups",
+        say.text("Age groups"),
         _AS_GIVEN | {"abridged": "0, 1–4, 5–9 …", "five-year": "0–4, 5–9 …", "ten-year": "0–9, 10–19 …"},
     ),
-    "period_width": ("Periods", _AS_GIVEN | {width: f"{width} years long" for width in (2, 3, 5, 10)}),
-    "years": ("Keep only the years", "such as 1973, 2005"),
-    "projected_from": ("Figures are projections from", "such as 2020"),
-    "population": ("Keep only the population", "its name"),
-    "name": ("Treat the files as one population, called", "a name"),
-    "sheets": ("Read only the sheets", "names, with commas between"),
+    "period_width": (
+        say.text("Periods"),
+        _AS_GIVEN | {width: say.plural("{count} year long", "{count} years long", width) for width in (2, 3, 5, 10)},
+    ),
+    "years": (say.text("Keep only the years"), say.text("such as 1973, 2005")),
+    "projected_from": (say.text("Figures are projections from"), say.text("such as 2020")),
+    "population": (say.text("Keep only the population"), say.text("its name")),
+    "name": (say.text("Treat the files as one population, called"), say.text("a name")),
+    "sheets": (say.text("Read only the sheets"), say.text("names, with commas between")),
 }
 
 
@@ -79,7 +88,7 @@ class Form:
             box = dmc.Select(
                 value=self.shown[place] or None,
                 data=options,
-                placeholder="Choose",
+                placeholder=say.text("Choose"),
                 allowDeselect=False,
                 comboboxProps=inside,
                 **look,
@@ -87,7 +96,7 @@ class Form:
         return html.Div(box, className="hint", **data(hint=hint))
 
     def question(self, question: mc.Question, *, bare: bool = False) -> Component:
-        choices = dict(question.choices) or "Type it and press Enter"
+        choices = dict(question.choices) or say.text("Type it and press Enter")
         return self.control(question.hint, question.key, question.text, choices, question.answer, bare=bare)
 
 
@@ -96,9 +105,13 @@ def draw(reading: mc.Reading, names: Sequence[str], form: Form) -> list[Componen
     assumptions = [form.question(question) for question in settled[:_MOST_ASSUMPTIONS]]
     left = [*_outcome(reading, form), *(_preview(preview, form) for preview in reading.previews[:_MOST_PREVIEWS])]
     right = [
-        *([html.H3("Assumptions"), html.P("Change any that is wrong.", className="reading")] if assumptions else []),
+        *(
+            [html.H3(say.text("Assumptions")), html.P(say.text("Change any that is wrong."), className="reading")]
+            if assumptions
+            else []
+        ),
         *assumptions,
-        *([html.H3("Prepare the data"), *_preparation(reading, form)] if reading.previews else []),
+        *([html.H3(say.text("Prepare the data")), *_preparation(reading, form)] if reading.previews else []),
     ]
     files = html.Ul([_file(name) for name in names], className="review-files")
     return [files, html.Div([html.Div([*left, *_checks(reading.checks)]), html.Div(right)], className="review-columns")]
@@ -106,42 +119,80 @@ def draw(reading: mc.Reading, names: Sequence[str], form: Form) -> list[Componen
 
 def suggested_name(reading: mc.Reading, file: str) -> str:
     populations = reading.dataset.populations if reading.dataset else ()
-    return (populations[0] if len(populations) == 1 else "") or PurePath(file).stem or "My data"
+    return (populations[0] if len(populations) == 1 else "") or PurePath(file).stem or say.text("My data")
 
 
 def _file(name: str) -> Component:
-    marks = data(tool="upload-remove", file=name) | aria(label=f"Remove {name}")
-    return html.Li([name, html.Button("Remove", className="tool", **marks)])
+    marks = data(tool="upload-remove", file=name) | aria(label=say.text("Remove {name}", name=name))
+    return html.Li([name, html.Button(say.text("Remove"), className="tool", **marks)])
 
 
 def _outcome(reading: mc.Reading, form: Form) -> list[Component]:
-    private = ["These are individual records. Only their totals by sex, year and age will be saved."]
+    private = [say.text("These are individual records. Only their totals by sex, year and age will be saved.")]
     said = alerts(private if reading.has_records else [], "info")
     if reading.question:
-        return [html.Div([html.H3("One question"), form.question(reading.question)], className="question"), *said]
+        return [
+            html.Div([html.H3(say.text("One question")), form.question(reading.question)], className="question"),
+            *said,
+        ]
     if reading.dataset is None:
         return [*alerts([reading.problem or ""], "error"), *said]
     dataset, population = reading.dataset, reading.dataset.populations[0]
     sexes = [sex for sex in dataset.sexes(population) if sex != "total"] or ["total"]
     tables = [dataset.select(population=population, sex=sex) for sex in sexes]
-    ages, periods = tables[0].ages, tables[0].periods
-    many = f"{len(dataset.populations)} populations. The first is " if len(dataset.populations) > 1 else ""
-    summary = (
-        f"{many}{population + ': ' if population else ''}"
-        f"{'deaths and exposures' if tables[0].has_counts else 'rates without counts'} for "
-        f"{listing(SEX_LABELS[sex].lower().replace('total', 'both sexes') for sex in dataset.sexes(population))}; "
-        f"{_span(periods.labels, 'period')}; {_span(ages.labels, 'age group')}."
-    )
+    periods = tables[0].periods
     drawn = [(Series(SEX_LABELS[each.sex], SEX_COLOURS[each.sex], each.sex, engine("read")), each) for each in tables]
     figure: Any = observed.age_profiles(drawn, sorted({periods.starts[0], periods.starts[-1]}))
     config: Any = CONFIG
     graph = dcc.Graph(figure=figure, config=config, responsive=True, style={"height": "270px"})
-    chart = html.Div(graph, role="figure", **aria(label="Death rates as read"))
-    return [html.P(summary[0].upper() + summary[1:], className="outcome", role="status"), *said, chart]
+    chart = html.Div(graph, role="figure", **aria(label=say.text("Death rates as read")))
+    return [html.P(_summary(dataset, tables[0]), className="outcome", role="status"), *said, chart]
 
 
-def _span(labels: Sequence[str], what: str) -> str:
-    return f"one {what}, {labels[0]}" if len(labels) == 1 else f"{len(labels)} {what}s from {labels[0]} to {labels[-1]}"
+def _summary(dataset: mc.Dataset, first: mc.Table) -> str:
+    """What the first population holds, and how many there are."""
+    population, periods, ages = dataset.populations[0], first.periods.labels, first.ages.labels
+    places = {
+        "sexes": say.listing(_SEXES[sex] for sex in dataset.sexes(population)),
+        "periods": say.plural(
+            "one period, {first}",
+            "{count} periods from {first} to {last}",
+            len(periods),
+            first=periods[0],
+            last=periods[-1],
+        ),
+        "ages": say.plural(
+            "one age group, {first}",
+            "{count} age groups from {first} to {last}",
+            len(ages),
+            first=ages[0],
+            last=ages[-1],
+        ),
+    }
+    if first.has_counts:
+        holds = say.text("Deaths and exposures for {sexes}; {periods}; {ages}.", **places)
+    else:
+        holds = say.text("Rates without counts for {sexes}; {periods}; {ages}.", **places)
+    if (count := len(dataset.populations)) == 1:
+        return say.about(population[0].upper() + population[1:], say.lower(holds)) if population else holds
+    named = say.about(population, say.lower(holds)) if population else say.lower(holds)
+    return say.plural(
+        "{count} population. The first is {first}", "{count} populations. The first is {first}", count, first=named
+    )
+
+
+def _size(preview: Preview) -> str:
+    rows = say.plural("{count:,} row", "{count:,} rows", preview.n_rows)
+    columns = say.plural("{count} column", "{count} columns", preview.n_columns)
+    if preview.n_columns <= len(preview.headings):
+        return say.text("{rows} and {columns}.", rows=rows, columns=columns)
+    return say.plural(
+        "{rows} and {columns}, of which the first is shown.",
+        "{rows} and {columns}, of which the first {count} are shown.",
+        len(preview.headings),
+        rows=rows,
+        columns=columns,
+    )
 
 
 def _preview(preview: Preview, form: Form) -> Component:
@@ -149,46 +200,53 @@ def _preview(preview: Preview, form: Form) -> Component:
     roles = [html.Tr([html.Td(form.question(role, bare=True)) for role in preview.roles])] if preview.roles else []
     rows = [html.Tr([html.Td(cell) for cell in row]) for row in preview.rows]
     table = html.Table([html.Thead(head), html.Tbody([*roles, *rows])])
-    cut = f", of which the first {len(preview.headings)} are shown" if preview.n_columns > len(preview.headings) else ""
-    size = f"{preview.n_rows:,} rows and {preview.n_columns} columns{cut}."
+    titles = [say.text("“{title}”", title=title) for title in preview.titles]
+    label = say.text("First rows of {source}", source=preview.source)
     parts = [
         html.H3(preview.source),
-        html.P(" ".join([size, *(f"“{title}”" for title in preview.titles)]), className="reading"),
-        html.Div(table, className="sheet", tabIndex=0, role="group", **aria(label=f"First rows of {preview.source}")),
+        html.P(say.joined([_size(preview), *titles]), className="reading"),
+        html.Div(table, className="sheet", tabIndex=0, role="group", **aria(label=label)),
     ]
     return html.Div(parts, className="preview")
 
 
 def _preparation(reading: mc.Reading, form: Form) -> list[Component]:
     offered = dict(_PREPARATION)
-    if "sheets" not in form.hints and not any(", sheet " in preview.source for preview in reading.previews):
+    if "sheets" not in form.hints and not any(preview.sheet for preview in reading.previews):
         del offered["sheets"]
     measures = set() if reading.values is None else set(reading.values["measure"].unique())
     if "population_count" in measures or "census_dates" in form.hints:
-        offered = {"census_dates": ("Dates of the censuses", "such as 1985-10-15, 1993-10-24")} | offered
+        offered = {
+            "census_dates": (say.text("Dates of the censuses"), say.text("such as 1985-10-15, 1993-10-24"))
+        } | offered
     controls = [
         form.control(hint, None, label, choices, form.hints.get(hint)) for hint, (label, choices) in offered.items()
     ]
     asked = any(question.hint == "unit" for question in reading.settled)
-    for measure in sorted(measures & {"population_count", "exposure"} if not asked else ()):
-        label = f"The {measure.replace('_', ' ')} is"
-        controls.append(form.control("unit", measure, label, {1: "in persons", 1000: "in thousands"}, 1))
+    for measure, label in _UNIT_LABELS.items():
+        if measure in measures and not asked:
+            controls.append(form.control("unit", measure, label, _UNITS, 1))
     return controls
 
 
 def _checks(checks: Sequence[mc.Check]) -> list[Component]:
     def row(check: mc.Check) -> Component:
-        whose = f"{check.population}: " if check.population and check.status == "noted" else ""
-        status = html.Td(check.status.capitalize(), className=f"status {check.status}")
-        return html.Tr([status, html.Td(check.title), html.Td(whose + check.text)])
+        whose = check.population if check.status == "noted" else None
+        status = html.Td(STATUSES[check.status], className=f"status {check.status}")
+        return html.Tr([status, html.Td(check.title), html.Td(say.about(whose, check.text) if whose else check.text)])
 
     if not checks:
         return []
     ordered = sorted(
         checks, key=lambda check: (check.status == "passed", check.status == "noted", bool(check.population))
     )
-    head = html.Thead(html.Tr([html.Th(name, scope="col") for name in ("Status", "Check", "Finding")]))
+    head = html.Thead(html.Tr([html.Th(name, scope="col") for name in CHECK_HEADINGS.values()]))
     table = html.Table([head, html.Tbody([row(check) for check in ordered[:_MOST_CHECKS]])])
     rest = len(checks) - _MOST_CHECKS
-    more = [html.P(f"{rest:,} more are shown with their populations after saving.", className="reading")] * (rest > 0)
-    return [html.H3("Checks"), html.Div(table, className="sheet checks"), *more]
+    unseen = say.plural(
+        "{count:,} more is shown with its population after saving.",
+        "{count:,} more are shown with their populations after saving.",
+        rest,
+    )
+    more = [html.P(unseen, className="reading")] if rest > 0 else []
+    return [html.H3(say.text("Checks")), html.Div(table, className="sheet checks"), *more]

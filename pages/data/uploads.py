@@ -15,6 +15,7 @@ from components.declaring.view import View
 from components.drawing.marks import aria, data
 from components.drawing.results import alerts
 from components.drawing.shell import change_view
+from mortality_core.data import say
 from pages.data import review
 from services import datasets
 from services.faults import explain
@@ -25,15 +26,21 @@ _TEMPLATE_YEARS = (2010, 2012)
 
 def panel(view: View) -> Component:
     parts = [
-        html.H2("Add your data"),
+        html.H2(say.text("Add your data")),
         html.P(
-            "Deaths with exposure or population, or death rates, or life tables: as your statistical office serves "
-            "them, in English, Spanish or Portuguese. You see how they were read before anything is saved.",
+            say.text(
+                "Deaths with exposure or population, or death rates, or life tables: as your statistical office serves "
+                "them, in English, Spanish or Portuguese. You see how they were read before anything is saved."
+            ),
             className="reading",
         ),
-        _drop_zone("first", "Drop files here, or choose them", "CSV, text, Excel, ods, gzip or zip; several at once"),
+        _drop_zone(
+            "first",
+            say.text("Drop files here, or choose them"),
+            say.text("CSV, text, Excel, ods, gzip or zip; several at once"),
+        ),
         *_paste_box("first"),
-        html.Button("Download a template", id="upload-template", className="button quiet"),
+        html.Button(say.text("Download a template"), id="upload-template", className="button quiet"),
         dcc.Download(id="upload-download"),
         *(dcc.Store(id=f"upload-{name}") for name in ("files", "hints", "shown")),
         _dialog(),
@@ -50,7 +57,7 @@ def _drop_zone(place: str, invitation: str, detail: str) -> Component:
 
 
 def _paste_box(place: str) -> list[Component]:
-    label = "Or paste cells from a spreadsheet, with their headings"
+    label = say.text("Or paste cells from a spreadsheet, with their headings")
     box = dmc.Textarea(
         id={"type": "upload-pasted", "place": place},
         placeholder=label,
@@ -59,27 +66,33 @@ def _paste_box(place: str) -> list[Component]:
     )
     return [
         box,
-        html.Button("Read the pasted cells", id={"type": "upload-paste", "place": place}, className="button quiet"),
+        html.Button(
+            say.text("Read the pasted cells"), id={"type": "upload-paste", "place": place}, className="button quiet"
+        ),
     ]
 
 
 def _dialog() -> Component:
-    more = [_drop_zone("another", "Add another file", "such as the population for your deaths"), *_paste_box("another")]
+    more = [
+        _drop_zone("another", say.text("Add another file"), say.text("such as the population for your deaths")),
+        *_paste_box("another"),
+    ]
     footer = [
         html.Div(id="upload-said"),
-        dmc.TextInput(id="upload-name", label="Name of the dataset", size="xs"),
-        html.Button("Save and open", id="upload-save", className="button", disabled=True),
-        html.Button("Undo my choices", className="button quiet", **data(tool="upload-reset")),
-        html.Button("Cancel", className="button quiet", **data(tool="upload-cancel")),
+        dmc.TextInput(id="upload-name", label=say.text("Name of the dataset"), size="xs"),
+        html.Button(say.text("Save and open"), id="upload-save", className="button", disabled=True),
+        html.Button(say.text("Undo my choices"), className="button quiet", **data(tool="upload-reset")),
+        html.Button(say.text("Cancel"), className="button quiet", **data(tool="upload-cancel")),
     ]
     parts = [
         html.Div(
-            [html.H2("How your files were read"), html.Span(id="upload-busy", role="status")], className="review-head"
+            [html.H2(say.text("How your files were read")), html.Span(id="upload-busy", role="status")],
+            className="review-head",
         ),
         html.Div([html.Div(more, className="review-more"), html.Div(id="upload-review")], className="review-body"),
         html.Div(footer, className="review-foot"),
     ]
-    return html.Dialog(parts, id="upload-dialog", **aria(label="How your files were read"))
+    return html.Dialog(parts, id="upload-dialog", **aria(label=say.text("How your files were read")))
 
 
 clientside_callback(
@@ -106,7 +119,7 @@ clientside_callback(
     Output("upload-name", "placeholder"),
     Input("upload-files", "data"),
     Input("upload-hints", "data"),
-    running=[(Output("upload-busy", "children"), "Reading…", "")],
+    running=[(Output("upload-busy", "children"), say.text("Reading…"), "")],
     prevent_initial_call=True,
 )
 def _review(sent: list[dict[str, str]] | None, hints: dict[str, Any] | None) -> tuple[Any, ...]:
@@ -118,7 +131,7 @@ def _review(sent: list[dict[str, str]] | None, hints: dict[str, Any] | None) -> 
         form = review.Form(hints or {})
         content = review.draw(reading, [file.name for file in files], form)
     except mc.DataError as error:
-        return alerts([str(error)], "error"), {}, True, ""
+        return alerts([error.message], "error"), {}, True, ""
     except Exception as error:
         return alerts([explain(error, "upload")], "fault"), {}, True, ""
     return content, form.shown, reading.dataset is None, review.suggested_name(reading, files[0].name)
@@ -132,7 +145,10 @@ def _review(sent: list[dict[str, str]] | None, hints: dict[str, Any] | None) -> 
     State("upload-hints", "data"),
     State("upload-name", "value"),
     State("upload-name", "placeholder"),
-    running=[(Output("upload-busy", "children"), "Saving…", ""), (Output("upload-save", "disabled"), True, False)],
+    running=[
+        (Output("upload-busy", "children"), say.text("Saving…"), ""),
+        (Output("upload-save", "disabled"), True, False),
+    ],
     prevent_initial_call=True,
 )
 def _save(
@@ -147,10 +163,10 @@ def _save(
     try:
         entry = datasets.save((name or "").strip() or suggested, datasets.decode(sent), hints or {})
     except mc.DataError as error:
-        return alerts([str(error)], "error"), no_update
+        return alerts([error.message], "error"), no_update
     except Exception as error:
         return alerts([explain(error, "upload")], "fault"), no_update
-    change_view({"dataset": entry.id}, say=f"Saved as {entry.name}.")
+    change_view({"dataset": entry.id}, say=say.text("Saved as {name}.", name=entry.name))
     return [], None
 
 
@@ -164,5 +180,5 @@ def template() -> str:
     rows = mc.sample(datasets.DEFAULT).to_frame().loc[lambda frame: frame["year"].between(*_TEMPLATE_YEARS)]
     ages = rows["age"].astype(str) + rows["age_width"].isna().map({True: "+", False: ""})
     table = rows.assign(age=ages)[["population", "sex", "year", "age", "deaths", "exposure"]]
-    title = "# Replace these rows from Statistics Denmark with your own. Age is the first of each group.\n"
-    return title + table.to_csv(index=False, lineterminator="\n", float_format="%.10g")
+    title = say.text("Replace these rows from Statistics Denmark with your own. Age is the first of each group.")
+    return f"# {title}\n" + table.to_csv(index=False, lineterminator="\n", float_format="%.10g")

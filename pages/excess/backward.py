@@ -12,17 +12,19 @@ from components.declaring.page import Action, Chart, Panel, Sheet, Tab
 from components.declaring.view import View
 from components.drawing.results import alerts
 from components.drawing.shell import change_view
-from pages.excess import figures, inputs, uploads
+from mortality_core.data import say
+from pages.excess import figures, headings, inputs, uploads
 from pages.excess.inputs import card
 from services import access, datasets, store
 
 _SECONDS_A_YEAR = 0.02  # of expansion to single ages
+_YEAR = say.text("Year")
 _COLUMNS = {
-    "anchor_rate": ("Anchor rate", ".6f"),
-    "completeness": ("Completeness", ".4f"),
-    "e0_without_excess": ("e0 without excess", ".2f"),
-    "e0_with_excess": ("e0 with excess", ".2f"),
-    "life_expectancy_lost": ("Years lost", ".2f"),
+    "anchor_rate": (say.text("Anchor rate"), ".6f"),
+    "completeness": (say.text("Completeness"), ".4f"),
+    "e0_without_excess": (headings.WITHOUT_EXCESS, ".2f"),
+    "e0_with_excess": (headings.WITH_EXCESS, ".2f"),
+    "life_expectancy_lost": (headings.YEARS_LOST, ".2f"),
 }
 
 
@@ -35,13 +37,15 @@ def _shown(view: View, *parts: str) -> Any:
 
 def loss_over_time(view: View) -> Chart:
     projection = _shown(view, "loss_by_cause")
-    advice = "Only the reference year is shown. Add earlier years to project them."
+    advice = say.text("Only the reference year is shown. Add earlier years to project them.")
     alone = not inputs.has_history(view)
     return Chart(
         figures.stacked_by_year(projection.loss_by_cause),
-        projection.loss_by_cause.add_prefix("Years lost to ").reset_index(),
+        projection.loss_by_cause.rename(
+            columns=lambda cause: say.text("Years lost to {cause}", cause=cause)
+        ).reset_index(),
         sentences=[advice] if alone else [],
-        actions=[Action("Add earlier years", {"tab": "files"})] if alone else [],
+        actions=[Action(say.text("Add earlier years"), {"tab": "files"})] if alone else [],
         warnings=projection.warnings,
         notes=projection.notes,
     )
@@ -63,18 +67,16 @@ def curves(view: View) -> Chart:
 def single_ages(view: View) -> Chart:
     recipe = inputs.projection(view)
     seconds = _SECONDS_A_YEAR * len(view.peek(recipe).summary)
-    qx = view.get(recipe.method("single_ages").taking(seconds, "Expanding to single ages"))
+    qx = view.get(recipe.method("single_ages").taking(seconds, say.text("Expanding to single ages")))
     return Chart(figures.by_year(qx, None), qx.melt(ignore_index=False, value_name="qx").reset_index())
 
 
 def table(view: View) -> Sheet:
     projection = _shown(view, "summary", "loss_by_cause")
     summary = projection.summary.rename(columns={name: title for name, (title, _) in _COLUMNS.items()})
-    causes = projection.loss_by_cause.add_prefix("– to ")
-    formats = dict(_COLUMNS.values()) | dict.fromkeys(causes, ".2f") | {"Year": "d"}
-    return Sheet(
-        pd.concat([summary, causes], axis=1).rename_axis("Year").reset_index(), formats, notes=projection.notes
-    )
+    causes = projection.loss_by_cause.rename(columns=headings.lost_to)
+    formats = dict(_COLUMNS.values()) | dict.fromkeys(causes, ".2f") | {_YEAR: "d"}
+    return Sheet(pd.concat([summary, causes], axis=1).rename_axis(_YEAR).reset_index(), formats, notes=projection.notes)
 
 
 def save(view: View) -> store.Entry:
@@ -83,20 +85,32 @@ def save(view: View) -> store.Entry:
     projection = view.peek(recipe)
     years = projection.summary.index
     if len(years) < 2:
-        raise mc.DataError("There is one year only, and the other pages need several. Add earlier years first.")
+        raise mc.DataError(
+            say.error(
+                "one-year-projected",
+                "There is one year only, and the other pages need several. Add earlier years first.",
+            )
+        )
     origin = inputs.TABLE.offered(view)[view[inputs.TABLE]]
-    name = f"Estimated {years[0]}–{years[-1]}: {projection.family} + excess, from {origin}"
+    name = say.text(
+        "Estimated {first}–{last}: {family} + excess, from {table}",
+        first=years[0],
+        last=years[-1],
+        family=projection.family,
+        table=origin,
+    )
     file = mc.File("backward-projection.csv", view.peek(recipe.method("to_csv")).encode())
     return store.save(datasets.KIND, name, [file], {}, access.owner())
 
 
 def _save_panel(view: View) -> Component:
     parts = [
-        html.H2("Use these rates on the other pages"),
+        html.H2(say.text("Use these rates on the other pages")),
         html.P(
-            "Saves each year's estimated rates as a dataset, for models, forecasts and indicators.", className="reading"
+            say.text("Saves each year's estimated rates as a dataset, for models, forecasts and indicators."),
+            className="reading",
         ),
-        html.Div(html.Button("Save as a dataset", id="excess-save", className="button")),
+        html.Div(html.Button(say.text("Save as a dataset"), id="excess-save", className="button")),
         html.Div(id="excess-saved"),
     ]
     return html.Div(parts, className="excess-upload")
@@ -114,8 +128,8 @@ def _save(clicks: int | None, address: dict[str, Any]) -> Any:
     try:
         entry = save(View(address["query"], wait=True))
     except mc.DataError as error:
-        return alerts([str(error)], "error")
-    change_view({"dataset": entry.id, "sex": None}, "/explore", say=f"Saved as “{entry.name}”.")
+        return alerts([error.message], "error")
+    change_view({"dataset": entry.id, "sex": None}, "/explore", say=say.text("Saved as “{name}”.", name=entry.name))
     return []
 
 
@@ -125,31 +139,36 @@ def _options(view: View) -> list[Option[Any]]:
 
 TAB = Tab(
     "backward",
-    "6 Backward projection",
+    say.text("6 Backward projection"),
     [
         card(
             "loss-over-time",
-            "Life expectancy lost over time",
-            "The loss of each year's model curve, by cause.",
+            say.text("Life expectancy lost over time"),
+            say.text("The loss of each year's model curve, by cause."),
             loss_over_time,
         ),
         card(
             "e0-over-time",
-            "Life expectancy with and without excess over time",
-            "The shaded gap is the loss.",
+            say.text("Life expectancy with and without excess over time"),
+            say.text("The shaded gap is the loss."),
             life_expectancy_over_time,
         ),
         card(
             "years",
-            "Each year's estimated curve",
-            "The family at that year's anchor rate, plus its extra mortality.",
+            say.text("Each year's estimated curve"),
+            say.text("The family at that year's anchor rate, plus its extra mortality."),
             curves,
         ),
-        card("years-single", "Each year's curve by single age", "Expanded by Kostaki's method.", single_ages),
+        card(
+            "years-single",
+            say.text("Each year's curve by single age"),
+            say.text("Expanded by Kostaki's method."),
+            single_ages,
+        ),
         card(
             "years-table",
-            "The projection, year by year",
-            "Life expectancies and losses are in years.",
+            say.text("The projection, year by year"),
+            say.text("Life expectancies and losses are in years."),
             table,
             span=6,
         ),

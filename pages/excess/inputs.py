@@ -13,6 +13,7 @@ from components.declaring.view import SEX_LABELS, View
 from components.options.families import LOOKUP, family_choices, lookup
 from components.options.selection import labelled
 from components.options.uploads import NONE, upload_option, uploaded
+from mortality_core.data import say
 from mortality_core.samples import CAUSES_SAMPLE
 from services import excess_files as files
 from services.recipes import Recipe, engine
@@ -23,18 +24,18 @@ _BASELINES_SHOWN = 2  # the rest are folded away, so that the options keep to on
 
 TABLE = upload_option(
     files.CAUSES,
-    "Cause table",
+    say.text("Cause table"),
     {SAMPLE: CAUSES_SAMPLE.title},
-    "The sample, or a table of yours.",
-    "Add yours under Your files.",
+    say.text("The sample, or a table of yours."),
+    say.text("Add yours under Your files."),
     width=190,
 )
 HISTORY = upload_option(
     files.HISTORY,
-    "Earlier years",
-    {NONE: "Those of the cause table"},
-    "A file of anchor rates and cause rates.",
-    "Load a file of earlier years first.",
+    say.text("Earlier years"),
+    {NONE: say.text("Those of the cause table")},
+    say.text("A file of anchor rates and cause rates."),
+    say.text("Load a file of earlier years first."),
     expert=True,
     width=260,
 )
@@ -77,14 +78,14 @@ def _groups(view: View) -> dict[str, str]:
     return labelled(ages)
 
 
-SEX = Choice(name="cause_sex", label="Sex", default="male", choices=_sexes, width=96)
-YEAR = Choice(name="cause_year", label="Reference year", default="", choices=_years, width=110)
+SEX = Choice(name="cause_sex", label=say.text("Sex"), default="male", choices=_sexes, width=96)
+YEAR = Choice(name="cause_year", label=say.text("Reference year"), default="", choices=_years, width=110)
 COMPLETENESS = OptionalNumber(
     name="completeness",
-    label="Completeness",
-    help="The share of deaths that are registered. Cause rates are divided by it; all-cause deaths are not.",
+    label=say.text("Completeness"),
+    help=say.text("The share of deaths that are registered. Cause rates are divided by it; all-cause deaths are not."),
     default=_stated_completeness,
-    placeholder="as in file",
+    placeholder=say.text("as in file"),
     low=0,
     high=1,
     step=0.01,
@@ -92,43 +93,45 @@ COMPLETENESS = OptionalNumber(
 )
 ANCHOR = Choice(
     name="anchor",
-    label="Anchor group",
-    help="The group whose rate every family is made to match. Automatic: the least extra mortality under age 15.",
+    label=say.text("Anchor group"),
+    help=say.text(
+        "The group whose rate every family is made to match. Automatic: the least extra mortality under age 15."
+    ),
     default=AUTOMATIC,
-    choices=lambda view: {AUTOMATIC: "Automatic"} | view.once(_groups),
+    choices=lambda view: {AUTOMATIC: say.text("Automatic")} | view.once(_groups),
     width=120,
 )
 FROM = Choice(
     name="hump_from",
-    label="Compare from",
-    help="The first age group on which the families are compared.",
+    label=say.text("Compare from"),
+    help=say.text("The first age group on which the families are compared."),
     default=lambda view: min(view.once(_groups), key=lambda age: abs(int(age) - 15)),
     choices=lambda view: view.once(_groups),
     width=104,
 )
 TO: Choice = Choice(
     name="hump_to",
-    label="Compare to",
-    help="The last age group on which the families are compared.",
+    label=say.text("Compare to"),
+    help=say.text("The last age group on which the families are compared."),
     default=lambda view: min(TO.offered(view), key=lambda age: abs(int(age) - 50)),
     choices=lambda view: {age: label for age, label in view.once(_groups).items() if int(age) >= int(view[FROM])},
     width=96,
 )
 FAMILY = Choice(
     name="excess_family",
-    label="Family",
-    help="The family that the estimated curve is built on.",
+    label=say.text("Family"),
+    help=say.text("The family that the estimated curve is built on."),
     default=AUTOMATIC,
-    choices=lambda view: {AUTOMATIC: "Best fit"} | family_choices(view, chosen(view, SEX)),
+    choices=lambda view: {AUTOMATIC: say.text("Best fit")} | family_choices(view, chosen(view, SEX)),
     width=150,
 )
 BY_YEAR = Words(
     name="completeness_by_year",
-    label="Completeness by year",
-    help="For earlier years. A year left out has the file's value, or else the reference year's.",
+    label=say.text("Completeness by year"),
+    help=say.text("For earlier years. A year left out has the file's value, or else the reference year's."),
     default="",
     placeholder="1990: 0.7; 2000: 0.75",
-    unless=lambda view: None if has_history(view) else "Add earlier years first.",
+    unless=lambda view: None if has_history(view) else say.text("Add earlier years first."),
     expert=True,
     width=260,
 )
@@ -140,8 +143,8 @@ def _baseline(cause: str, place: int, usual: float) -> Number:
     slug = re.sub(r"\W+", "_", cause.lower()).strip("_")
     return Number(
         name=f"baseline_{slug}",
-        label=f"{cause} baseline",
-        help="Deaths per 100,000 that count as no excess.",
+        label=say.text("{cause} baseline", cause=cause),
+        help=say.text("Deaths per 100,000 that count as no excess."),
         default=usual,
         low=0,
         high=100_000,
@@ -176,11 +179,11 @@ def card(
         parts = (
             [CAUSES_SAMPLE.title]
             if entry is None
-            else [entry.name, SEX_LABELS[chosen(view, SEX)].lower(), chosen(view, YEAR)]
+            else [entry.name, say.lower(SEX_LABELS[chosen(view, SEX)]), chosen(view, YEAR)]
         )
         if HISTORY in view.values and (history := uploaded(view, HISTORY)):
-            parts.append(f"other years from {history.name}")
-        return replace(result, subtitle=" · ".join(filter(None, parts)))
+            parts.append(say.text("other years from {file}", file=history.name))
+        return replace(result, subtitle=say.joined(parts, " · "))
 
     return Card(f"excess-{name}", title, reading, subtitled, span, height)
 
@@ -211,7 +214,7 @@ def projection(view: View) -> Recipe:
     """The backward projection."""
     result, entry = method(view), uploaded(view, HISTORY)
     if entry is not None:
-        view.credit(f"earlier years from {entry.name}")
+        view.credit(say.text("earlier years from {file}", file=entry.name))
     by_year = {"completeness": _by_year(view[BY_YEAR])} if view[BY_YEAR] else {}
     return result.method("project_backward", *([files.recipe(entry)] if entry else []), **by_year)
 
@@ -219,7 +222,13 @@ def projection(view: View) -> Recipe:
 def _by_year(text: str) -> dict[int, float]:
     pair = r"(\d{4})\s*[:=]\s*(\d+(?:\.\d+|,\d+(?!\d*\s*[:=]))?|\.\d+)"
     if re.sub(pair, "", text).strip(" ,;"):
-        raise mc.DataError(f"Completeness by year is “{text[:60]}”. Write it as 1990: 0.7; 2000: 0.75.")
+        raise mc.DataError(
+            say.error(
+                "bad-completeness-by-year",
+                "Completeness by year is “{given}”. Write it as 1990: 0.7; 2000: 0.75.",
+                given=text[:60],
+            )
+        )
     return {int(year): float(share.replace(",", ".")) for year, share in re.findall(pair, text)}
 
 

@@ -8,12 +8,28 @@ from components.declaring.page import Chart, Page, Sheet, Tab
 from components.declaring.view import View
 from components.drawing.uploads import FAMILY_LOOKUP
 from components.figures.families import against_curve
+from mortality_core.data import say
 from mortality_core.excess import CHILDHOOD, PER
-from pages.excess import backward, figures, inputs, uploads
+from pages.excess import backward, figures, headings, inputs, uploads
 from pages.excess.inputs import card
 from services.recipes import Recipe
 
 _RATE = ".5f"
+_AGE, _SHARE, _EXTRA_RATE = say.text("Age"), say.text("Share of deaths"), say.text("Extra per 100,000")
+_SQUARES, _RATIO = say.text("Sum of squares"), say.text("× the best")
+_M = {
+    "observed": say.text("m observed"),
+    "without_excess": say.text("m without excess"),
+    "model": say.text("Model m"),
+    "extra": say.text("Extra m"),
+    "estimated": say.text("m estimated"),
+}
+_Q = {
+    "observed": say.text("q observed"),
+    "without_excess": say.text("q without excess"),
+    "model": say.text("q model"),
+    "estimated": say.text("q estimated"),
+}
 
 
 def _shown(view: View, recipe: Recipe, *parts: str) -> tuple[Any, dict[str, Any]]:
@@ -28,12 +44,11 @@ def _shown(view: View, recipe: Recipe, *parts: str) -> tuple[Any, dict[str, Any]
 
 
 def _by_age(result: Any, *frames: pd.DataFrame) -> pd.DataFrame:
-    return pd.concat([pd.Series(result.ages.labels, index=result.curves.index, name="Age"), *frames], axis=1)
+    return pd.concat([pd.Series(result.ages.labels, index=result.curves.index, name=_AGE), *frames], axis=1)
 
 
 def _rates(result: Any, *names: str) -> pd.DataFrame:
-    titles = {name: f"m {name.replace('_', ' ')}" for name in ("observed", "without_excess", "estimated")}
-    return pd.DataFrame(result.curves[list(names)]).rename(columns=titles | {"model": "Model m", "extra": "Extra m"})
+    return pd.DataFrame(result.curves[list(names)]).rename(columns=_M)
 
 
 def _label(result: Any, age: int) -> str:
@@ -44,11 +59,17 @@ def extra_rates(view: View) -> Chart:
     result, said = _shown(view, inputs.extra(view), "extra")
     rates = result.extra * PER
     if not result.source.sexes:
-        said["warnings"] += ("The file does not state its sex. Check the one chosen above.",)
+        said["warnings"] += (
+            say.error("sex-not-stated", "The file does not state its sex. Check the one chosen above."),
+        )
     return Chart(
-        figures.stacked_by_age(rates, result.ages, "Extra deaths per 100,000"),
-        _by_age(result, rates.add_suffix(", per 100,000")),
-        sentences=[f"The excess takes {result.life_expectancy_lost:.2f} years from life expectancy at birth."],
+        figures.stacked_by_age(rates, result.ages, say.text("Extra deaths per 100,000")),
+        _by_age(result, rates.rename(columns=lambda cause: say.text("{cause}, per 100,000", cause=cause))),
+        sentences=[
+            say.text(
+                "The excess takes {years:.2f} years from life expectancy at birth.", years=result.life_expectancy_lost
+            )
+        ],
         **said,
     )
 
@@ -56,10 +77,12 @@ def extra_rates(view: View) -> Chart:
 def extra_shares(view: View) -> Chart:
     result, said = _shown(view, inputs.extra(view), "shares")
     total = result.shares.sum(axis=1)
-    peak = f"It makes up {total.max():.0%} of the deaths at age {_label(result, total.idxmax())}."
+    peak = say.text(
+        "It makes up {share:.0%} of the deaths at age {group}.", share=total.max(), group=_label(result, total.idxmax())
+    )
     return Chart(
-        figures.stacked_by_age(result.shares, result.ages, "Share of the group's deaths", tickformat="~%"),
-        _by_age(result, result.shares.add_suffix(", share")),
+        figures.stacked_by_age(result.shares, result.ages, say.text("Share of the group's deaths"), tickformat="~%"),
+        _by_age(result, result.shares.rename(columns=lambda cause: say.text("{cause}, share", cause=cause))),
         sentences=[peak] if total.any() else [],
         notes=said["notes"],
     )
@@ -67,12 +90,14 @@ def extra_shares(view: View) -> Chart:
 
 def extra_table(view: View) -> Sheet:
     result, said = _shown(view, inputs.extra(view), "curves", "extra", "extra_deaths", "shares")
-    rates = (result.extra * PER).add_suffix(": extra per 100,000")
-    deaths = result.extra_deaths.add_suffix(": extra deaths").dropna(axis=1, how="all")
-    share = result.shares.sum(axis=1).to_frame("Share of deaths")
+    rates = (result.extra * PER).rename(columns=lambda cause: say.text("{cause}: extra per 100,000", cause=cause))
+    deaths = result.extra_deaths.rename(columns=lambda cause: say.text("{cause}: extra deaths", cause=cause)).dropna(
+        axis=1, how="all"
+    )
+    share = result.shares.sum(axis=1).to_frame(_SHARE)
     curves = _rates(result, "observed"), _rates(result, "extra", "without_excess")
     formats = dict.fromkeys([*curves[0], *curves[1]], _RATE) | dict.fromkeys(rates.columns, ".1f")
-    formats |= dict.fromkeys(deaths, ",.0f") | {"Share of deaths": ".2%"}
+    formats |= dict.fromkeys(deaths, ",.0f") | {_SHARE: ".2%"}
     return Sheet(_by_age(result, curves[0], rates, deaths, curves[1], share), formats, notes=said["notes"])
 
 
@@ -86,16 +111,22 @@ def anchor_table(view: View) -> Sheet:
     result, said = _shown(view, inputs.extra(view, anchored=True), "curves", "shares")
     ages = result.curves.index
     columns = {
-        "Extra per 100,000": result.curves["extra"] * PER,
-        "Share of deaths": result.shares.sum(axis=1),
-        "Anchor": ["Yes" if age == result.anchor else "" for age in ages],
+        _EXTRA_RATE: result.curves["extra"] * PER,
+        _SHARE: result.shares.sum(axis=1),
+        say.text("Anchor"): [say.text("Yes") if age == result.anchor else "" for age in ages],
     }
     rows = _by_age(result, _rates(result, "observed"), pd.DataFrame(columns))
     rate = result.curves["observed"].loc[result.anchor]
     return Sheet(
         rows[(ages < CHILDHOOD) | (ages == result.anchor)],
-        {"m observed": ".6f", "Extra per 100,000": ".2f", "Share of deaths": ".2%"},
-        sentences=[f"Every family is made to pass through m = {rate:.4g} at age {_label(result, result.anchor)}."],
+        {_M["observed"]: ".6f", _EXTRA_RATE: ".2f", _SHARE: ".2%"},
+        sentences=[
+            say.text(
+                "Every family is made to pass through m = {rate:.4g} at age {group}.",
+                rate=rate,
+                group=_label(result, result.anchor),
+            )
+        ],
         notes=said["notes"],
     )
 
@@ -110,12 +141,15 @@ def family_chart(view: View) -> Chart:
 def family_ranking(view: View) -> Sheet:
     result, _ = _shown(view, inputs.method(view), "ranking.scores")
     ranking, errors = result.ranking, result.squared_errors
-    columns = {"Sum of squares": errors, "× the best": errors / errors.iloc[0], "e0": ranking.scores["e0"]}
-    used = "." if result.family == ranking.family else f"; you chose {result.family}."
+    columns = {_SQUARES: errors, _RATIO: errors / errors.iloc[0], "e0": ranking.scores["e0"]}
+    if result.family == ranking.family:
+        verdict = say.text("{best} fits best.", best=ranking.family)
+    else:
+        verdict = say.text("{best} fits best; you chose {chosen}.", best=ranking.family, chosen=result.family)
     return Sheet(
-        pd.DataFrame(columns).rename_axis("Family").reset_index(),
-        {"Sum of squares": ".2e", "× the best": ",.1f", "e0": ".1f"},
-        sentences=[f"{ranking.family} fits best{used}"],
+        pd.DataFrame(columns).rename_axis(say.text("Family")).reset_index(),
+        {_SQUARES: ".2e", _RATIO: ",.1f", "e0": ".1f"},
+        sentences=[verdict],
         warnings=list(ranking.unreachable.values()),
         notes=ranking.notes,
     )
@@ -140,8 +174,8 @@ def estimated_table(view: View) -> Sheet:
 
 
 def single_age_table(view: View) -> Sheet:
-    qx = view.get(inputs.method(view).method("single_ages")).rename(columns=lambda name: f"q {name.replace('_', ' ')}")
-    return Sheet(qx.rename_axis("Age").reset_index(), dict.fromkeys(qx, ".6f") | {"Age": "d"})
+    qx = view.get(inputs.method(view).method("single_ages")).rename(columns=_Q)
+    return Sheet(qx.rename_axis(_AGE).reset_index(), dict.fromkeys(qx, ".6f") | {_AGE: "d"})
 
 
 def loss_summary(view: View) -> Sheet:
@@ -149,32 +183,46 @@ def loss_summary(view: View) -> Sheet:
         f"{loss}.{part}" for loss in ("loss", "model_loss") for part in ("with_excess", "without_excess", "by_cause")
     )
     result, said = _shown(view, inputs.method(view), *totals)
-    losses = {"Observed": result.loss, f"Model: {result.family}": result.model_loss}
-    names = ["e0 without excess", "e0 with excess", "Years lost", *(f"– to {cause}" for cause in result.extra)]
+    losses = {say.text("Observed"): result.loss, figures.model_label(result.family): result.model_loss}
+    names = [headings.WITHOUT_EXCESS, headings.WITH_EXCESS, headings.YEARS_LOST, *map(headings.lost_to, result.extra)]
     columns = {
         name: [loss.without_excess, loss.with_excess, loss.years, *loss.by_cause] for name, loss in losses.items()
     }
-    sentence = (
-        f"Without the excess, life expectancy at birth would be {result.loss.without_excess:.2f} years instead of "
-        f"{result.loss.with_excess:.2f}: a loss of {result.life_expectancy_lost:.2f} years."
+    sentence = say.text(
+        "Without the excess, life expectancy at birth would be {without:.2f} years instead of {actual:.2f}: "
+        "a loss of {lost:.2f} years.",
+        without=result.loss.without_excess,
+        actual=result.loss.with_excess,
+        lost=result.life_expectancy_lost,
     )
     return Sheet(
-        pd.DataFrame({"In years": names, **columns}), dict.fromkeys(columns, ".2f"), sentences=[sentence], **said
+        pd.DataFrame({say.text("In years"): names, **columns}),
+        dict.fromkeys(columns, ".2f"),
+        sentences=[sentence],
+        **said,
     )
 
 
 def loss_chart(view: View) -> Chart:
     result, said = _shown(view, inputs.extra(view), "loss.parts")
     per_year = result.loss.parts.div(result.ages.spans, axis=0)
-    figure = figures.stacked_by_age(per_year, result.ages, "Years of e0 lost, per year of age")
-    return Chart(figure, _by_age(result, per_year.add_suffix(", per year of age")), notes=said["notes"])
+    figure = figures.stacked_by_age(per_year, result.ages, say.text("Years of e0 lost, per year of age"))
+    return Chart(
+        figure,
+        _by_age(result, per_year.rename(columns=lambda cause: say.text("{cause}, per year of age", cause=cause))),
+        notes=said["notes"],
+    )
 
 
 def loss_table(view: View) -> Sheet:
     result, said = _shown(view, inputs.method(view), "loss.parts", "model_loss.parts")
+    observed, model = (
+        pd.concat([loss.parts, loss.parts.sum(axis=1).rename(say.text("All"))], axis=1)
+        for loss in (result.loss, result.model_loss)
+    )
     sides = [
-        pd.concat([loss.parts, loss.parts.sum(axis=1).rename("All")], axis=1).add_suffix(f", {name}")
-        for name, loss in (("observed", result.loss), ("model", result.model_loss))
+        observed.rename(columns=lambda cause: say.text("{cause}, observed", cause=cause)),
+        model.rename(columns=lambda cause: say.text("{cause}, model", cause=cause)),
     ]
     return Sheet(_by_age(result, *sides), dict.fromkeys([*sides[0], *sides[1]], ".3f"), notes=said["notes"])
 
@@ -182,20 +230,20 @@ def loss_table(view: View) -> Sheet:
 _EXTRA = [
     card(
         "rates",
-        "Extra mortality by cause",
-        "Each cause's rate, divided by completeness, less its baseline per 100,000.",
+        say.text("Extra mortality by cause"),
+        say.text("Each cause's rate, divided by completeness, less its baseline per 100,000."),
         extra_rates,
     ),
     card(
         "shares",
-        "Extra deaths as a share of all deaths",
-        "Where the bars are tall, these causes shape the curve.",
+        say.text("Extra deaths as a share of all deaths"),
+        say.text("Where the bars are tall, these causes shape the curve."),
         extra_shares,
     ),
     card(
         "extra-table",
-        "From the observed rate to the rate without excess",
-        "m is deaths per person-year.",
+        say.text("From the observed rate to the rate without excess"),
+        say.text("m is deaths per person-year."),
         extra_table,
         6,
     ),
@@ -203,49 +251,57 @@ _EXTRA = [
 _ANCHOR = [
     card(
         "anchor",
-        "The curve with and without excess",
-        "The two curves meet at the anchor; the gap between them is the hump.",
+        say.text("The curve with and without excess"),
+        say.text("The two curves meet at the anchor; the gap between them is the hump."),
         anchor_chart,
     ),
     card(
         "anchor-table",
-        "Choosing the anchor",
-        "The usual anchor is the childhood group with the least extra mortality.",
+        say.text("Choosing the anchor"),
+        say.text("The usual anchor is the childhood group with the least extra mortality."),
         anchor_table,
     ),
 ]
 _FAMILIES = [
     card(
         "families",
-        "The families against the curve without excess",
-        "All pass through the anchor. They are compared on the shaded ages.",
+        say.text("The families against the curve without excess"),
+        say.text("All pass through the anchor. They are compared on the shaded ages."),
         family_chart,
         4,
     ),
     card(
-        "ranking", "Ranking of the families", "Σ(model m − m without excess)² over the shaded ages.", family_ranking, 2
+        "ranking",
+        say.text("Ranking of the families"),
+        say.text("Σ(model m − m without excess)² over the shaded ages."),
+        family_ranking,
+        2,
     ),
 ]
 _ESTIMATED = [
     card(
         "estimated",
-        "The estimated curve",
-        "The chosen family plus the extra mortality, beside what was observed.",
+        say.text("The estimated curve"),
+        say.text("The chosen family plus the extra mortality, beside what was observed."),
         estimated_chart,
     ),
     card(
         "single-ages",
-        "The curves by single age",
-        "Expanded by Kostaki's method, which keeps each group's probability of dying.",
+        say.text("The curves by single age"),
+        say.text("Expanded by Kostaki's method, which keeps each group's probability of dying."),
         single_age_chart,
     ),
     card(
-        "estimated-table", "Death rates by age group", "Estimated m = model m + extra m.", estimated_table, height=570
+        "estimated-table",
+        say.text("Death rates by age group"),
+        say.text("Estimated m = model m + extra m."),
+        estimated_table,
+        height=570,
     ),
     card(
         "single-age-table",
-        "Probabilities of dying by single age",
-        "The open group is not expanded.",
+        say.text("Probabilities of dying by single age"),
+        say.text("The open group is not expanded."),
         single_age_table,
         height=570,
     ),
@@ -253,22 +309,22 @@ _ESTIMATED = [
 _LOSS = [
     card(
         "loss",
-        "Life expectancy with and without excess",
-        "The model curve is the one that earlier years can be compared with.",
+        say.text("Life expectancy with and without excess"),
+        say.text("The model curve is the one that earlier years can be compared with."),
         loss_summary,
         2,
     ),
     card(
         "loss-by-age",
-        "The loss by cause and age",
-        "Arriaga's split of the observed loss. The area of a bar is the years that its group loses.",
+        say.text("The loss by cause and age"),
+        say.text("Arriaga's split of the observed loss. The area of a bar is the years that its group loses."),
         loss_chart,
         4,
     ),
     card(
         "loss-table",
-        "Years of life expectancy lost in each age group",
-        "Each column adds up to the loss above.",
+        say.text("Years of life expectancy lost in each age group"),
+        say.text("Each column adds up to the loss above."),
         loss_table,
         6,
     ),
@@ -281,15 +337,15 @@ _FILES = [
 
 PAGE = Page(
     "/excess",
-    "Excess",
+    say.text("Excess"),
     [
-        Tab("extra", "1 Extra mortality", _EXTRA, inputs.input_options),
-        Tab("anchor", "2 Anchor", _ANCHOR, lambda view: [*inputs.input_options(view), inputs.ANCHOR]),
-        Tab("families", "3 Families", _FAMILIES, inputs.method_options),
-        Tab("estimated", "4 Estimated curve", _ESTIMATED, inputs.method_options),
-        Tab("loss", "5 Life expectancy lost", _LOSS, inputs.method_options),
+        Tab("extra", say.text("1 Extra mortality"), _EXTRA, inputs.input_options),
+        Tab("anchor", say.text("2 Anchor"), _ANCHOR, lambda view: [*inputs.input_options(view), inputs.ANCHOR]),
+        Tab("families", say.text("3 Families"), _FAMILIES, inputs.method_options),
+        Tab("estimated", say.text("4 Estimated curve"), _ESTIMATED, inputs.method_options),
+        Tab("loss", say.text("5 Life expectancy lost"), _LOSS, inputs.method_options),
         backward.TAB,
-        Tab("files", "Your files", _FILES),
+        Tab("files", say.text("Your files"), _FILES),
     ],
     bar=False,
 )

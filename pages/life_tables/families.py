@@ -11,20 +11,21 @@ from components.declaring.view import SEX_LABELS, View
 from components.drawing.uploads import FAMILY_LOOKUP
 from components.figures.compose import panels
 from components.figures.families import against_curve
-from components.figures.kit import SEX_COLOURS
+from components.figures.kit import SEX_COLOURS, Figure
 from components.options import selection
 from components.options.families import LOOKUP, family_choices, lookup
 from components.options.selection import labelled
 from mortality_core import AgeGrid, DataError
+from mortality_core.data import say
 from mortality_core.lifetable import MEASURES
 from pages.life_tables import figures
 from services.recipes import Recipe, engine
 
 _USUAL_E0 = 70
 _ROUND_LEVELS = (30, 50, 60, 70, 80)
-_BY_GROUP = ("mx", "qx")
+_BY_GROUP = {"mx": say.text("Death rate m of a group"), "qx": say.text("Probability of dying q of a group")}
 _GROUPS = labelled(AgeGrid.abridged(100))
-_CLASSIC_SOURCE = "Coale and Demeny (1983); United Nations (1982)"
+_CLASSIC_SOURCE = say.text("Coale and Demeny (1983); United Nations (1982)")
 
 
 def _usual_value(view: View) -> float:
@@ -38,27 +39,29 @@ def _usual_value(view: View) -> float:
 
 SEX = Choice(
     name="family_sex",
-    label="Sex",
+    label=say.text("Sex"),
     default="female",
     choices={sex: SEX_LABELS[sex] for sex in ("female", "male")},
     width=110,
 )
 FAMILY = Choice(
-    name="family", label="Family", default="West", choices=lambda view: family_choices(view, view[SEX]), width=190
+    name="family",
+    label=say.text("Family"),
+    default="West",  # not shown
+    choices=lambda view: family_choices(view, view[SEX]),
+    width=190,
 )
 MEASURE = Choice(
     name="match",
-    label="Match to",
-    help="The one value that fixes the level of a family.",
+    label=say.text("Match to"),
+    help=say.text("The one value that fixes the level of a family."),
     default="e0",
-    choices={
-        name: title[0].upper() + title[1:] + " of a group" * (name in _BY_GROUP) for name, title in MEASURES.items()
-    },
+    choices={name: say.upper(title) for name, title in MEASURES.items()} | _BY_GROUP,
     width=260,
 )
 GROUP = Choice(
     name="match_age",
-    label="Age group",
+    label=say.text("Age group"),
     default="5",
     choices=_GROUPS,
     width=110,
@@ -67,7 +70,7 @@ GROUP = Choice(
 VALUES = {
     name: Number(
         name=f"family_{name}",
-        label="Years" if name == "e0" else f"Value of {name}",
+        label=say.text("Years") if name == "e0" else say.text("Value of {measure}", measure=name),
         default=_usual_value,
         low=0,
         high=120 if name == "e0" else 10 if name == "mx" else 1,
@@ -77,26 +80,26 @@ VALUES = {
 }
 YEAR = Choice(
     name="rank_year",
-    label="Year",
+    label=say.text("Year"),
     default=selection.YEAR_TO.fallback,
     choices=selection.YEAR_FROM.offered,
     width=120,
 )
-FROM = Choice(name="rank_from", label="Compare from", default="0", choices=_GROUPS, width=110)
+FROM = Choice(name="rank_from", label=say.text("Compare from"), default="0", choices=_GROUPS, width=110)
 TO = Choice(
     name="rank_to",
-    label="Compare to",
+    label=say.text("Compare to"),
     default="75",
     choices=_GROUPS,
-    help="The Coale-Demeny tables end at 75–79.",
+    help=say.text("The Coale-Demeny tables end at 75–79."),
     width=110,
 )
 CRITERION = Choice(
     name="rank_measure",
-    label="Rank by",
-    help="Relative errors weigh all ages alike; the oldest ages dominate squared errors.",
+    label=say.text("Rank by"),
+    help=say.text("Relative errors weigh all ages alike; the oldest ages dominate squared errors."),
     default="log",
-    choices={"log": "Relative error", "squares": "Squared error"},
+    choices={"log": say.text("Relative error"), "squares": say.text("Squared error")},
 )
 
 
@@ -128,7 +131,7 @@ def family_chart(view: View) -> Chart:
     return Chart(
         figures.levels(table, _levels(view), SEX_COLOURS[table.sex]),
         rates.rename("mx").reset_index(),
-        title=f"The {table.family} family, {SEX_LABELS[table.sex].lower()}",
+        title=say.text("The {family} family, {sex}", family=table.family, sex=say.lower(SEX_LABELS[table.sex])),
         warnings=table.notes,
     )
 
@@ -137,7 +140,7 @@ def family_table(view: View) -> Sheet:
     recipe = _chosen(view)
     frame = view.get(engine("life_table", recipe.method("to_table")).attribute("frame"))
     formats = {"mx": ".5f", "qx": ".5f", "ax": ".2f", "ex": ".2f"} | dict.fromkeys(("lx", "dx", "Lx", "Tx"), ",.0f")
-    return Sheet(frame.rename(columns={"group": "Age"}), formats, notes=view.peek(recipe).notes)
+    return Sheet(frame.rename(columns={"group": say.text("Age")}), formats, notes=view.peek(recipe).notes)
 
 
 def _year_of(view: View, sex: str) -> selection.Series:
@@ -163,37 +166,42 @@ def _rankings(view: View, *parts: str) -> list[tuple[selection.Series, Any]]:
 
 def ranking_chart(view: View) -> Chart:
     rankings, year = _rankings(view, "curves", "observed"), YEAR.offered(view)[view[YEAR]]
-    charts = {
-        f"{each.label}: {ranking.family}": against_curve(
-            ranking, ranking.family, each.label, each.colour, best="Best fit" if len(rankings) > 1 else ""
+    charts: dict[str, Figure] = {
+        say.about(each.label, ranking.family): against_curve(
+            ranking, ranking.family, each.label, each.colour, best=say.text("Best fit") if len(rankings) > 1 else ""
         )
         for each, ranking in rankings
     }
     rows = {
-        each.label: pd.concat([ranking.observed.rename("Observed m"), ranking.curves], axis=1)
+        each.label: pd.concat([ranking.observed.rename(say.text("Observed m")), ranking.curves], axis=1)
         for each, ranking in rankings
     }
-    extrapolated = [f"{each.label}: {note}" for each, ranking in rankings for note in ranking.warnings]
+    extrapolated = [say.about(each.label, note) for each, ranking in rankings for note in ranking.warnings]
     return Chart(
         panels(charts),
         pd.concat(rows, names=["series"]).reset_index(),
-        title=f"The families against {year}",
-        warnings=[" ".join(extrapolated)] if extrapolated else [],
+        title=say.text("The families against {period}", period=year),
+        warnings=[say.joined(extrapolated)] if extrapolated else [],
     )
 
 
 def ranking_table(view: View) -> Sheet:
     rankings = _rankings(view, "scores")
     column, style = ("log_error", ".3f") if view[CRITERION] == "log" else ("squared_error", ".2e")
-    sides = [ranking.scores[column].rename("Error").rename_axis(each.label).reset_index() for each, ranking in rankings]
-    rows = pd.concat([side.rename(columns={"Error": f"Error, {side.columns[0].lower()}"}) for side in sides], axis=1)
-    values = " and ".join(f"{ranking.value:.4g}" for _, ranking in rankings)
+    sides = [
+        ranking.scores[column].rename(say.text("Error, {sex}", sex=say.lower(each.label))).rename_axis(each.label)
+        for each, ranking in rankings
+    ]
+    rows = pd.concat([side.reset_index() for side in sides], axis=1)
+    values = say.listing(say.text("{value:.4g}", value=ranking.value) for _, ranking in rankings)
     return Sheet(
         rows,
         dict.fromkeys(rows.columns[1::2], style),
-        reading=None if column == "log_error" else "Best first, by Σ(model m − observed m)² over the shaded ages.",
-        sentences=[f"Matched to the {rankings[0][1].matched}: {values}."],
-        notes=[f"{each.label}: {note}" for each, ranking in rankings for note in ranking.notes],
+        reading=None
+        if column == "log_error"
+        else say.text("Best first, by Σ(model m − observed m)² over the shaded ages."),
+        sentences=[say.text("Matched to the {measure}: {values}.", measure=rankings[0][1].matched, values=values)],
+        notes=[say.about(each.label, note) for each, ranking in rankings for note in ranking.notes],
     )
 
 
@@ -205,25 +213,25 @@ def _browse_options(view: View) -> list[Option[Any]]:
     return [FAMILY, SEX, *_match_options(view), VALUES[view[MEASURE]], LOOKUP]
 
 
-_NO_DATA = "Not needed here."
+_NO_DATA = say.text("Not needed here.")
 _RANGES = ("age_from", "age_to", "year_from", "year_to", "open_age")
 _BAR = ("dataset", "population", "sex", "model", *_RANGES)
 TABS = [
     Tab(
         "families",
-        "Model life tables",
+        say.text("Model life tables"),
         [
             Card(
                 "family-curve",
-                "A family by level",
-                "Thin lines are the same family at round life expectancies.",
+                say.text("A family by level"),
+                say.text("Thin lines are the same family at round life expectancies."),
                 family_chart,
                 height=400,
             ),
             Card(
                 "family-table",
-                "Its life table",
-                "Past a family's last published group, the rates follow Kannisto's law.",
+                say.text("Its life table"),
+                say.text("Past a family's last published group, the rates follow Kannisto's law."),
                 family_table,
                 height=400,
             ),
@@ -234,20 +242,20 @@ TABS = [
     ),
     Tab(
         "ranking",
-        "Rank the families",
+        say.text("Rank the families"),
         [
             Card(
                 "family-fit",
-                "The families against the data",
-                "Each family is matched to one value, and compared on the shaded ages.",
+                say.text("The families against the data"),
+                say.text("Each family is matched to one value, and compared on the shaded ages."),
                 ranking_chart,
                 4,
                 320,
             ),
             Card(
                 "family-ranking",
-                "Ranking",
-                "Best first, by the root mean square of ln(model m / observed m).",
+                say.text("Ranking"),
+                say.text("Best first, by the root mean square of ln(model m / observed m)."),
                 ranking_table,
                 2,
                 320,
@@ -255,6 +263,7 @@ TABS = [
             FAMILY_LOOKUP.panel("rank"),
         ],
         lambda view: [YEAR, *_match_options(view), FROM, TO, CRITERION, LOOKUP],
-        dict.fromkeys(_RANGES, "Chosen below.") | {"model": "The families are ranked against observed rates."},
+        dict.fromkeys(_RANGES, say.text("Chosen below."))
+        | {"model": say.text("The families are ranked against observed rates.")},
     ),
 ]

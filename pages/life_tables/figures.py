@@ -8,6 +8,7 @@ import numpy as np
 from components.figures import kit
 from components.figures.kit import NEUTRAL, Figure
 from components.figures.observed import RATE
+from mortality_core.data import say
 
 
 def levels(table: Any, others: Mapping[int, Any], colour: str) -> Figure:
@@ -29,5 +30,6 @@ def levels(table: Any, others: Mapping[int, Any], colour: str) -> Figure:
         }
         for e0, other in others.items()
     ]
-    traces.append(kit.by_age(kit.line(ages.midpoints, table.mx, f"{table.family}, e0 = {table.e0:.1f}", colour), ages))
+    name = say.text("{family}, e0 = {e0:.1f}", family=table.family, e0=table.e0)
+    traces.append(kit.by_age(kit.line(ages.midpoints, table.mx, name, colour), ages))
     return kit.figure(traces, kit.age_axis(ages), kit.rate_axis(RATE, table.mx), annotations=labels, showlegend=True)

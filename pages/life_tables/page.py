@@ -1,6 +1,6 @@
 """Life tables: of a year or a cohort, as curves, and in other age groups."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -32,37 +32,44 @@ from components.options.lives import (
 )
 from components.options.selection import Series, first_table
 from mortality_core import DataError
+from mortality_core.data import say
 from mortality_core.lifetable import OLDEST
 from pages.life_tables import families, regrouping
 from pages.life_tables.sheets import COLUMNS, life_sheet
 from services.recipes import Recipe, engine
 
+_PERIOD_TITLES: dict[str, Callable[[str], str]] = {
+    "observed": lambda period: say.text("Observed life table, {period}", period=period),
+    "fitted": lambda period: say.text("Fitted life table, {period}", period=period),
+    "forecast": lambda period: say.text("Forecast life table, {period}", period=period),
+}
+
 
 def _end_ages(view: View) -> dict[str, str]:
     starts = view.once(first_table).ages.starts
     ages = [age for age in range(60, OLDEST + 1, 5) if age > starts[0] and (age in starts or age > starts[-1])]
-    return {"data": "As in the data"} | {str(age): f"{age}+" for age in ages}
+    return {"data": say.text("As in the data")} | {str(age): f"{age}+" for age in ages}
 
 
 TABLE_OPEN = Choice(
     name="table_open",
-    label="Table ends at",
-    help="A lower open age pools groups; a higher one splits the open group.",
+    label=say.text("Table ends at"),
+    help=say.text("A lower open age pools groups; a higher one splits the open group."),
     default="data",
     choices=_end_ages,
 )
 RADIX = Choice(
     name="radix",
-    label="Radix",
-    help="The number alive at the first age.",
+    label=say.text("Radix"),
+    help=say.text("The number alive at the first age."),
     default="100000",
-    choices={str(10**power): f"{10**power:,}" for power in (0, 3, 4, 5, 6)},
+    choices={str(10**power): say.text("{radix:,}", radix=10**power) for power in (0, 3, 4, 5, 6)},
     width=120,
 )
 BORN = Whole(
     name="born",
-    label="Born in",
-    help="The table starts at the age that this cohort had reached when the data begin.",
+    label=say.text("Born in"),
+    help=say.text("The table starts at the age that this cohort had reached when the data begin."),
     default=lambda view: view.once(first_table).periods.starts[0] - view.once(first_table).ages.starts[0],
     low=1600,
     high=2200,
@@ -87,7 +94,7 @@ def _cohort_tables(view: View) -> list[tuple[Series, Recipe]]:
     for each in selection.series(view):
         source = forecast_to(view, each.table, end) if _cohort_lives_on(view) else each.table
         recipe = engine("cohort_life_table", source, view[BORN], **_choices(view))
-        tables.append((each, on_every_path(view, recipe, 5e-6, "Following the cohort")))
+        tables.append((each, on_every_path(view, recipe, 5e-6, say.text("Following the cohort"))))
     return tables
 
 
@@ -96,7 +103,12 @@ def _cohort_lives_on(view: View) -> bool:
 
 
 def period_table(view: View) -> Sheet:
-    return life_sheet(view, _period_tables(view), f"{rates_word(view).capitalize()} life table, {{}}", int(view[RADIX]))
+    return life_sheet(view, _period_tables(view), _PERIOD_TITLES[rates_word(view)], int(view[RADIX]))
+
+
+def cohort_table(view: View) -> Sheet:
+    title = say.text("Life table of the cohort of {year}", year=view[BORN])
+    return life_sheet(view, _cohort_tables(view), lambda _: title, int(view[RADIX]))
 
 
 def _survival(view: View, years: Sequence[int], horizon: int | None = None) -> tuple[lives.Drawn, list[str], list[str]]:
@@ -109,7 +121,7 @@ def _survival(view: View, years: Sequence[int], horizon: int | None = None) -> t
         with suppress(DataError):  # `curves` says why there is no forecast
             first = view.peek(fits.fit(view, series[0].table)).table.ages.starts[0]
     drawn, absent = curves(view, "survival_curves", series, years, horizon, **({"age": first} if first else {}))
-    return drawn, [f"Of those who reach age {first}."] if first else [], absent
+    return drawn, [say.text("Of those who reach age {age}.", age=first)] if first else [], absent
 
 
 def _curves(view: View, column: str) -> Chart:
@@ -121,37 +133,52 @@ def _curves(view: View, column: str) -> Chart:
 def _played(view: View, column: str) -> Chart:
     periods, horizon = view.once(first_table).periods, view[forecasts.HORIZON]
     drawn, sentences, absent = _survival(view, [*periods.starts, *periods.future(horizon).starts], horizon)
-    reading = f"Dotted curves stay at {periods.labels[0]}. Years after {periods.labels[-1]} are forecast medians."
+    reading = say.text(
+        "Dotted curves stay at {first}. Years after {last} are forecast medians.",
+        first=periods.labels[0],
+        last=periods.labels[-1],
+    )
     figure = lives.through_years(drawn, column)
     return Chart(figure, stacked(drawn), reading=reading, sentences=sentences, warnings=absent)
 
 
-PERIOD = Card("life-table", "Life table", COLUMNS, period_table, span=6, height=350)
+PERIOD = Card("life-table", say.text("Life table"), COLUMNS, period_table, span=6, height=350)
 COHORT = Card(
     "cohort-table",
-    "Cohort life table",
-    "Each age takes the rates of the year in which the cohort reaches it: observed first, then forecast.",
-    lambda view: life_sheet(view, _cohort_tables(view), "Life table of the {}", int(view[RADIX])),
+    say.text("Cohort life table"),
+    say.text("Each age takes the rates of the year in which the cohort reaches it: observed first, then forecast."),
+    cohort_table,
     span=6,
     height=350,
 )
 SURVIVAL = Card(
     "survival",
-    "Survival curves",
-    "The squarer the curve, the more people reach old age and die within a few years of each other.",
+    say.text("Survival curves"),
+    say.text("The squarer the curve, the more people reach old age and die within a few years of each other."),
     lambda view: _curves(view, "lx"),
 )
 DEATHS = Card(
     "death-curves",
-    "Curves of deaths",
-    "The adult peak is the modal age at death. It moves right as life lengthens, and narrows as deaths are compressed.",
+    say.text("Curves of deaths"),
+    say.text(
+        "The adult peak is the modal age at death. It moves right as life lengthens, and narrows as deaths are "
+        "compressed."
+    ),
     lambda view: _curves(view, "dx"),
 )
 SURVIVAL_PLAYED = Card(
-    "survival-played", "Survival through the years", "Press Play.", lambda view: _played(view, "lx"), height=380
+    "survival-played",
+    say.text("Survival through the years"),
+    say.text("Press Play."),
+    lambda view: _played(view, "lx"),
+    height=380,
 )
 DEATHS_PLAYED = Card(
-    "deaths-played", "Deaths through the years", "Press Play.", lambda view: _played(view, "dx"), height=380
+    "deaths-played",
+    say.text("Deaths through the years"),
+    say.text("Press Play."),
+    lambda view: _played(view, "dx"),
+    height=380,
 )
 
 
@@ -164,32 +191,32 @@ def _cohort_options(view: View) -> list[Option[Any]]:
 
 PAGE = Page(
     "/life-tables",
-    "Life tables",
+    say.text("Life tables"),
     [
         Tab(
             "period",
-            "Period table",
+            say.text("Period table"),
             [PERIOD],
             lambda view: [YEAR, RATES, TABLE_OPEN, RADIX, *RULES, *chosen_options(view)],
             chosen_ignores,
         ),
         Tab(
             "cohort",
-            "Cohort table",
+            say.text("Cohort table"),
             [COHORT],
             _cohort_options,
             lambda view: {} if _cohort_lives_on(view) else NO_MODEL,
         ),
         Tab(
             "curves",
-            "Survival and deaths",
+            say.text("Survival and deaths"),
             [SURVIVAL, DEATHS],
             lambda view: [CURVE_YEARS, *RULES, *model_options(view, curve_years(view))],
             curve_ignores,
         ),
         Tab(
             "play",
-            "Through the years",
+            say.text("Through the years"),
             [SURVIVAL_PLAYED, DEATHS_PLAYED],
             [forecasts.HORIZON, *RULES, *SIMULATING],
         ),

@@ -9,13 +9,14 @@ from components.figures import lives
 from components.options import selection
 from components.options.lives import RATES, RULES, YEAR, chosen_ignores, chosen_options, chosen_source, rules, stacked
 from components.options.selection import Series
+from mortality_core.data import say
 from pages.life_tables.sheets import COLUMNS, life_sheet
 from services.recipes import Recipe, engine
 
 GROUPS = Choice(
     name="groups",
-    label="Age groups",
-    help="A new group can start only where one of the data's does.",
+    label=say.text("Age groups"),
+    help=say.text("A new group can start only where one of the data's does."),
     default="ten",
     choices={
         "abridged": "0, 1–4, 5–9, …",
@@ -44,7 +45,7 @@ def fit_chart(view: View) -> Chart:
     ]
     notes = dict.fromkeys(note for _, recipe in expansions for note in view.peek(recipe).notes)
     numbers = stacked([(each, single.reset_index()) for each, single, _ in parts])
-    title = f"Single ages by Kostaki's method, {YEAR.offered(view)[view[YEAR]]}"
+    title = say.text("Single ages by Kostaki's method, {period}", period=YEAR.offered(view)[view[YEAR]])
     return Chart(lives.expansion(parts), numbers, title=title, notes=list(notes))
 
 
@@ -52,13 +53,14 @@ def parameters(view: View) -> Sheet:
     tables = {each.label: view.get(recipe.attribute("parameter_table")) for each, recipe in _expansions(view)}
     values = {label: table["value"] for label, table in tables.items()}
     meanings = next(iter(tables.values()))["meaning"]
-    data = pd.DataFrame({"Parameter": meanings.index + ": " + meanings, **values})
+    names = pd.Series({symbol: say.about(symbol, meaning) for symbol, meaning in meanings.items()}, dtype=object)
+    data = pd.DataFrame({say.text("Parameter"): names, **values})
     return Sheet(data, dict.fromkeys(values, ".4g"))
 
 
 def single_table(view: View) -> Sheet:
     tables = [(each, engine("life_table", recipe.attribute("table"))) for each, recipe in _expansions(view)]
-    return life_sheet(view, tables, "Life table by single ages, {}")
+    return life_sheet(view, tables, lambda period: say.text("Life table by single ages, {period}", period=period))
 
 
 def regrouped(view: View) -> Sheet:
@@ -67,28 +69,30 @@ def regrouped(view: View) -> Sheet:
         (each, engine("life_table", chosen_source(view, each), int(view[YEAR]), **options))
         for each in selection.series(view)
     ]
-    return life_sheet(view, tables, "Life table in wider groups, {}")
+    return life_sheet(view, tables, lambda period: say.text("Life table in wider groups, {period}", period=period))
 
 
 FIT = Card(
     "kostaki",
-    "Single ages by Kostaki's method",
-    "The Heligman-Pollard law is fitted to the groups, then adjusted within each so that its q is met exactly.",
+    say.text("Single ages by Kostaki's method"),
+    say.text(
+        "The Heligman-Pollard law is fitted to the groups, then adjusted within each so that its q is met exactly."
+    ),
     fit_chart,
     span=4,
 )
 PARAMETERS = Card(
     "heligman-pollard",
-    "The Heligman-Pollard law",
-    "q/(1 − q) = A^((x + B)^C) + D·exp(−E·(ln x − ln F)²) + G·H^x",
+    say.text("The Heligman-Pollard law"),
+    "q/(1 − q) = A^((x + B)^C) + D·exp(−E·(ln x − ln F)²) + G·H^x",  # not shown
     parameters,
     span=2,
 )
-SINGLE = Card("single-table", "Life table by single ages", COLUMNS, single_table, span=6, height=400)
+SINGLE = Card("single-table", say.text("Life table by single ages"), COLUMNS, single_table, span=6, height=400)
 REGROUPED = Card(
     "regrouped-table",
-    "Life table in wider groups",
-    "Deaths and person-years of the life table are added up, so survivors and life expectancy do not change.",
+    say.text("Life table in wider groups"),
+    say.text("Deaths and person-years of the life table are added up, so survivors and life expectancy do not change."),
     regrouped,
     span=6,
     height=400,
@@ -96,14 +100,14 @@ REGROUPED = Card(
 TABS = (
     Tab(
         "single",
-        "Single ages",
+        say.text("Single ages"),
         [FIT, PARAMETERS, SINGLE],
         lambda view: [YEAR, RATES, *chosen_options(view)],
         chosen_ignores,
     ),
     Tab(
         "wider",
-        "Wider groups",
+        say.text("Wider groups"),
         [REGROUPED],
         lambda view: [YEAR, RATES, GROUPS, *RULES, *chosen_options(view)],
         chosen_ignores,

@@ -15,6 +15,7 @@ from components.exports.reports import document, exhibit_of, query_of
 from components.exports.workbook import workbook
 from components.options import selection
 from mortality_core.commands import convert
+from mortality_core.data import say
 from pages import PAGES
 from pages.report.page import CONTENTS, contents
 from services import datasets, store
@@ -22,9 +23,12 @@ from services import datasets, store
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     convert.add_arguments(parser)
-    parser.add_argument("--output", required=True, type=Path, metavar="DIR", help="the folder to write to")
+    parser.add_argument("--output", required=True, type=Path, metavar="DIR", help=say.text("the folder to write to"))
     parser.add_argument(
-        "--view", default="", metavar="QUERY", help='options as in the address, such as "sex=male&model=ensemble"'
+        "--view",
+        default="",
+        metavar="QUERY",
+        help=say.text('options as in the address, such as "sex=male&model=ensemble"'),
     )
 
 
@@ -44,14 +48,21 @@ def run(arguments: argparse.Namespace) -> int:
         exhibits = [exhibit_of(card, view()) for card in contents(view()[CONTENTS], cards_of(PAGES))]
         written = {"report.html": document(exhibits), "analysis.xlsx": workbook(view())}
     for warning in dict.fromkeys(warning for exhibit in exhibits for warning in exhibit.warnings):
-        print(f"Warning: {warning}", file=sys.stderr)
+        print(say.text("Warning: {message}", message=warning), file=sys.stderr)
     try:
         arguments.output.mkdir(parents=True, exist_ok=True)
         for name, content in written.items():
             (arguments.output / name).write_bytes(content)
             print(arguments.output / name)
     except OSError as error:
-        raise mc.DataError(f"Cannot write to {arguments.output}: {error.strerror}. Choose another --output.") from error
+        raise mc.DataError(
+            say.error(
+                "cannot-write-report",
+                "Cannot write to {folder}: {reason}. Choose another --output.",
+                folder=arguments.output,
+                reason=error.strerror,
+            )
+        ) from error
     return 0
 
 

@@ -13,6 +13,7 @@ from components.drawing.cards import slot
 from components.drawing.marks import aria, data
 from components.drawing.results import alerts
 from components.exports.reports import MOST_PARTS, query_of
+from mortality_core.data import say
 from pages.report import papers
 from pages.report.presets import PRESETS
 
@@ -22,11 +23,11 @@ STANDARD = (
 )
 CONTENTS = Choice(
     name="contents",
-    label="Contents",
-    help="What the report holds.",
+    label=say.text("Contents"),
+    help=say.text("What the report holds."),
     default="pins",
-    choices={"pins": "My pins, if there are any", "standard": "The standard analysis"}
-    | {name: f"The charts of {preset.paper}" for name, preset in PRESETS.items()},
+    choices={"pins": say.text("My pins, if there are any"), "standard": say.text("The standard analysis")}
+    | {name: say.text("The charts of {paper}", paper=preset.paper) for name, preset in PRESETS.items()},
     width=330,
 )
 
@@ -35,23 +36,23 @@ def contents(name: str, cards: Mapping[str, Card]) -> list[Card]:
     return [cards[card] for card in (PRESETS[name].cards if name in PRESETS else STANDARD)]
 
 
-def _button(label: str, tool: str, style: str = "button quiet", **props: Any) -> Component:
+def _button(label: str, tool: str, style: str = say.text("button quiet"), **props: Any) -> Component:
     return html.Button(label, className=style, **data(tool=tool), **props)
 
 
 def _report(view: View) -> Component:
     tools = [
-        _button("Present", "present", "button"),
-        _button("HTML report", "html"),
+        _button(say.text("Present"), "present", "button"),
+        _button(say.text("HTML report"), "html"),
         _button("PowerPoint", "pptx"),
-        _button("Workbook", "workbook", title="The whole analysis of the selection above"),
+        _button(say.text("Workbook"), "workbook", title=say.text("The whole analysis of the selection above")),
         html.P(id="report-hint"),
     ]
     steering = [
-        _button("←", "previous-slide", **aria(label="Previous")),
+        _button("←", "previous-slide", **aria(label=say.text("Previous"))),
         html.Span(id="slide-count", role="status"),
-        _button("→", "next-slide", **aria(label="Next")),
-        _button("Exit", "stop-presenting"),
+        _button("→", "next-slide", **aria(label=say.text("Next"))),
+        _button(say.text("Exit"), "stop-presenting"),
     ]
     return html.Div(
         [
@@ -66,23 +67,27 @@ def _report(view: View) -> Component:
 def _draw(pins: Any, chosen: str, cards: Mapping[str, Card]) -> tuple[list[Component], str]:
     if chosen == "pins" and pins and isinstance(pins, list):
         slides = [_pinned(pin, place, len(pins), cards) for place, pin in enumerate(pins[:MOST_PARTS])]
-        hint = "Each pin keeps the selection that it was made with. The workbook follows the selection above."
-        return slides, hint if len(pins) <= MOST_PARTS else f"Only the first {MOST_PARTS} pins are shown."
+        hint = say.text("Each pin keeps the selection that it was made with. The workbook follows the selection above.")
+        if len(pins) > MOST_PARTS:
+            hint = say.plural("Only the first pin is shown.", "Only the first {count} pins are shown.", MOST_PARTS)
+        return slides, hint
     slides = [html.Div(slot(card, f"report-{card.id}"), className=_slide(card)) for card in contents(chosen, cards)]
-    return slides, "This analysis follows the selection above. To make your own report, press Pin under any chart."
+    return slides, say.text(
+        "This analysis follows the selection above. To make your own report, press Pin under any chart."
+    )
 
 
 def _pinned(pin: Any, place: int, count: int, cards: Mapping[str, Card]) -> Component:
     tools = [
-        _button("Earlier", "pin-up", "tool", disabled=place == 0),
-        _button("Later", "pin-down", "tool", disabled=place == count - 1),
-        _button("Edit note", "edit-pin", "tool"),
-        _button("Remove", "remove-pin", "tool"),
+        _button(say.text("Earlier"), "pin-up", "tool", disabled=place == 0),
+        _button(say.text("Later"), "pin-down", "tool", disabled=place == count - 1),
+        _button(say.text("Edit note"), "edit-pin", "tool"),
+        _button(say.text("Remove"), "remove-pin", "tool"),
     ]
     pin = pin if isinstance(pin, dict) else {}
     card = cards.get(str(pin.get("card")))
     if card is None:
-        parts = alerts(["This pin names a chart that this server does not have. Remove it."], "error")
+        parts = alerts([say.text("This pin names a chart that this server does not have. Remove it.")], "error")
     else:
         parts = [slot(card, f"pin-{place}", query_of(str(pin.get("query", ""))))]
     parts += [html.P(str(pin["note"]), className="comment")] if pin.get("note") else []
@@ -91,13 +96,13 @@ def _pinned(pin: Any, place: int, count: int, cards: Mapping[str, Card]) -> Comp
 
 
 def _slide(card: Card | None) -> str:
-    return f"slide span-{6 if card and card.span > 3 else 3}"
+    return f"slide span-{6 if card and card.span > 3 else 3}"  # not shown
 
 
 def report_of(others: Sequence[Page]) -> Page:
     """The page that reports on the cards of the others. Call it once, since it adds the page's callback."""
-    tab = Tab("report", "Report", [Panel("report", _report, follows=("contents",))], [CONTENTS])
-    page = Page("/report", "Report", [tab, papers.TAB])
+    tab = Tab("report", say.text("Report"), [Panel("report", _report, follows=("contents",))], [CONTENTS])
+    page = Page("/report", say.text("Report"), [tab, papers.TAB])
     cards = cards_of([*others, page])
 
     @callback(

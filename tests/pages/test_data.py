@@ -4,7 +4,7 @@ import pytest
 
 import mortality_core as mc
 from components.declaring.view import View
-from pages.data import library, uploads
+from pages.data import library, review, uploads
 from services import access, datasets, store
 from tests.mortality_core.reading.test_preparing import PEOPLE, RECORDS
 from tests.pages.support import build
@@ -70,3 +70,15 @@ def test_files_from_the_browser_are_decoded_or_refused():
     assert datasets.decode(sent) == [mc.File("a.csv", b"x")]
     with pytest.raises(mc.DataError, match="did not arrive whole"):
         datasets.decode([{"name": "a.csv"}])
+
+
+@pytest.mark.parametrize(
+    ("places", "opening"),
+    [([""], "Rates"), (["north"], "North: rates"), (["North", "South"], "2 populations. The first is North: rates")],
+)
+def test_the_review_says_what_the_files_hold(places, opening):
+    rows = [f"{place},male,{year},70+,0.06" for place in places for year in (2000, 2001)]
+    file = mc.File("table.csv", "\n".join(["country,sex,year,age,mx", *rows]).encode())
+    _, columns = review.draw(mc.examine(file), [file.name], review.Form({}))
+    summary = columns.children[0].children[0].children
+    assert summary == f"{opening} without counts for men; 2 periods from 2000 to 2001; one age group, 70+."

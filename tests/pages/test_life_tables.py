@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import mortality_core as mc
+from services import datasets
 from tests.pages.support import build
 
 MEN = {"sex": "male", "model": "lc", "paths": 60}
@@ -76,3 +77,12 @@ def test_single_and_wider_groups_keep_the_survivors(men):
     found = mc.expand(men)
     assert build("heligman-pollard", sex="male").data["Men"].tolist() == found.parameters.tolist()
     assert build("kostaki", sex="male").figure["data"][2]["y"] == found.qx[:-1].tolist()
+
+
+def test_a_gap_in_the_table_is_not_folded_away(tmp_path, monkeypatch):
+    monkeypatch.setenv("MORTALITY_LAB_HOME", str(tmp_path))
+    rows = mc.sample("denmark").to_frame().query("sex == 'male' and year > 2010 and not (year == 2012 and age == 40)")
+    file = mc.File("gap.csv", rows.drop(columns=["mx", "qx"]).to_csv(index=False).encode())
+    sheet = build("life-table", dataset=datasets.save("Gap", [file], {}).id)
+    assert [warning.code for warning in sheet.warnings] == ["indicator-absent"]
+    assert sheet.warnings[0] not in sheet.notes
