@@ -10,8 +10,7 @@ from components.declaring.page import Card, Result
 from components.declaring.view import View
 from components.exports.exhibits import describe_result
 from components.exports.methods import methods
-from components.options import fits, forecasts, selection
-from components.options import lives as life_options
+from components.options import fits, forecasts, lives, selection
 from mortality_core import DataError, Table
 from mortality_core.data import say
 from services.exports.spreadsheets import about, xlsx_bytes
@@ -87,7 +86,7 @@ def _sources(view: View, table: Recipe) -> dict[str, Recipe]:
 
 def _life_tables(view: View, table: Recipe) -> pd.DataFrame:
     frames = {
-        (kind, year): view.peek(engine("life_table", source, year, **life_options.rules(view))).frame
+        (kind, year): view.peek(engine("life_table", source, year, **lives.rules(view))).frame
         for kind, source in _sources(view, table).items()
         for year in view.peek(source.attribute("periods")).starts
     }
@@ -96,13 +95,13 @@ def _life_tables(view: View, table: Recipe) -> pd.DataFrame:
 
 def _indicators(view: View, table: Recipe) -> pd.DataFrame:
     sources = _sources(view, table).items()
-    frames = {kind: view.get(engine("indicators", source, **life_options.rules(view))) for kind, source in sources}
+    frames = {kind: view.get(engine("indicators", source, **lives.rules(view))) for kind, source in sources}
     return _stacked(frames, ["rates"])
 
 
 def _fans(view: View, table: Recipe) -> pd.DataFrame:
     forecast = forecasts.forecast(view, table)
-    frames = {name: view.get(forecasts.indicator(view, forecast, name, **life_options.rules(view))) for name in _FANS}
+    frames = {name: view.get(forecasts.indicator(view, forecast, name, **lives.rules(view))) for name in _FANS}
     return _stacked(frames, ["indicator"])
 
 

@@ -3,8 +3,9 @@
 from typing import Any
 
 from components.figures import kit
-from components.figures.kit import NEUTRAL, PALETTE, Figure, Trace
+from components.figures.kit import NEUTRAL, Figure, Trace
 from components.figures.observed import RATE
+from components.options.looks import PALETTE
 from mortality_core import AgeGrid
 from mortality_core.data import say
 

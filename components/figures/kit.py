@@ -15,19 +15,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from plotly.colors import diverging, hex_to_rgb, make_colorscale, sequential
 
+from components.options.looks import PALETTE, percent
 from mortality_core import AgeGrid, Periods
 from mortality_core.data import Message, say
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
 
-# Okabe and Ito's palette for colour-blind readers, then Tol's.
-SEX_COLOURS = {"female": "#D55E00", "male": "#1F7FC4", "total": "#009E73"}
-PALETTE = (
-    *("#1F7FC4", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C6BB1", "#999933"),
-    *("#AA4499", "#44AA99", "#CC6677", "#7F8C9A", "#A6761D", "#6699CC", "#B8B000", "#EE3377"),
-)
-DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 NEUTRAL = "#7F8C9A"
 SEQUENTIAL = make_colorscale(sequential.Viridis)
 DIVERGING = make_colorscale(diverging.RdBu_r)
@@ -66,11 +60,6 @@ def numbers(values: ArrayLike) -> list[Any]:
         array = np.where(finite, array.astype(object), np.array(None))
     listed: list[Any] = array.tolist()
     return [plain(item) if isinstance(item, str) else item for item in listed] if array.dtype.kind in "OUT" else listed
-
-
-def percent(level: float) -> Message:
-    """The level of an interval, such as 95%."""
-    return say.text("{level:g}%", level=level)
 
 
 def tint(colour: str, opacity: float) -> str:

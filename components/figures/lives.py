@@ -9,6 +9,7 @@ import pandas as pd
 from components.figures import kit
 from components.figures.compose import panels, played
 from components.figures.kit import Figure, Trace
+from components.options.looks import DASHES, PALETTE
 from components.options.selection import Series
 from mortality_core.data import say
 
@@ -63,7 +64,7 @@ def expansion(parts: Sequence[tuple[Series, pd.DataFrame, pd.DataFrame]]) -> Fig
         }
         traces = [
             kit.line(edges.ravel(), np.repeat(yearly, 3), say.text("Groups, per year of age"), kit.NEUTRAL),
-            kit.line(middle, single["law"], say.text("Heligman-Pollard"), kit.PALETTE[2], **hover),
+            kit.line(middle, single["law"], say.text("Heligman-Pollard"), PALETTE[2], **hover),
             kit.points(
                 middle,
                 single["qx"],
@@ -87,9 +88,9 @@ def lines_by_year(drawn: Drawn, x: str, y: str, where: str) -> list[Trace]:
             back = len(years) - 1 - place
             full = say.joined([series.label, period], ", ")
             if len(drawn) == 1:
-                name, colour, dash = str(period), kit.PALETTE[place % len(kit.PALETTE)], "solid"
+                name, colour, dash = str(period), PALETTE[place % len(PALETTE)], "solid"
             elif all(each.dash == "solid" for each, _ in drawn):
-                name, colour, dash = full, series.colour, kit.DASHES[back % len(kit.DASHES)]
+                name, colour, dash = full, series.colour, DASHES[back % len(DASHES)]
             else:
                 name, colour, dash = series.label, kit.tint(series.colour, 1 - 0.7 * back / len(years)), series.dash
             hover = kit.hover(where, "%{y:.3~%}", name="%{meta}")

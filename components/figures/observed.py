@@ -9,6 +9,7 @@ from components.declaring.view import SEX_LABELS
 from components.figures import kit
 from components.figures.compose import heading, panels
 from components.figures.kit import Figure, Trace
+from components.options.looks import DASHES, PALETTE
 from components.options.selection import Series
 from mortality_core import Table
 from mortality_core.data import Floats, say
@@ -95,7 +96,7 @@ def surface(tables: Tables) -> Figure:
 
 
 def _colours() -> tuple[str, ...]:
-    return kit.PALETTE[2:]  # the first two stand for men and women
+    return PALETTE[2:]  # the first two stand for men and women
 
 
 def _compares(tables: Tables) -> bool:
@@ -107,7 +108,7 @@ def _age(group: str) -> str:
 
 
 def _look(each: Series, colour: str) -> dict[str, Any]:
-    marker = {"color": colour, "size": 5, "symbol": _SYMBOLS[kit.DASHES.index(each.dash)]}
+    marker = {"color": colour, "size": 5, "symbol": _SYMBOLS[DASHES.index(each.dash)]}
     joined = {"color": kit.tint(colour, 0.45), "width": 1, "dash": each.dash}
     return {"mode": "markers+lines", "marker": marker, "line": joined}
 

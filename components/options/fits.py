@@ -7,8 +7,8 @@ from typing import Any
 
 from components.declaring.option import Choice, Choices, Option, OptionalNumber, Toggle, Whole, Words
 from components.declaring.view import View
-from components.figures.kit import DASHES, PALETTE
 from components.options import selection
+from components.options.looks import DASHES, PALETTE
 from components.options.selection import MODEL, Series, first_table, year_choices
 from mortality_core import MODELS, DataError, Fit, Table
 from mortality_core.data import say

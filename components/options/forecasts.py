@@ -9,8 +9,8 @@ from typing import Any
 from components.declaring.option import Choice, Choices, Option, Toggle, Whole, Words
 from components.declaring.page import Action
 from components.declaring.view import View
-from components.figures.kit import percent
 from components.options import fits
+from components.options.looks import percent
 from components.options.selection import MODEL, YEAR_FROM, YEAR_TO, first_table
 from mortality_core import MODELS, DataError, Table
 from mortality_core.data import Message, say

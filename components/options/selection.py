@@ -7,7 +7,7 @@ from typing import Any
 import mortality_core as mc
 from components.declaring.option import Choice, Choices
 from components.declaring.view import SEX_LABELS, View
-from components.figures.kit import DASHES, PALETTE, SEX_COLOURS
+from components.options.looks import DASHES, PALETTE, SEX_COLOURS
 from mortality_core.data import say
 from mortality_core.models import MODELS
 from services import datasets

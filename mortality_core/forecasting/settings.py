@@ -7,12 +7,12 @@ from typing import Any
 
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
-from mortality_core.forecasting.indexes.arima import MAX_ORDER
 
 MAX_HORIZON = 300
 MAX_PATHS = 100_000
 MAX_REPLICATES = 20_000
 MAX_CELLS = 125_000_000  # paths x ages x periods: a gigabyte of rates
+MAX_ORDER = 5  # of an ARIMA's p and q
 MAX_SEED = 2**63 - 1
 DRIFT_YEARS = 15
 STARTS = ("smoothed", "observed", "fitted")

@@ -17,11 +17,10 @@ tables that are not datasets.
 
 from mortality_core.reading.decisions.hints import AFTER_READING as AFTER_READING
 from mortality_core.reading.decisions.hints import HINTS as HINTS
-from mortality_core.reading.decisions.ledger import listing as listing
 from mortality_core.reading.decisions.questions import AmbiguityError, Question
 from mortality_core.reading.files.loading import File
 from mortality_core.reading.reader import examine, read
 from mortality_core.reading.report import Preview as Preview
 from mortality_core.reading.report import Reading
 
-__all__ = ["AmbiguityError", "File", "Question", "Reading", "examine", "read"]  # not shown
+__all__ = ["AmbiguityError", "File", "Question", "Reading", "examine", "read"]

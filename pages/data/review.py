@@ -15,7 +15,8 @@ from components.declaring.view import SEX_LABELS
 from components.drawing.marks import aria, data
 from components.drawing.results import alerts
 from components.figures import observed
-from components.figures.kit import CONFIG, SEX_COLOURS
+from components.figures.kit import CONFIG
+from components.options.looks import SEX_COLOURS
 from components.options.selection import Series
 from mortality_core.data import say
 from mortality_core.reading import HINTS, Preview

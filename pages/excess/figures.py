@@ -8,8 +8,9 @@ from plotly.colors import sample_colorscale
 
 from components.figures import kit
 from components.figures.families import anchor_ring
-from components.figures.kit import PALETTE, Figure, Trace
+from components.figures.kit import Figure, Trace
 from components.figures.observed import RATE
+from components.options.looks import PALETTE
 from mortality_core import AgeGrid
 from mortality_core.data import say
 

@@ -8,7 +8,6 @@ import pandas as pd
 from components.declaring.option import Choice, Option
 from components.declaring.page import Card, Chart, Result, Tab
 from components.declaring.view import SEX_LABELS, View
-from components.figures import kit
 from components.options import selection
 from components.options.lives import (
     AT_AGE,
@@ -20,6 +19,7 @@ from components.options.lives import (
     rules_from_age,
     source_of,
 )
+from components.options.looks import PALETTE
 from components.options.selection import COMPARE, Series
 from mortality_core import DataError
 from mortality_core.data import Message, say
@@ -72,7 +72,7 @@ def _between_sexes(view: View) -> list[_Pair]:
     view.values[selection.SEX] = selection.BOTH  # so that the line under the title names both
     tables, year = (selection.table(view, "male"), selection.table(view, "female")), int(view[TO_YEAR])
     labels = say.lower(SEX_LABELS["male"]), say.lower(SEX_LABELS["female"])
-    return [_Pair(say.text("Women minus men"), kit.PALETTE[2], labels, tables, (year, year))]
+    return [_Pair(say.text("Women minus men"), PALETTE[2], labels, tables, (year, year))]
 
 
 def _between_populations(view: View) -> list[_Pair]:
@@ -81,7 +81,7 @@ def _between_populations(view: View) -> list[_Pair]:
     return [
         _Pair(
             other.label,
-            kit.PALETTE[place] if len(view[COMPARE]) > 1 else other.colour,
+            PALETTE[place] if len(view[COMPARE]) > 1 else other.colour,
             (own[other.sex].label, other.label),
             (own[other.sex].table, other.table),
             (year, _period_holding(view, other, year)),

@@ -10,6 +10,7 @@ import pandas as pd
 from components.figures import kit
 from components.figures.kit import Figure, Trace
 from components.figures.lives import Drawn, lines_by_year
+from components.options.looks import DASHES, percent
 from components.options.selection import Series
 from mortality_core import AgeGrid, Periods
 from mortality_core.data import say
@@ -41,7 +42,7 @@ def over_time(histories: Sequence[History], periods: Periods, title: str, *, log
             traces += kit.fan(each.forecast, name, colour, dash=dash)
         seen = kit.points(each.observed.index, each.observed, name, colour, size=4.5, meta="observed")
         seen["marker"]["symbol"] = ("circle", "diamond-open", "square-open", "x", "triangle-up", "cross")[
-            kit.DASHES.index(dash)
+            DASHES.index(dash)
         ]
         traces.append(seen)
     values = np.concatenate([each.observed.to_numpy() for each in histories])
@@ -53,7 +54,7 @@ def formulas(drawn: Drawn, titles: Mapping[str, str], periods: Periods) -> Figur
     traces = [
         kit.line(frame.index, frame[column], say.joined([series.label, title], ", "), series.colour, dash=dash)
         for series, frame in drawn
-        for (column, title), dash in zip(titles.items(), kit.DASHES, strict=False)
+        for (column, title), dash in zip(titles.items(), DASHES, strict=False)
     ]
     return kit.figure(traces, kit.year_axis(periods), kit.axis(GINI_AXIS))
 
@@ -98,7 +99,7 @@ def cohort_and_period(drawn: Drawn, periods: Periods, age: int) -> Figure:
             say.text("{series}, cohort", series=series.label),
             say.text("{series}, period", series=series.label),
         )
-        traces += kit.band(frame.index, frame["lower"], frame["upper"], name, series.colour, kit.percent(95))
+        traces += kit.band(frame.index, frame["lower"], frame["upper"], name, series.colour, percent(95))
         traces.append(kit.line(frame.index, frame["cohort"], name, series.colour))
         traces.append(kit.line(frame.index, frame["period"], period, series.colour, dash="dot"))
     x = kit.year_axis(periods) | {"title": kit.axis(say.text("Year of reaching age {age}", age=age))["title"]}

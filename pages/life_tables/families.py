@@ -11,9 +11,10 @@ from components.declaring.view import SEX_LABELS, View
 from components.drawing.uploads import FAMILY_LOOKUP
 from components.figures.compose import panels
 from components.figures.families import against_curve
-from components.figures.kit import SEX_COLOURS, Figure
+from components.figures.kit import Figure
 from components.options import selection
 from components.options.families import LOOKUP, family_choices, lookup
+from components.options.looks import SEX_COLOURS
 from components.options.selection import labelled
 from mortality_core import AgeGrid, DataError
 from mortality_core.data import say

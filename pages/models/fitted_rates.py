@@ -14,6 +14,7 @@ from components.figures.models import written
 from components.figures.observed import RATE
 from components.options import fits, selection
 from components.options.fits import FIT_OPTIONS, Shown
+from components.options.looks import PALETTE
 from components.options.selection import nearest, year_choices
 from mortality_core.data import say
 
@@ -33,7 +34,7 @@ def _profiles(shown: Sequence[Shown], years: Sequence[int]) -> Figure:
     figures = {}
     for each in shown:
         table, fitted, traces = each.fit.table, each.fit.mx, []
-        for colour, year in zip(kit.PALETTE[2:], years, strict=False):
+        for colour, year in zip(PALETTE[2:], years, strict=False):
             if year in table.periods.starts:
                 column = table.periods.index(year)
                 name, x = table.periods.labels[column], table.ages.midpoints

@@ -8,6 +8,7 @@ from components.figures import kit
 from components.figures.compose import panels
 from components.figures.kit import Figure, Trace
 from components.figures.models import Frames, scale_of, widest_ages
+from components.options.looks import DASHES, percent
 from mortality_core import MODELS
 from mortality_core.data import say
 from mortality_core.forecasting import TRUSTED_YEARS
@@ -78,7 +79,7 @@ def parameters(frames: Frames) -> Figure:
             label = each.series.label
             if members:
                 label = say.text("{series}, {model} member", series=label, model=members[str(model)])
-            dash = kit.DASHES[(kit.DASHES.index(each.series.dash) + place) % len(kit.DASHES)]
+            dash = DASHES[(DASHES.index(each.series.dash) + place) % len(DASHES)]
             for term, rows in part.groupby("term", sort=False):
                 panel = _Panel.of(str(term), MODELS[str(model)])
                 traces.setdefault(panel, []).extend(_term(rows, label, each.series.colour, dash))
@@ -111,9 +112,7 @@ def _term(rows: pd.DataFrame, label: str, colour: str, dash: str) -> list[Trace]
     term = rows["term"].iloc[0]
     hover = {"customdata": kit.numbers(rows["label"]), "hovertemplate": kit.hover(_PLACES[rows["axis"].iloc[0]])}
     traces = (
-        kit.band(rows["x"], rows["lower95"], rows["upper95"], label, colour, kit.percent(95))
-        if "lower95" in rows
-        else []
+        kit.band(rows["x"], rows["lower95"], rows["upper95"], label, colour, percent(95)) if "lower95" in rows else []
     )
     traces.append(kit.line(rows["x"], rows["value"], label, colour, dash=dash, meta=term) | hover)
     if len(brief := rows[rows["years_seen"].between(1, TRUSTED_YEARS - 1)]):

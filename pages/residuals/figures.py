@@ -10,11 +10,12 @@ from components.figures.compose import panels
 from components.figures.kit import Figure, Trace
 from components.figures.models import Frames, widest_ages
 from components.options.fits import Shown
+from components.options.looks import DASHES
 from mortality_core.data import say
 from mortality_core.models import LIMIT
 
 RESIDUAL = say.text("Standardised residual")
-_SYMBOLS = dict(zip(kit.DASHES, ("circle", "diamond-open", "square-open", "x-thin-open"), strict=False))
+_SYMBOLS = dict(zip(DASHES, ("circle", "diamond-open", "square-open", "x-thin-open"), strict=False))
 _WIDEST_SCALE = 4.0  # beyond it, one outlier would wash out every other cell
 
 

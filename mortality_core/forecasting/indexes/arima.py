@@ -11,8 +11,8 @@ from mortality_core.data.arrays import Floats, Ints
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.forecasting.indexes.arma import Differences, coefficients, maximise, scaled_residuals
+from mortality_core.forecasting.settings import MAX_ORDER
 
-MAX_ORDER = 5
 _KPSS_5_PERCENT = 0.463
 _LEAST_ROOT = 1.01  # the search passes over models this close to a unit root, whose forecasts are unstable
 _Shape = tuple[int, int, bool]  # p, q, and whether there is a constant

@@ -58,7 +58,3 @@ class Ledger:
     def refuse(self, population: str, text: Message) -> None:
         """Leave a population out. Only its first fault is kept."""
         self.refusals.setdefault(population, say.about(population, text) if population else text)
-
-
-def listing(items: Any, most: int = 5) -> Message:
-    return say.listing(items, most)
