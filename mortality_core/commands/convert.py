@@ -57,7 +57,7 @@ def hints(arguments: argparse.Namespace) -> dict[str, Any]:
         if given is None or hint.kind is bool:
             chosen[name] = given
         elif hint.many:
-            chosen[name] = given if hint.kind is str else [part for each in given for part in each.split(",")]
+            chosen[name] = given if hint.kind in (str, dict) else [part for each in given for part in each.split(",")]
         elif hint.keyed and all("=" in each for each in given):
             chosen[name] = dict(each.rsplit("=", 1) for each in given)
         elif len(given) == 1:

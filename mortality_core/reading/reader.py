@@ -27,6 +27,7 @@ from mortality_core.reading.files.loading import File, NoTableError, Source, loa
 from mortality_core.reading.files.streaming import load_population
 from mortality_core.reading.layout.blocks import NOTE, find_blocks
 from mortality_core.reading.layout.columns import columns_of, one_for_each_key
+from mortality_core.reading.layout.pointing.tidying import TidySheet, as_pointed, check_blocks
 from mortality_core.reading.layout.titles import titles_of
 from mortality_core.reading.meaning.facts import Facts, facts_of
 from mortality_core.reading.meaning.records import find_records, totals_of
@@ -80,6 +81,7 @@ def _read(sources: Sequence[Source], ledger: Ledger, trace: Trace) -> Dataset:
             most=merging.MAX_TABLES,
         )
         raise DataError(say.error("too-many-tables", text))
+    check_blocks(ledger)
     _check_keys(ledger, ("columns", "sheets"))
     origins = merging.Origins(tables)
     if not any(len(table.frame) for table in tables):
@@ -125,7 +127,7 @@ def _tables_in(file: File, ledger: Ledger, trace: Trace) -> list[Facts]:
     passed_over: dict[str, DataError] = {}
     for member in unpack(file):
         try:
-            sheets = sheets_of(member, ledger)
+            sheets = as_pointed(sheets_of(member, ledger), ledger)
         except NoTableError as error:
             passed_over[member.name] = error
             continue
@@ -151,6 +153,11 @@ def _tables_in(file: File, ledger: Ledger, trace: Trace) -> list[Facts]:
 
 
 def _tables_on(sheet: Sheet, ledger: Ledger, trace: Trace) -> Iterator[Facts]:
+    if isinstance(sheet, TidySheet):
+        block, columns = sheet.table()
+        trace.show(block, [])
+        yield facts_of(block, titles_of(block, alone=True), columns, ledger)
+        return
     if records := find_records(sheet, ledger):
         block, columns = records
         trace.has_records = True

@@ -9,6 +9,7 @@ from mortality_core.data.checks import Check
 from mortality_core.data.counts import OPEN
 from mortality_core.data.dataset import Dataset
 from mortality_core.data.messages import Message, say
+from mortality_core.reading.decisions.faults import Cell, cells_in
 from mortality_core.reading.decisions.hints import MEASURES, ROLES
 from mortality_core.reading.decisions.questions import Question
 from mortality_core.reading.files.loading import File
@@ -53,6 +54,11 @@ class Reading:
     values: pd.DataFrame | None
     has_records: bool
     dataset: Dataset | None
+
+    @property
+    def faults(self) -> tuple[Cell, ...]:
+        """The cells that the problem, the question or a population's refusal is about: sheet, row and column."""
+        return cells_in(self.problem, *(check.text for check in self.checks if check.status == "refused"))
 
     def totals(self) -> File | None:
         """`values` as a file to keep in place of individual records. The hints that prepare data still apply to it."""

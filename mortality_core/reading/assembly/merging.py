@@ -10,7 +10,7 @@ import pandas as pd
 from mortality_core.data.counts import OPEN, group_ids
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
-from mortality_core.reading.cells.sheets import Sheet, position
+from mortality_core.reading.cells.sheets import Sheet
 from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.hints import MEASURES, SEX_NAMES
 from mortality_core.reading.decisions.ledger import Ledger
@@ -44,7 +44,10 @@ class Origins:
         """Where some facts are. The first one's sheet is named only once."""
         first, *others = (fact for _, fact in facts.iterrows())
         key = self.sheet(first).key
-        rest = [position(*_cell(each)) if self.sheet(each).key == key else self.where(each) for each in others]
+        rest = [
+            self.sheet(each).position(*_cell(each)) if self.sheet(each).key == key else self.where(each)
+            for each in others
+        ]
         return say.joined([self.where(first), *rest], "; ")
 
     def of_file(self) -> dict[str, list[int]]:

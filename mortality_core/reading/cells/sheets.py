@@ -15,6 +15,7 @@ from mortality_core.data.arrays import Floats, Ints
 from mortality_core.data.messages import Message, say
 from mortality_core.reading.cells.text import text_rows
 from mortality_core.reading.cells.workbooks import sheet_label, workbook_rows
+from mortality_core.reading.decisions.faults import Cell, marking
 from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.files.loading import File, check_shape, is_workbook
 from mortality_core.reading.vocabulary.numerals import Form, read_number
@@ -56,8 +57,17 @@ class Sheet:
         codes, positions = np.unique(self.codes[rows, column], return_inverse=True)
         return positions, [self.text(code) for code in codes.tolist()]
 
+    def cell(self, row: int | None, column: int | None = None) -> Cell:
+        """A cell, a row or a column as it lies in the user's file, for `marking` a message with."""
+        return Cell(self.key, row, column)
+
+    def position(self, row: int, column: int | None = None) -> Message:
+        """A row or a cell in words. A refusal that holds them has it marked in the preview."""
+        cell = self.cell(row, column)
+        return marking(position(cell.row or 0, cell.column), [cell])
+
     def where(self, row: int, column: int | None = None) -> Message:
-        return say.joined([self.source, position(row, column)], ", ")
+        return say.joined([self.source, self.position(row, column)], ", ")
 
     def values(self, codes: Codes, ledger: Ledger, *, counts: bool = False) -> Floats:
         """The numbers in some cells. 1.234 is read as the others among them show; if they do not, the user is asked.

@@ -9,6 +9,7 @@ from typing import Any
 
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
+from mortality_core.reading.decisions.pointers import checked_block
 
 MEASURES = {
     "deaths": say.text("deaths"),
@@ -78,6 +79,11 @@ READING = {
     ),
     "decimal": Hint(say.text("the decimal mark"), choices=("point", "comma"), keyed="file"),
     "columns": Hint(say.text("a column's role"), choices=tuple(ROLES), keyed="heading"),
+    "blocks": Hint(
+        say.text("point at figures and their labels: 'figures=B2:K20; age=column A; year=row 1; measure=deaths'"),
+        dict,
+        many=True,
+    ),
     "year_column": Hint(say.text("which of several columns holds the year"), keyed="file"),
     "sex": Hint(say.text("the sex, where no row or column gives it"), choices=tuple(SEX_CHOICES), keyed="file"),
     "sex_labels": Hint(say.text("what a label of sex means"), choices=(*SEX_CHOICES, "ignore"), keyed="label"),
@@ -164,6 +170,8 @@ def not_a_choice(name: str, value: Any, choices: Iterable[str]) -> DataError:
 
 def _value(name: str, hint: Hint, value: Any) -> Any:
     given = {"hint": name, "value": repr(value)}
+    if hint.kind is dict:
+        return checked_block(value)
     if hint.choices and value not in hint.choices:
         raise not_a_choice(name, value, hint.choices)
     if hint.kind is bool and not isinstance(value, bool):
