@@ -1,6 +1,9 @@
+import shutil
+
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
+from services.settings import settings
 from tests.browser.driver import Lab, launch, serving
 
 
@@ -15,17 +18,28 @@ def browser():
         chromium.close()
 
 
-@pytest.fixture(scope="module")
-def url(tmp_path_factory):
-    """A dashboard with an empty store, shared by the tests of one file."""
-    with serving(tmp_path_factory.mktemp("served")) as address:
-        yield address
+@pytest.fixture(scope="session")
+def _served_home(tmp_path_factory):
+    """A store of its own, and this process's cache: what a test has worked out, the server need not."""
+    home, cache = tmp_path_factory.mktemp("served"), settings().home / "cache"
+    cache.mkdir(exist_ok=True)
+    (home / "cache").symlink_to(cache, target_is_directory=True)
+    return home
+
+
+@pytest.fixture(scope="session")
+def _window(browser, _served_home):
+    with serving(_served_home) as url:
+        window = Lab(browser, url)
+        yield window
+        window.context.close()
 
 
 @pytest.fixture
-def lab(browser, url):
-    """A new browser profile. The test fails on any console error or request to another host."""
-    profile = Lab(browser, url)
-    yield profile
-    profile.context.close()
-    assert profile.problems == []
+def lab(_window, _served_home):
+    """A new visitor to a dashboard with an empty store. Any console error or request to another host fails the test."""
+    yield _window
+    _window.forget()
+    shutil.rmtree(_served_home / "store", ignore_errors=True)
+    problems, _window.problems = _window.problems, []
+    assert problems == []

@@ -20,7 +20,8 @@ _SETTLED = """() => window.lab?.stamp && lab.drawn === lab.stamp &&
         getComputedStyle(r).opacity === '1') &&
     [...document.querySelectorAll('.chart')].every((c) => c.querySelector('.main-svg') &&
         !c.querySelector('.dash-graph--pending')) &&
-    [...document.querySelectorAll('.grid-place')].every((g) => g.querySelector('.ag-root'))"""
+    [...document.querySelectorAll('.grid-place')].every((g) => g.querySelector('.ag-header-cell') &&
+        g.querySelector('.ag-cell, .ag-overlay-no-rows-center'))"""
 
 
 @contextmanager
@@ -44,8 +45,8 @@ class Lab:
     """One browser profile. `problems` collects console errors and requests to other hosts."""
 
     def __init__(self, browser, url, width=1280, height=720, **options):
-        self.url, self.problems = url, []
-        self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
+        self.url, self.problems, self._window = url, [], {"width": width, "height": height}
+        self.context = browser.new_context(viewport=self._window, **options)
         self.context.set_default_timeout(90_000)
         self.page = self.context.new_page()
         self.page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
@@ -56,9 +57,33 @@ class Lab:
         if not request.url.startswith((self.url, "data:", "blob:", "file:")):
             self.problems.append(f"request to {request.url}")
 
+    def forget(self):
+        """Become a new visitor. Only the browser's compiled scripts stay, which saves most of the cost of a page."""
+        known = len(self.problems)
+        self.page.goto(f"{self.url}/healthz")  # of the same origin, so its storage is the dashboard's
+        self.page.unroute_all(behavior="ignoreErrors")
+        self.page.evaluate("localStorage.clear(); sessionStorage.clear()")
+        self.context.clear_cookies()
+        self.context.clear_permissions()
+        self.page.emulate_media(color_scheme="light")
+        self.page.set_viewport_size(self._window)
+        self.page.mouse.move(0, 0)
+        del self.problems[known:]  # requests that leaving the page cut short
+        return self
+
     def open(self, path="/", **query):
-        self.page.goto(f"{self.url}{path}{'?' if query else ''}{urlencode(query)}")
+        self.page.goto(self._address(path, query))
         return self.settle()
+
+    def go(self, path="/", **query):
+        """Move an open dashboard to another address without loading it again, as Back and Forward do."""
+        script = "(to) => { history.pushState(null, '', to); scrollTo(0, 0); dispatchEvent(new Event('popstate')); }"
+        with self.changing():
+            self.page.evaluate(script, self._address(path, query))
+        return self
+
+    def _address(self, path, query):
+        return f"{self.url}{path}{'?' if query else ''}{urlencode(query)}"
 
     def settle(self):
         """Wait until every card shows the result for the current address."""

@@ -2,7 +2,6 @@ import pandas as pd
 import pytest
 
 import mortality_core as mc
-from tests.browser.driver import Lab
 from tests.planted import e0, earlier, file, lookup, planted
 
 
@@ -20,7 +19,7 @@ def years_lost(lab):
     return next(row[1] for row in lab.rows("excess-loss") if row[0] == "Years lost")
 
 
-def test_from_an_upload_to_the_loss_and_a_saved_projection(lab, browser):
+def test_from_an_upload_to_the_loss_and_a_saved_projection(lab):
     frame, model, extra = planted()
     lab.open("/excess", tab="files")
     upload(lab, "causes", frame, "made-up.csv")
@@ -34,9 +33,8 @@ def test_from_an_upload_to_the_loss_and_a_saved_projection(lab, browser):
     lab.type("baseline_homicide", 50)
     changed = mc.excess_mortality(file(frame), baselines={"homicide": 50}).life_expectancy_lost
     assert years_lost(lab) == f"{changed:.2f}" != before
-    visitor = Lab(browser, lab.url).open("/excess", **lab.query)
-    assert years_lost(visitor) == f"{changed:.2f}"
-    visitor.context.close()
+    link = lab.query
+    assert years_lost(lab.forget().open("/excess", **link)) == f"{changed:.2f}"
 
     lab.tab("backward")
     template = lab.download(lab.page.get_by_role("button", name="Download a template"))

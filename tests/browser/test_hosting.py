@@ -85,7 +85,7 @@ def test_two_colleagues_behind_a_proxy_with_a_prefix_and_a_password(profiles, tm
         table = pd.read_csv(owner.download(owner.card("batch").get_by_role("button", name="CSV")))
         assert table["Last year"].tolist() == [2022, 2022]
 
-        colleague = sign_in(profiles(url), f"{url}/explore?dataset={id}&sex=male")
+        colleague = sign_in(owner.forget(), f"{url}/explore?dataset={id}&sex=male")
         expect(colleague.page.locator(".subtitle").first).to_contain_text("Private figures · men")
         colleague.visit("Data")
         listed = colleague.page.locator(f'[data-dataset="{id}"]')
@@ -93,7 +93,7 @@ def test_two_colleagues_behind_a_proxy_with_a_prefix_and_a_password(profiles, tm
         assert listed.locator("input, button").count() == 0
         colleague.open("/")
         assert "Private figures" not in colleague.page.content()
-    assert owner.problems == colleague.problems == []
+    assert colleague.problems == []
 
 
 def test_a_server_killed_during_an_upload_says_so_and_loses_nothing(profiles, tmp_path, monkeypatch):

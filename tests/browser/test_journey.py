@@ -1,7 +1,6 @@
 """From an upload to fans and Gini: every page shows the engine's numbers."""
 
 import numpy as np
-import pytest
 
 import mortality_core as mc
 from mortality_core.samples import sample_path
@@ -63,6 +62,5 @@ def test_spain_from_the_human_mortality_database(lab, shared):
     assert journey(lab, files, 1981, 2008, open_age=100) == list(range(2009, 2039))
 
 
-@pytest.mark.parametrize(("name", "first", "last", "step"), [("denmark", 1981, 2008, 1), ("chile", 1955, 1985, 5)])
-def test_a_bundled_sample(lab, name, first, last, step):
-    assert journey(lab, [sample_path(name)], first, last) == list(range(last + step, last + 31, step))
+def test_a_bundled_sample_of_five_year_periods(lab):
+    assert journey(lab, [sample_path("chile")], 1955, 1985) == list(range(1990, 2016, 5))

@@ -10,11 +10,11 @@ def test_a_disabled_control_moves_nothing(lab):
 
     lab.open("/parameters")
     usual = top()
-    lab.open("/parameters", model="cbd")
+    lab.go("/parameters", model="cbd")
     assert lab.control("normalise").is_disabled()
     assert top() == usual
     height = lab.page.locator(".bar").bounding_box()["height"]
-    lab.open("/explore")
+    lab.go("/explore")
     assert lab.control("model").is_disabled()
     assert lab.page.locator(".bar").bounding_box()["height"] == height
 

@@ -8,7 +8,6 @@ import xml.etree.ElementTree as ElementTree
 
 import numpy as np
 import pandas as pd
-import pytest
 from PIL import Image
 from playwright.sync_api import expect
 from pptx import Presentation
@@ -42,7 +41,7 @@ def median(lab, card="expectancy-fan"):
     return next(trace["y"] for trace in lab.traces(card) if trace.get("meta") == "median")
 
 
-def test_a_copied_link_shows_the_same_numbers_in_a_new_profile(lab, browser):
+def test_a_copied_link_shows_the_same_numbers_to_a_new_visitor(lab):
     lab.context.grant_permissions(["clipboard-read", "clipboard-write"])
     before = median(lab.open("/forecast", sex="male"))
     lab.choose("model", "Age-period-cohort")
@@ -52,11 +51,10 @@ def test_a_copied_link_shows_the_same_numbers_in_a_new_profile(lab, browser):
     expect(lab.page.locator("#toast")).to_contain_text("Link copied")
     link = lab.page.evaluate("navigator.clipboard.readText()")
     assert all(part in link for part in ("horizon=30", "paths=1000", "year_to=2012", "seed=7", "age_errors=0"))
-    other = Lab(browser, lab.url)
-    other.page.goto(link)
-    assert median(other.settle()) == median(lab) != before
-    assert other.page.locator("#notices").inner_text() == ""
-    other.context.close()
+    shown = median(lab)
+    lab.forget().page.goto(link)
+    assert median(lab.settle()) == shown != before
+    assert lab.page.locator("#notices").inner_text() == ""
 
 
 def test_each_download_of_a_chart_holds_what_is_on_screen(lab, tmp_path):
@@ -84,11 +82,11 @@ def test_each_download_of_a_chart_holds_what_is_on_screen(lab, tmp_path):
     assert all(f"{value:.6f}" in printed for value in shown)
 
 
-@pytest.mark.parametrize(("kind", "reader"), [("csv", pd.read_csv), ("xlsx", pd.read_excel)])
-def test_each_download_of_a_table_holds_what_is_on_screen(lab, kind, reader):
+def test_each_download_of_a_table_holds_what_is_on_screen(lab):
     rows = lab.open("/life-tables", sex="female").rows("life-table")
-    table = reader(lab.download(tool(lab, "life-table", kind)))
-    assert [row[-1] for row in rows] == [f"{value:.2f}" for value in table["ex"]]
+    for kind, reader in (("csv", pd.read_csv), ("xlsx", pd.read_excel)):
+        table = reader(lab.download(tool(lab, "life-table", kind)))
+        assert [row[-1] for row in rows] == [f"{value:.2f}" for value in table["ex"]], kind
     assert len(rows) == 19
 
 

@@ -13,7 +13,16 @@ from pages import PAGES
 
 TABS = {f"{page.path}#{tab.id}": (page, tab) for page in PAGES for tab in page.tabs}
 TABS = {name: pair for name, pair in TABS.items() if any(isinstance(card, Card) for card in pair[1].cards)}
-QUICK = {"paths": "100", "replicates": "20"}
+# A sweep builds each card many times, so it asks for little of whatever takes long.
+QUICK = {
+    "paths": "100",
+    "replicates": "20",
+    "horizon": "10",
+    "models": "apc",
+    "origins": "1",
+    "ahead": "3",
+    "train": "90",
+}
 # Free text cannot be enumerated: a value that should change a result, by query name.
 TEXTS = {"shocks": "2011-2012", "leave_out_cells": "0:1990, 70:2012", "groups": "0, 20, 60"}
 
@@ -55,10 +64,16 @@ def other_values(option, view):
     return [TEXTS[option.name]]
 
 
-def telling_values(page, tab, skip=()):
-    """For each enabled control of a tab, a value that changes one of its results, or None."""
+def enabled(page, tab):
     view = View(QUICK, wait=True)
-    before = {card.id: shown(card, {}) for card in cards(tab)}
+    return [option for option in controls(page, tab, view) if not view.why_not(option)]
+
+
+def telling_values(page, tab, only=None):
+    """For each enabled control of a tab, or `only` some, a value that changes one of its results, or None."""
+    view = View(QUICK, wait=True)
+    options = [option for option in enabled(page, tab) if only is None or option in only]
+    before = {card.id: shown(card, {}) for card in cards(tab) if options}
 
     def tells(option, value):
         results = ((card, shown(card, {option.name: value})) for card in cards(tab))
@@ -66,6 +81,5 @@ def telling_values(page, tab, skip=()):
 
     return {
         option: next((value for value in other_values(option, view) if tells(option, value)), None)
-        for option in controls(page, tab, view)
-        if option.name not in skip and not view.why_not(option)
+        for option in options
     }
