@@ -18,7 +18,7 @@ from tests.pages.sweep import QUICK, TABS, cards, controls, telling_values
 def test_every_card_is_a_valid_labelled_figure_or_table_on_every_sample(name, sample):
     _, tab = TABS[name]
     for card in cards(tab):
-        view = View(QUICK | {"dataset": sample}, wait=True, strict=True)
+        view = View({"dataset": sample, "paths": "100", "origins": "2"}, wait=True, strict=True)
         exhibit = describe_result(card, view, card.build(view))
         assert exhibit.data is not None or exhibit.sentences or exhibit.warnings
         read = {option.name for option in view.values}
