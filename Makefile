@@ -10,7 +10,8 @@ test: .venv/.dev
 	@command -v chromium chromium-browser google-chrome >/dev/null \
 		|| $(BIN)/playwright install chromium \
 		|| echo "No Chromium could be installed: the browser tests will skip."
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	@$(BIN)/python -m compileall -q mortality_core services components pages  # for the servers and workers that tests start
+	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
