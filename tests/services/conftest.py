@@ -46,6 +46,7 @@ class Cluster:
 
     def start_worker(self):
         command = [sys.executable, "-m", "celery", "--app", "services.jobs.distributed", "worker"]
+        self.client.delete("mortality-lab:worker-present")  # a killed worker's word outlives it
         self.worker = self.stack.enter_context(running(*command))
         until(lambda: self.client.exists("mortality-lab:worker-present"))
 
