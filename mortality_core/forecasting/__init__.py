@@ -17,6 +17,7 @@ from mortality_core.forecasting.settings import MAX_HORIZON as MAX_HORIZON
 from mortality_core.forecasting.settings import MAX_PATHS as MAX_PATHS
 from mortality_core.forecasting.settings import MAX_REPLICATES as MAX_REPLICATES
 from mortality_core.forecasting.settings import require_room as require_room
+from mortality_core.forecasting.shocks import PANDEMIC as PANDEMIC
 from mortality_core.forecasting.shocks import suggest_shocks
 from mortality_core.forecasting.shocks import year_ranges as year_ranges
 

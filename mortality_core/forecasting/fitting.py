@@ -1,4 +1,4 @@
-"""The public `fit`: the models of the one fitter, and the two that exist only to forecast."""
+"""The public `fit`: the models of the one fitter, and the three that exist only to forecast."""
 
 import time
 from collections.abc import Sequence
@@ -13,11 +13,14 @@ from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 from mortality_core.data.table import Table
 from mortality_core.forecasting.by_age import fit_by_age
+from mortality_core.forecasting.outlook.fitting import fit_outlook
+from mortality_core.forecasting.settings import switch
+from mortality_core.forecasting.shocks import shock_periods
 from mortality_core.models import MODELS, Fit
 from mortality_core.models.texts import without_advice
 
 MEMBERS = ("lc", "apc", "plat")
-FIT_OPTIONS = ("link", "clip", "leave_out_years", "leave_out_cells", "min_age", "xc", "adjust")
+FIT_OPTIONS = ("link", "clip", "leave_out_years", "leave_out_cells", "min_age", "xc", "adjust", "pandemic_shock")
 
 
 def fit(
@@ -31,6 +34,7 @@ def fit(
     min_age: int | None = None,
     xc: float | None = None,
     adjust: str | None = None,
+    pandemic_shock: bool | None = None,
     progress: Progress | None = None,
 ) -> Fit:
     """Fit one of `MODELS` by maximum likelihood, or by least squares if the table has rates alone.
@@ -39,6 +43,7 @@ def fit(
     cohorts; `leave_out_cells` holds (first age, first year) pairs. `min_age` is the youngest age to fit: by default
     the table's, but 55 for the CBD family on a table that starts at birth. `xc` fixes the age of that name in `m8`.
     `adjust` is the second stage of `lc_svd`: "deaths", "e0" or "none"; by default deaths, or e0 for rates alone.
+    `outlook` takes 2020-22 as a passing shock, unless `pandemic_shock` is False.
 
     >>> import mortality_core as mc
     >>> ensemble = mc.fit(mc.sample("denmark").select(sex="female"), "ensemble")
@@ -47,7 +52,15 @@ def fit(
     """
     options: dict[str, Any] = {"link": link, "clip": clip, "min_age": min_age}
     options |= {"leave_out_years": leave_out_years, "leave_out_cells": leave_out_cells}
-    if model not in ("arima", "ensemble"):
+    if pandemic_shock is not None and model != "outlook":
+        raise DataError(
+            say.error(
+                "option-of-other-model",
+                "pandemic_shock belongs to the outlook. For {model}, give forecast the years as shocks.",
+                model=model,
+            )
+        )
+    if model not in ("arima", "ensemble", "outlook"):
         return models.fit(table, model, xc=xc, adjust=adjust, **options)
     if xc is not None or adjust is not None:
         raise DataError(
@@ -60,6 +73,9 @@ def fit(
     started = time.perf_counter()
     if model == "arima":
         result = fit_by_age(models.observe(table, MODELS[model], **options), progress)
+    elif model == "outlook":
+        options["pandemic_shock"] = pandemic_shock is None or switch("pandemic_shock", pandemic_shock)
+        result = fit_outlook(table, **options)
     else:
         result = _fit_ensemble(table, options)
     options["leave_out_years"] = tuple(int(year) for year in leave_out_years)
@@ -77,12 +93,6 @@ def fit_part(table: Table, model: str, options: dict[str, Any], shocks: Sequence
     ]
     options = options | {"leave_out_years": sorted(years), "leave_out_cells": cells}
     return fit(table, model, **options)
-
-
-def shock_periods(table: Table, shocks: Sequence[int]) -> list[int]:
-    """The first years of the periods that hold any of these calendar years."""
-    spans = zip(table.periods.starts, table.periods.widths, strict=True)
-    return [start for start, width in spans if any(start <= year < start + width for year in shocks)]
 
 
 def without_shocks(fitted: Fit, shocks: Sequence[int]) -> Fit:

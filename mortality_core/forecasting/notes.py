@@ -4,12 +4,13 @@ import numpy as np
 
 from mortality_core.data.messages import Message, say
 from mortality_core.forecasting.fans import quantiles
-from mortality_core.forecasting.fitting import shock_periods
 from mortality_core.forecasting.indexes.processes import FEWEST_TO_SEARCH
+from mortality_core.forecasting.outlook import notes as outlook_notes
+from mortality_core.forecasting.outlook.result import OutlookFit
 from mortality_core.forecasting.refits import Refits
 from mortality_core.forecasting.result import Forecast
 from mortality_core.forecasting.settings import DRIFT_YEARS
-from mortality_core.forecasting.shocks import suggest_shocks, year_ranges
+from mortality_core.forecasting.shocks import shock_periods, suggest_shocks, year_ranges
 from mortality_core.lifetable import indicator_values
 from mortality_core.models.texts import listed, single_ages
 
@@ -34,13 +35,17 @@ _STARTS = {
 
 def forecast_notes(forecast: Forecast, refits: Refits | None) -> tuple[Message, ...]:
     fit = forecast.fit
+    if isinstance(fit, OutlookFit):
+        return _outlook_notes(forecast, fit, refits)
     inherited = [note for note in map(say.verbatim, fit.notes) if not fit.converged or _concerns_forecast(note)]
     notes = [
         *inherited,
         *_shock_notes(forecast),
+        *_unmarked_shock(forecast),
         *_implausible(forecast),
         *_implausible_lives(forecast),
         *_doubts(forecast),
+        *_few_paths(forecast),
         _sources(forecast, refits is not None),
         _OWN_START if fit.model == "arima" else _STARTS[forecast.settings.start],
         *(refits.notes if refits else ()),
@@ -64,6 +69,22 @@ def forecast_notes(forecast: Forecast, refits: Refits | None) -> tuple[Message, 
     return tuple(sorted(notes, key=lambda note: note.severity != "warning"))
 
 
+def _outlook_notes(forecast: Forecast, fit: OutlookFit, refits: Refits | None) -> tuple[Message, ...]:
+    """The checks of a trend carried on for ever do not concern a model whose trend fades."""
+    notes = [
+        *map(say.verbatim, fit.notes),
+        *outlook_notes.of_forecast(fit, forecast.settings),
+        *_shock_notes(forecast),
+        *(note for note in _implausible_lives(forecast) if note.code == "implausible-band"),
+        *_few_paths(forecast),
+        _sources(forecast, False),
+        _STARTS["observed" if forecast.settings.start == "observed" else "smoothed"],
+        *(note for note in _doubts(forecast) if note.code == "long-horizon"),
+        *(refits.notes if refits else ()),
+    ]
+    return tuple(sorted(notes, key=lambda note: note.severity != "warning"))
+
+
 def _concerns_forecast(note: Message) -> bool:
     return note.severity == "warning" or note.code in _INHERITED
 
@@ -74,7 +95,13 @@ def _sources(forecast: Forecast, bootstrapped: bool) -> Message:
         say.text("the randomness of the indexes"): settings.innovations,
         say.text("the uncertainty of their drift"): settings.drift_uncertainty,
     }
-    if forecast.fit.model != "arima":
+    if forecast.fit.model == "outlook":
+        sources = {
+            say.text("lasting changes in level and pace"): settings.innovations,
+            say.text("the uncertainty of the population's own pace and of the world's"): settings.drift_uncertainty,
+            say.text("the uncertainty of today's level and each year's passing changes"): settings.age_errors,
+        }
+    elif forecast.fit.model != "arima":
         sources[say.text("what the model misses at each age")] = settings.age_errors
     narrow = not all(sources.values())
     sources[say.text("the uncertainty of the parameters")] = bootstrapped
@@ -106,7 +133,11 @@ def _shock_notes(forecast: Forecast) -> list[Message]:
                 years=year_ranges(outside),
             )
         )
-    suggested = suggest_shocks(forecast.fit)
+    return notes
+
+
+def _unmarked_shock(forecast: Forecast) -> list[Message]:
+    notes, suggested = [], suggest_shocks(forecast.fit)
     if forecast.fit.table.periods.starts[-1] in suggested:
         notes.append(
             say.warning(
@@ -227,6 +258,11 @@ def _doubts(forecast: Forecast) -> list[Message]:
                 years=_STEADY_YEARS,
             )
         )
+    return notes
+
+
+def _few_paths(forecast: Forecast) -> list[Message]:
+    notes = []
     if len(forecast.paths) < _FEW_PATHS:
         text = say.plural(
             "With only {count} path, the limits of the bands change with the seed.",

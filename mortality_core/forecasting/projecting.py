@@ -10,7 +10,10 @@ from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 from mortality_core.data.periods import Periods
 from mortality_core.forecasting.fitting import without_shocks
+from mortality_core.forecasting.indexes.processes import Index
 from mortality_core.forecasting.notes import forecast_notes
+from mortality_core.forecasting.outlook.projecting import outlook_paths
+from mortality_core.forecasting.outlook.result import OutlookFit
 from mortality_core.forecasting.refits import Refits, bootstrap, part_of
 from mortality_core.forecasting.result import Forecast
 from mortality_core.forecasting.settings import MAX_HORIZON, Settings, require_room, whole
@@ -34,6 +37,7 @@ def forecast(
     start: str | None = None,
     drift_years: int | str | None = None,
     shocks: Sequence[int] = (),
+    lasting: float = 0.0,
     progress: Progress | None = None,
 ) -> Forecast:
     """Simulate death rates for `horizon` years. Give the result of `bootstrap` to add the parameters' uncertainty.
@@ -50,17 +54,16 @@ def forecast(
 
     `textbook=True` changes the defaults; an option that is given still holds. `shocks` are calendar years, such as
     those of a pandemic, that the model is fitted again without: they bend neither its drift, variance nor start.
+    Where the data end in a shock, `lasting` is the share of its last year's loss that the outlook carries on.
 
     >>> import mortality_core as mc
-    >>> fitted = mc.fit(mc.sample("denmark").select(sex="female"), "ensemble")
+    >>> fitted = mc.fit(mc.sample("denmark").select(sex="female"), "outlook")
     >>> list(mc.forecast(fitted, horizon=10).indicator("e0", levels=[95]).columns)
     ['median', 'lower95', 'upper95']
     """
     if not isinstance(fit, Fit | Refits):
         raise DataError(
-            say.error(
-                "not-a-fit", "A forecast starts from a fitted model. Fit one first, as in fit(table, 'ensemble')."
-            )
+            say.error("not-a-fit", "A forecast starts from a fitted model. Fit one first, as in fit(table, 'outlook').")
         )
     settings = Settings.of(
         paths=paths,
@@ -75,6 +78,7 @@ def forecast(
         start=start,
         drift_years=drift_years,
         shocks=shocks,
+        lasting=lasting,
     )
     return forecast_periods(
         fit, fit.table.periods.future(whole("horizon", horizon, 1, MAX_HORIZON)), settings, progress
@@ -96,7 +100,11 @@ def forecast_periods(
                 fit, refits.replicates, kind=refits.kind, seed=refits.seed, progress=part_of(progress, 0, 2)
             )
             progress = part_of(progress, 1, 2)
-    paths, indexes = simulate(fit, refits.terms if refits else None, future, settings, progress)
+    indexes: dict[str, Index] = {}
+    if isinstance(fit, OutlookFit):
+        paths = outlook_paths(fit, future, settings, progress)
+    else:
+        paths, indexes = simulate(fit, refits.terms if refits else None, future, settings, progress)
     if np.isnan(paths[0]).any():
         raise DataError(
             say.error(

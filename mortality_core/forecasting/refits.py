@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,10 @@ from mortality_core.models import Fit, Refitted, Terms, refit
 
 _BATCH_CELLS = 1_000_000
 _MANY_FAILED = 0.05
+_FILTERED = say.note(
+    "bootstrap-replicates",
+    "The outlook is not fitted again: its filter gives the uncertainty of its level and pace, and its bands hold that.",
+)
 _TITLES = {
     "semiparametric": say.text("The semiparametric bootstrap"),
     "residual": say.text("The residual bootstrap"),
@@ -52,6 +57,11 @@ class Refits:
     def parameters(self, levels: Levels = (95,), *, normalise: str = "sum") -> pd.DataFrame:
         """The rows of `Fit.parameters`, with the `median`, `lower95`, `upper95` and so on of the replicates."""
         frame = self.fit.parameters(normalise=normalise)
+        if "standard_error" in frame:
+            shares = limits(np.linspace(0, 1, 2), levels)  # of an even spread from 0 to 1, so the shares themselves
+            errors = frame["standard_error"].fillna(0)
+            normal = {name: frame["value"] + NormalDist().inv_cdf(float(at)) * errors for name, at in shares.items()}
+            return frame.assign(**normal)
         values = [
             part
             for member, terms in zip(members_of(self.fit), self.terms, strict=True)
@@ -89,6 +99,8 @@ def bootstrap(
     replicates, seed = whole("replicates", replicates, 2, most), whole("seed", seed, 0, MAX_SEED)
     kind = choice("kind", (KINDS[0] if fit.observed.has_counts else KINDS[2]) if kind is None else kind, KINDS)
     table, fit = fit.table, without_shocks(fit, shocks := shock_years(shocks))
+    if fit.model == "outlook":
+        return Refits(fit, table, kind, replicates, 0, seed, shocks, (), np.full((replicates, 1), np.nan), (_FILTERED,))
     members = members_of(fit)
     found = [
         _replicated(member, kind, replicates, random, part_of(progress, place, len(members)))

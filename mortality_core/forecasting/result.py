@@ -72,6 +72,14 @@ class Forecast:
 
     def index(self, name: str | None = None) -> Index:
         """One of `indexes`, by default the first: its model, fan and diagnostics."""
+        if not self.indexes:
+            raise DataError(
+                say.error(
+                    "no-indexes",
+                    "{model} has no indexes. Its level and pace by age are among its parameters.",
+                    model=self.fit.title,
+                )
+            )
         if name is not None and name not in self.indexes:
             raise DataError(
                 say.error(

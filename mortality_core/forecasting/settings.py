@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 from mortality_core.data.errors import DataError
@@ -37,6 +37,7 @@ class Settings:
     start: str = "smoothed"
     drift_years: int | str = DRIFT_YEARS
     shocks: tuple[int, ...] = ()
+    lasting: float = 0.0
 
     @classmethod
     def of(cls, *, textbook: bool = False, **options: Any) -> "Settings":
@@ -67,6 +68,7 @@ class Settings:
             "start": choice("start", self.start, STARTS),
             "drift_years": "all" if self.drift_years == "all" else whole("drift_years", self.drift_years, 1, 1000),
             "shocks": shock_years(self.shocks),
+            "lasting": _share("lasting", self.lasting),
         }
         checked |= {
             name: switch(name, getattr(self, name)) for name in ("innovations", "drift_uncertainty", "age_errors")
@@ -146,6 +148,14 @@ def require_room(paths: int, ages: int, periods: int) -> None:
 
 def _paths(count: int) -> Message:
     return say.plural("{count:,} path", "{count:,} paths", count)
+
+
+def _share(name: str, value: Any) -> float:
+    if not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise DataError(
+            say.error("bad-share", "{name} is {value}. Give a share from 0 to 1.", name=name, value=repr(value))
+        )
+    return float(value)
 
 
 def _process(name: str, value: Any, names: tuple[str, ...]) -> Process | None:

@@ -8,8 +8,10 @@ import numpy as np
 from mortality_core.data.arrays import Floats, ratio
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
+from mortality_core.data.table import Table
 from mortality_core.models import Fit
 
+PANDEMIC = (2020, 2021, 2022)
 _FEWEST_PERIODS = 10
 _JUMP = 3.5  # robust standard deviations: Iglewicz and Hoaglin's limit for an outlier
 _LEAST_JUMP = 0.03  # smoothed tables vary so little that any ripple would pass the limit
@@ -48,6 +50,12 @@ def suggest_shocks(fit: Fit) -> tuple[int, ...]:
         if episode[-1] - episode[0] < _LONGEST:
             found += episode.tolist()
     return tuple(sorted(set(found)))
+
+
+def shock_periods(table: Table, shocks: Sequence[int]) -> list[int]:
+    """The first years of the periods that hold any of these calendar years."""
+    spans = zip(table.periods.starts, table.periods.widths, strict=True)
+    return [start for start, width in spans if any(start <= year < start + width for year in shocks)]
 
 
 def year_ranges(years: Sequence[int]) -> str:

@@ -36,6 +36,38 @@ def observe(
     Ages and years at the edges that have too few cells to estimate anything are cut off. Such a year inside the
     table stays, with weight 0.
     """
+    _check(table, clip)
+    if model.has_cohort and not table.periods.is_even:
+        raise DataError(_uneven(table.periods, model))
+    wanted = _wanted(table, leave_out_years, leave_out_cells)
+    part, notes = covered_ages(table, model, min_age)
+    _require_size(part, model)
+    observed = Observations.of(part, link)
+    rows, columns = _estimable(observed.weights & wanted[_place(part, table)], model)
+    if not (rows.all() and columns.all()):
+        ages, years = np.array(part.ages.starts)[rows], np.array(part.periods.starts)[columns]
+        whole, part = part, part.select(ages=(ages[0], ages[-1]), years=(years[0], years[-1]))
+        notes += cut_notes(whole, part)
+        observed = Observations.of(part, link)
+        _require_size(part, model)
+    wanted = wanted[_place(part, table)]
+    unclipped = _unclipped(part, clip)
+    weights = observed.weights & wanted & unclipped
+    weights &= _enough_in_year(weights, part, model)
+    _require_cells(weights, part, model)
+    notes += _weight_notes(observed, wanted, unclipped, weights)
+    if not observed.has_counts or model in (MODELS["arima"], MODELS["lc_svd"]):
+        notes += zero_warnings(part)
+    return replace(observed.keeping(weights), notes=notes)
+
+
+def chosen_cells(table: Table, clip: int, years: Sequence[int], cells: Sequence[Sequence[int]]) -> Bools:
+    """The cells that are not left out by the user's choice: age x period."""
+    _check(table, clip)
+    return _wanted(table, years, cells) & _unclipped(table, clip)
+
+
+def _check(table: Table, clip: int) -> None:
     if not isinstance(table, Table):
         raise DataError(
             say.error(
@@ -50,28 +82,6 @@ def observe(
                 value=repr(clip),
             )
         )
-    if model.has_cohort and not table.periods.is_even:
-        raise DataError(_uneven(table.periods, model))
-    wanted = _wanted(table, leave_out_years, leave_out_cells)
-    part, notes = covered_ages(table, model, min_age)
-    _require_size(part, model)
-    observed = Observations.of(part, link)
-    rows, columns = _estimable(observed.weights & wanted[_place(part, table)], model)
-    if not (rows.all() and columns.all()):
-        ages, years = np.array(part.ages.starts)[rows], np.array(part.periods.starts)[columns]
-        whole, part = part, part.select(ages=(ages[0], ages[-1]), years=(years[0], years[-1]))
-        notes += _cut_notes(whole, part)
-        observed = Observations.of(part, link)
-        _require_size(part, model)
-    wanted = wanted[_place(part, table)]
-    unclipped = _unclipped(part, clip)
-    weights = observed.weights & wanted & unclipped
-    weights &= _enough_in_year(weights, part, model)
-    _require_cells(weights, part, model)
-    notes += _weight_notes(observed, wanted, unclipped, weights)
-    if not observed.has_counts or model in (MODELS["arima"], MODELS["lc_svd"]):
-        notes += zero_warnings(part)
-    return replace(observed.keeping(weights), notes=notes)
 
 
 def covered_ages(table: Table, model: Model, min_age: int | None) -> tuple[Table, tuple[Message, ...]]:
@@ -243,7 +253,7 @@ def _require_cells(weights: Bools, table: Table, model: Model) -> None:
         raise DataError(advised(say.error("too-few-cells-at-age", problem), advice))
 
 
-def _cut_notes(whole: Table, part: Table) -> tuple[Message, ...]:
+def cut_notes(whole: Table, part: Table) -> tuple[Message, ...]:
     ages = [label for label in whole.ages.labels if label not in part.ages.labels]
     years = [label for label in whole.periods.labels if label not in part.periods.labels]
     notes = []

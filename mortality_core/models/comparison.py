@@ -12,13 +12,12 @@ from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
 from mortality_core.models.cells import covered_ages
-from mortality_core.models.declarations import declaration
+from mortality_core.models.declarations import OWN_OPTIONS, declaration
 from mortality_core.models.likelihoods import BINOMIAL, LEAST_SQUARES, POISSON
 from mortality_core.models.result import Fit
 from mortality_core.models.texts import in_one_cell
 
 CRITERIA = ("bic", "aic", "deviance")
-_OWN_OPTIONS = {"xc": "m8", "adjust": "lc_svd"}
 _LIKELIHOODS = {POISSON: say.text("Poisson"), BINOMIAL: say.text("Binomial"), LEAST_SQUARES: say.text("Least squares")}
 # Messages stand in columns of objects: a column of strings may keep only their wording.
 _COLUMNS = {
@@ -59,7 +58,7 @@ def fit_each(
         table = table.select(ages=(max(ages[0] for ages in covered), min(ages[-1] for ages in covered)))
     results: list[tuple[str, Fit | Message]] = []
     for name in names:
-        own = {key: value for key, value in options.items() if _OWN_OPTIONS.get(key, name) == name}
+        own = {key: value for key, value in options.items() if OWN_OPTIONS.get(key, name) == name}
         try:
             results.append((name, fitter(table, name, **own)))
         except DataError as error:

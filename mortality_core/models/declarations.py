@@ -196,7 +196,15 @@ MODELS = {
         say.text("the mean of its members"),
         say.text("Several models, whose simulated paths are pooled."),
     ),
+    "outlook": Model(
+        say.text("Outlook"),
+        say.text("last period's level + the world's pace + the population's own, which fades"),
+        say.text("The population's own level and pace, fading to the world's experience. The recommended forecast."),
+    ),
 }
+
+# The options of a fit that only one model takes.
+OWN_OPTIONS = {"xc": "m8", "adjust": "lc_svd", "pandemic_shock": "outlook"}
 
 
 def declaration(name: str) -> Model:

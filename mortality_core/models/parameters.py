@@ -17,7 +17,7 @@ NORMALISATIONS = ("sum", "first")
 COLUMNS = ("model", "term", "axis", "at", "label", "x", "value", "years_seen")
 
 
-def named_terms(name: str, observed: Observations, terms: Terms, normalise: str) -> dict[str, Floats]:
+def check_normalisation(normalise: str) -> None:
     if normalise not in NORMALISATIONS:
         raise DataError(
             say.error(
@@ -26,6 +26,10 @@ def named_terms(name: str, observed: Observations, terms: Terms, normalise: str)
                 value=repr(normalise),
             )
         )
+
+
+def named_terms(name: str, observed: Observations, terms: Terms, normalise: str) -> dict[str, Floats]:
+    check_normalisation(normalise)
     model = MODELS[name]
     if model.cohort == FADING:
         terms = as_written(terms, observed)

@@ -14,10 +14,10 @@ from mortality_core.data.table import Table
 from mortality_core.forecasting.evaluation.scores import Backtest
 from mortality_core.forecasting.evaluation.trials import trial
 from mortality_core.forecasting.fans import checked_levels
-from mortality_core.forecasting.fitting import FIT_OPTIONS, shock_periods
+from mortality_core.forecasting.fitting import FIT_OPTIONS
 from mortality_core.forecasting.indexes.processes import FEWEST_VALUES
 from mortality_core.forecasting.settings import MAX_HORIZON, Settings, require_room, whole
-from mortality_core.forecasting.shocks import year_ranges
+from mortality_core.forecasting.shocks import shock_periods, year_ranges
 from mortality_core.models.declarations import declaration
 from mortality_core.models.texts import from_to
 

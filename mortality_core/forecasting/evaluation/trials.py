@@ -12,14 +12,14 @@ from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 from mortality_core.data.table import Table
 from mortality_core.forecasting.fans import quantiles
-from mortality_core.forecasting.fitting import fit_part, shock_periods
+from mortality_core.forecasting.fitting import fit_part
 from mortality_core.forecasting.projecting import forecast_periods
 from mortality_core.forecasting.result import Forecast
 from mortality_core.forecasting.settings import Settings
+from mortality_core.forecasting.shocks import shock_periods
 from mortality_core.lifetable import indicator_values
 from mortality_core.models import Fit
-
-_OWNERS = {"xc": "m8", "adjust": "lc_svd"}
+from mortality_core.models.declarations import OWN_OPTIONS
 
 
 def trial(
@@ -36,7 +36,7 @@ def trial(
 
     The fit and the forecast see `past` alone, and of `later` only which periods it has.
     """
-    options = {name: value for name, value in fit_options.items() if _OWNERS.get(name, model) == model}
+    options = {name: value for name, value in fit_options.items() if OWN_OPTIONS.get(name, model) == model}
     fit = fit_part(past, model, options, settings.shocks)
     if not fit.converged:
         raise DataError(

@@ -1,0 +1,68 @@
+"""The outlook's future: the central path of log rates, and simulated paths about it."""
+
+import numpy as np
+
+from mortality_core.data.arrays import Floats, Progress
+from mortality_core.data.periods import Periods
+from mortality_core.forecasting.outlook.filtering import Model, State
+from mortality_core.forecasting.outlook.spreads import Step, root
+from mortality_core.forecasting.settings import Settings
+
+_BATCH = 2000
+_HIGHEST = 5.0  # log m
+
+
+def central(model: Model, mean: Floats, gaps: Floats) -> Floats:
+    """Log rates after each of these gaps in years, from a state's mean: period x series."""
+    shapes = model.covariances.shapes
+    level, pace, rows = mean[: len(shapes)], mean[len(shapes) :], []
+    for years in gaps:
+        step = Step.of(model.covariances.fading, years)
+        level, pace = model.world.carried(level, years) + step.moved * shapes @ pace, step.kept * pace
+        rows.append(level)
+    return np.array(rows)
+
+
+def simulate(
+    model: Model, state: State, own: slice, now: float, future: Periods, settings: Settings, progress: Progress | None
+) -> Floats:
+    """Rates of the series in `own`: path x age x period. `now` is the time of the state.
+
+    Each batch has a stream of its own and draws a period at a time, so a longer horizon leaves the earlier years as
+    they were. Every other path mirrors the one before it, which makes the median rates exact.
+    """
+    covariances, gaps = model.covariances, np.diff(future.midpoints, prepend=now)
+    middle, shapes = central(model, state.mean, gaps)[:, own], covariances.shapes[own]
+    ages, count = shapes.shape
+    kept = np.r_[own, len(covariances.shapes) : len(state.mean)]
+    switches = np.repeat([settings.age_errors, settings.drift_uncertainty], [ages, count])
+    start = root(state.covariance[np.ix_(kept, kept)]) * switches[:, None]
+    world = root(covariances.world[own, own]) * settings.drift_uncertainty
+    walk = root(covariances.walk[own, own]) * settings.innovations
+    passing = {width: root(model.passing(width)[own, own]) * settings.age_errors for width in set(future.widths)}
+
+    paths = np.empty((settings.paths, ages, len(future)))
+    for first in range(0, settings.paths, _BATCH):
+        batch = paths[first : first + _BATCH]
+        random, pairs = np.random.default_rng([settings.seed, 3, first]), (len(batch) + 1) // 2
+        level, pace = np.split(start @ random.standard_normal((len(kept), pairs)), [ages])
+        misjudged, strays = world @ random.standard_normal((ages, pairs)), np.empty((len(future), ages, pairs))
+        for place, (years, width) in enumerate(zip(gaps, future.widths, strict=True)):
+            step = Step.of(covariances.fading, years)
+            renewal, rest = random.standard_normal((2, count, pairs)) * settings.innovations
+            lasting, weather = random.standard_normal((2, ages, pairs))
+            with_renewal = step.shared / np.sqrt(step.renewed)
+            moved = step.moved * pace + with_renewal * renewal + np.sqrt(step.strayed - with_renewal**2) * rest
+            level = level + shapes @ moved + misjudged * years + np.sqrt(years) * walk @ lasting
+            pace = step.kept * pace + np.sqrt(step.renewed) * renewal
+            strays[place] = level + passing[width] @ weather
+        batch[::2], batch[1::2] = middle.T + strays.T, middle.T - strays.T[: len(batch) // 2]
+        if model.world.ages.is_open:
+            # Hazards that fall by d add a share d to the open group's life expectancy, not exp(d) − 1.
+            fall = np.maximum(middle[:, -1] - batch[:, -1], 0)
+            batch[:, -1] += fall - np.log1p(fall)
+        np.exp(np.minimum(batch, _HIGHEST, out=batch), out=batch)
+        if progress:
+            progress((first + len(batch)) / settings.paths)
+    paths.flags.writeable = False
+    return paths

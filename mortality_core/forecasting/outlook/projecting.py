@@ -1,0 +1,31 @@
+"""From a fitted outlook to its paths."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mortality_core.data.arrays import Floats, Progress
+from mortality_core.data.periods import Periods
+from mortality_core.forecasting.outlook.paths import simulate
+from mortality_core.forecasting.outlook.result import OutlookFit
+from mortality_core.forecasting.settings import Settings
+from mortality_core.forecasting.threads import one_thread
+
+
+def outlook_paths(fit: OutlookFit, future: Periods, settings: Settings, progress: Progress | None) -> Floats:
+    """Rates: path x age x period."""
+    mean = fit.state.mean.copy()
+    if settings.start == "observed":
+        mean[fit.own] += _last_misses(fit)
+    else:
+        mean[: len(fit.loss)] += settings.lasting * fit.loss
+    with one_thread():
+        state, now = replace(fit.state, mean=mean), fit.table.periods.midpoints[-1]
+        return simulate(fit.system, state, fit.own, now, future, settings, progress)
+
+
+def _last_misses(fit: OutlookFit) -> Floats:
+    """By age, how far the last rate that was fitted lies from the level of its period."""
+    misses = fit.observed.crude - fit.predictor
+    last = misses.shape[1] - 1 - np.argmax(fit.weights[:, ::-1], axis=1)
+    return np.asarray(np.nan_to_num(misses[np.arange(len(last)), last]))
