@@ -10,7 +10,7 @@ from components.options.forecasts import INDEX_OPTIONS
 from components.options.selection import Series
 from mortality_core.data import say
 from pages.forecast import figures
-from pages.forecast.indexes import COEFFICIENTS, INDEXES, by_sex, estimated, index_labels
+from pages.forecast.indexes import COEFFICIENTS, INDEXES, by_sex, estimated, index_labels, with_indexes
 
 INDEX = Choice(
     name="index",
@@ -64,7 +64,7 @@ TESTS = Card(
     say.text(
         "The first four ask whether the index must be differenced; the others, whether its model leaves only noise."
     ),
-    tests,
+    with_indexes(tests),
     span=6,
     height=560,
 )
@@ -74,7 +74,7 @@ CORRELATIONS = Card(
     say.text(
         "Bars beyond the dashed lines are more than chance. In the residuals, they are a pattern that the model misses."
     ),
-    correlations,
+    with_indexes(correlations),
     span=6,
     height=360,
 )

@@ -1,11 +1,11 @@
 """The tab with the fan and the model of each index."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import pandas as pd
 
 from components.declaring.option import Choices
-from components.declaring.page import Card, Chart, Sheet, Tab
+from components.declaring.page import Action, Card, Chart, Result, Sheet, Tab
 from components.declaring.view import View
 from components.options import fits, forecasts, selection
 from components.options.fits import FOLDED_FIT_OPTIONS
@@ -66,6 +66,21 @@ INDEXES = Choices(
 )
 
 
+def with_indexes(build: Callable[[View], Result]) -> Callable[[View], Result]:
+    """The card, or for the outlook a sentence and the way to a model that has indexes."""
+
+    def built(view: View) -> Result:
+        if view[MODEL] != "outlook":
+            return build(view)
+        return Result(
+            reading="",
+            sentences=[say.text("The outlook has no indexes: it follows the level and the pace of each age.")],
+            actions=[Action(say.text("Use Lee-Carter"), {MODEL.name: "lc"})],
+        )
+
+    return built
+
+
 def fans(view: View) -> Chart:
     labels, by_index = index_labels(view), dict[str, list[Fan]]()
     for each in selection.series(view):
@@ -117,7 +132,7 @@ FANS = Card(
     "index-fans",
     say.text("The indexes and their forecasts"),
     say.text("Solid lines are fitted. Dotted lines are the medians of the simulated paths, inside their bands."),
-    fans,
+    with_indexes(fans),
     span=6,
     height=380,
 )
@@ -127,7 +142,7 @@ COEFFICIENTS = Card(
     say.text(
         "Sigma is the size of a typical surprise. A random walk's drift and sigma are per year; an ARIMA's, per step."
     ),
-    coefficients,
+    with_indexes(coefficients),
     span=6,
     height=420,
 )

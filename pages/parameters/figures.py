@@ -99,6 +99,23 @@ def parameters(frames: Frames) -> Figure:
     return panels(figures, columns=columns, share_y=False) if len(figures) > 1 else _titled(figures)
 
 
+def level_and_pace(frames: Frames) -> Figure:
+    """The outlook's death rates and their yearly change, by age, each beside the world's."""
+    figures = {}
+    for term, title in {"level": say.text("Level"), "pace": say.text("Pace")}.items():
+        traces: list[Trace] = []
+        for each, frame in frames:
+            label, colour = each.series.label, each.series.colour
+            own, world = (frame[frame["term"] == name] for name in (term, f"world_{term}"))
+            reach = 1.96 * own["standard_error"]
+            own = own.assign(lower95=own["value"] - reach, upper95=own["value"] + reach)
+            traces += _term(own, label, colour, "solid")
+            traces += _term(world, say.text("{series}, the world", series=label), colour, "dot")
+        unit = scale_of("log") if term == "level" else say.text("Change in log m a year")
+        figures[title] = kit.figure(traces, kit.age_axis(widest_ages(frames)), kit.axis(unit))
+    return panels(figures, share_y=False)
+
+
 def _unit(kind: str, scale: str, *, short: bool) -> str:
     if kind in ("bx", "b0x"):
         symbol = "k" if kind == "bx" else "g"

@@ -89,6 +89,9 @@ def _lacking(kind: str, formula: str) -> Message:
 
 def terms(view: View) -> Result:
     shown, failures = fits.overlaid(view)
+    if shown[0].fit.model == "outlook":
+        return _level_and_pace(view, [each for each in shown if each.fit.model == "outlook"], failures)
+    shown = [each for each in shown if each.fit.model != "outlook"]
     if all(each.fit.model == "arima" for each in shown):
         return _series_by_age(view, shown, failures)
     if any(each.fit.model == "arima" for each in shown):
@@ -117,6 +120,12 @@ def terms(view: View) -> Result:
         warnings=failures,
         actions=[] if banded else [Action(say.text("Add bootstrap bands"), {BOOTSTRAP.name: kind})],
     )
+
+
+def _level_and_pace(view: View, shown: list[Shown], failures: list[str]) -> Chart:
+    frames = [(each, view.get(each.recipe.method("parameters"))) for each in shown]
+    data = pd.concat({each.series.label: frame for each, frame in frames}, names=["series"]).reset_index("series")
+    return Chart(figures.level_and_pace(frames), data, title=say.text("Level and pace by age"), warnings=failures)
 
 
 def _series_by_age(view: View, shown: list[Shown], failures: list[str]) -> Sheet:

@@ -69,8 +69,13 @@ def test_chile_gets_every_card_with_every_model(model):
     chart = build("expectancy-fan", **query)
     assert drawn(chart, "Women", "median")[0]["x"] == [1995, 2000, 2005, 2010, 2015, 2020]
     assert chart.title == f"Life expectancy at {'age 65' if mc.MODELS[model].adult else 'birth'}"
-    for card in ("rate-fans", "index-fans", "index-models", "index-tests", "index-correlations"):
-        assert len(build(card, **query).data) > 1
+    assert len(build("rate-fans", **query).data) > 1
+    for card in ("index-fans", "index-models", "index-tests", "index-correlations"):
+        result = build(card, **query)
+        if model == "outlook":
+            assert result.actions[0].changes == {"model": "lc"}
+        else:
+            assert len(result.data) > 1
 
 
 def test_indexes_and_their_tests_are_the_engines():
