@@ -102,7 +102,7 @@ def forecast_periods(
             progress = part_of(progress, 1, 2)
     indexes: dict[str, Index] = {}
     if isinstance(fit, OutlookFit):
-        paths = outlook_paths(fit, future, settings, progress)
+        paths = outlook_paths(fit, future, settings, refits is not None, progress)
     else:
         paths, indexes = simulate(fit, refits.terms if refits else None, future, settings, progress)
     if np.isnan(paths[0]).any():

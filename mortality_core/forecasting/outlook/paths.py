@@ -35,8 +35,7 @@ def simulate(
     middle, shapes = central(model, state.mean, gaps)[:, own], covariances.shapes[own]
     ages, count = shapes.shape
     kept = np.r_[own, len(covariances.shapes) : len(state.mean)]
-    switches = np.repeat([settings.age_errors, settings.drift_uncertainty], [ages, count])
-    start = root(state.covariance[np.ix_(kept, kept)]) * switches[:, None]
+    start = root(state.covariance[np.ix_(kept, kept)])
     world = root(covariances.world[own, own]) * settings.drift_uncertainty
     walk = root(covariances.walk[own, own]) * settings.innovations
     passing = {width: root(model.passing(width)[own, own]) * settings.age_errors for width in set(future.widths)}

@@ -1,26 +1,29 @@
 """From a fitted outlook to its paths."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from mortality_core.data.arrays import Floats, Progress
 from mortality_core.data.periods import Periods
+from mortality_core.forecasting.outlook.filtering import State
 from mortality_core.forecasting.outlook.paths import simulate
 from mortality_core.forecasting.outlook.result import OutlookFit
 from mortality_core.forecasting.settings import Settings
 from mortality_core.forecasting.threads import one_thread
 
 
-def outlook_paths(fit: OutlookFit, future: Periods, settings: Settings, progress: Progress | None) -> Floats:
-    """Rates: path x age x period."""
-    mean = fit.state.mean.copy()
+def outlook_paths(
+    fit: OutlookFit, future: Periods, settings: Settings, with_parameters: bool, progress: Progress | None
+) -> Floats:
+    """Rates: path x age x period. `with_parameters` keeps the uncertainty of the state, whatever is switched off."""
+    mean, size = fit.state.mean.copy(), len(fit.loss)
+    uncertain = np.repeat([settings.age_errors, settings.drift_uncertainty], [size, len(mean) - size]) | with_parameters
+    covariance = fit.state.covariance * np.outer(uncertain, uncertain)
     if settings.start == "observed":
         mean[fit.own] += _last_misses(fit)
     else:
-        mean[: len(fit.loss)] += settings.lasting * fit.loss
+        mean[:size] += settings.lasting * fit.loss
     with one_thread():
-        state, now = replace(fit.state, mean=mean), fit.table.periods.midpoints[-1]
+        state, now = State(mean, covariance), fit.table.periods.midpoints[-1]
         return simulate(fit.system, state, fit.own, now, future, settings, progress)
 
 

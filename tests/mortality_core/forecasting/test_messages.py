@@ -43,7 +43,8 @@ def test_every_models_notes_are_coded_messages(small, model):
     severities = [note.severity for note in forecast.notes]
     assert severities == sorted(severities, reverse=True)
     assert {note for note in fit.notes if note.severity == "warning"} <= set(forecast.notes)
-    cells(forecast.index_models(), "model")
+    if model != "outlook":  # it has no indexes
+        cells(forecast.index_models(), "model")
     tested = mc.backtest(small, [model], paths=20, shocks=[2012])
     assert codes(tested.notes) == ["hold-out", "shocks-not-scored"]
     assert type(tested.verdict) is mc.Message
