@@ -10,20 +10,21 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from data.outlook import variances, world, world_error
+from data.outlook import long_run, variances, world
 from mortality_core.forecasting.outlook.constants import FILE, Spread, Spreads
 
 REFERENCE = Path(os.environ.get("MORTALITY_LAB_REFERENCE", Path(__file__).parents[3] / "shared"))
 _EVEN = (1.0,) * 5
 _YOUNG = (1.2, 1.5, 1.5, 1.0, 0.7)
-# `first` and `shock` are wide on purpose, and stay as they are. The others are where the estimation starts.
+# `first` and `shock` are wide on purpose, and stay as they are. So does the shape of `world`.
+# The rest is where the estimation starts.
 START = Spreads(
     first=Spread(0.2, 0.3, 0.05, 30.0, (0.7, 0.7), _EVEN),
     walk=Spread(0.01, 0.014, 0.012, 50.0, (0.9, 0.8), (1.0, 2.0, 1.8, 1.0, 1.0)),
     pace=Spread(0.006, 0.01, 0.002, 20.0, (0.8, 0.75), _YOUNG),
     weather=Spread(0.003, 0.007, 0.003, 50.0, (0.95, 0.9), (2.0, 1.5, 0.7, 1.0, 2.0)),
     shock=Spread(0.2, 0.1, 0.0, 30.0, (0.9, 0.9), _EVEN),
-    world=Spread(0.004, 0.004, 0.0, 30.0, (0.9, 0.9), _YOUNG),
+    world=Spread(0.005, 0.0, 0.0, 30.0, (0.9, 0.9), _YOUNG),
     fading=0.85,
     unsettled=0.2,
 )
@@ -43,8 +44,10 @@ def main() -> None:
     threadpool_limits(1)
     log_rates = world.read_rates(REFERENCE / "files" / "un_wpp")
     vintages = [world.estimate(log_rates, year) for year in world.YEARS]
-    spreads = variances.estimate(variances.national_tables(REFERENCE), vintages[-1], START)
-    spreads = world_error.estimate(log_rates, vintages, spreads)
+    forecasts = list(long_run.cases(log_rates, vintages))
+    spreads = long_run.with_fading(forecasts, START)
+    spreads = variances.estimate(variances.national_tables(REFERENCE), vintages[-1], spreads)
+    spreads = long_run.with_bands(forecasts, spreads)
     lines = ",\n".join(f"  {json.dumps(_rounded(asdict(vintage)))}" for vintage in vintages)
     parts = ",\n".join(f'  "{name}": {json.dumps(part)}' for name, part in _rounded(asdict(spreads)).items())
     FILE.write_text(f'{{"spreads": {{\n{parts}\n}}, "vintages": [\n{lines}\n]}}\n', encoding="utf-8")

@@ -63,7 +63,7 @@ def _packed(spreads: Spreads) -> Floats:
     for spread in (spreads.walk, spreads.pace, spreads.weather):
         sizes = [spread.common, spread.local, spread.own, spread.reach, *spread.by_age[:3], spread.by_age[4]]
         values += [*np.log(sizes), *np.arctanh(spread.sexes)]
-    return np.array([*values, np.arctanh(spreads.fading)])
+    return np.array(values)
 
 
 def _unpacked(x: Floats, others: Spreads) -> Spreads:
@@ -72,5 +72,5 @@ def _unpacked(x: Floats, others: Spreads) -> Spreads:
         with_common, with_local = np.tanh(part[-2:]).tolist()
         return Spread(common, local, own, reach, (with_common, with_local), (*by_age[:3], 1.0, by_age[3]))
 
-    walk, pace, weather = map(spread, np.split(x[:-1], 3))
-    return replace(others, walk=walk, pace=pace, weather=weather, fading=float(np.tanh(x[-1])))
+    walk, pace, weather = map(spread, np.split(x, 3))
+    return replace(others, walk=walk, pace=pace, weather=weather)

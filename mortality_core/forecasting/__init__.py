@@ -9,6 +9,7 @@ from mortality_core.forecasting.evaluation.scores import Backtest
 from mortality_core.forecasting.fitting import fit
 from mortality_core.forecasting.indexes.cohorts import TRUSTED_YEARS as TRUSTED_YEARS
 from mortality_core.forecasting.indexes.processes import FEWEST_TO_SEARCH as FEWEST_TO_SEARCH
+from mortality_core.forecasting.outlook.result import OutlookFit as OutlookFit
 from mortality_core.forecasting.projecting import forecast
 from mortality_core.forecasting.refits import Refits, bootstrap
 from mortality_core.forecasting.result import Forecast

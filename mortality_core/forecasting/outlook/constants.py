@@ -53,7 +53,7 @@ class Spreads:
 
     `first` is how far a first level lies from the usual pattern; `walk` a year's lasting change; `pace` the own pace;
     `weather` a year's passing change; `shock` a shock's; and `world` the error of the world's pace as a guide to the
-    future, whose logarithm grows by `unsettled` for each ten years that the level is below 75.
+    future. The logarithms of the walk and the pace grow by `unsettled` for each ten years that the level is below 75.
     """
 
     first: Spread

@@ -7,6 +7,9 @@ import pandas as pd
 
 from mortality_core.data.arrays import Floats
 from mortality_core.forecasting.outlook.filtering import Model, State
+from mortality_core.data.messages import Message
+from mortality_core.forecasting.outlook.constants import vintage_for
+from mortality_core.forecasting.outlook.methods import methods
 from mortality_core.models import Fit
 from mortality_core.models.parameters import COLUMNS, check_normalisation
 
@@ -62,6 +65,10 @@ class OutlookFit(Fit):
             "world_pace": world.usual_pace(level),
         }
         return {name: values[self.own] for name, values in named.items()}
+
+    def methods(self) -> tuple[Message, ...]:
+        """The equations, constants and sources, a paragraph at a time."""
+        return methods(vintage_for(self.vintage - 1))
 
     def _standardised(self) -> Floats:
         return self.errors

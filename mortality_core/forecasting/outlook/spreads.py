@@ -60,7 +60,8 @@ class Covariances:
     def of(cls, spreads: Spreads, response: Floats, level: float) -> "Covariances":
         parts = (spreads.first, spreads.walk, spreads.pace, spreads.weather, spreads.shock, spreads.world)
         first, walk, pace, weather, shock, world = (covariance(part, response) for part in parts)
-        world = world * np.exp(2 * spreads.unsettled * shortfall(level))
+        wider = np.exp(2 * spreads.unsettled * shortfall(level))
+        walk, pace = walk * wider, pace * wider
         return cls(first, walk, root(pace, _PACE_SHAPES * len(response)), weather, shock, world, spreads.fading)
 
     def scaled(self, by: Floats) -> "Covariances":
