@@ -15,10 +15,16 @@ report.py holds what `examine` shows of a reading. rows.py is the short way, thr
 tables that are not datasets.
 """
 
+from mortality_core.reading.cells.sheets import Sheet as Sheet
+from mortality_core.reading.cells.sheets import letter as letter
+from mortality_core.reading.decisions.faults import Cell as Cell
 from mortality_core.reading.decisions.hints import AFTER_READING as AFTER_READING
 from mortality_core.reading.decisions.hints import HINTS as HINTS
+from mortality_core.reading.decisions.hints import MEASURES as MEASURES
 from mortality_core.reading.decisions.questions import AmbiguityError, Question
 from mortality_core.reading.files.loading import File
+from mortality_core.reading.layout.pointing.viewing import sheets_in as sheets_in
+from mortality_core.reading.layout.pointing.viewing import typed_labels as typed_labels
 from mortality_core.reading.reader import examine, read
 from mortality_core.reading.report import Preview as Preview
 from mortality_core.reading.report import Reading

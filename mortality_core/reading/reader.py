@@ -72,6 +72,7 @@ def examine(*files: Source, **hints: Any) -> Reading:
 def _read(sources: Sequence[Source], ledger: Ledger, trace: Trace) -> Dataset:
     if not sources:
         raise DataError(say.error("no-files", "Give at least one file."))
+    check_blocks(sources, ledger)
     tables = [table for file in _load(sources, ledger) for table in _tables_in(file, ledger, trace)]
     if len(tables) > merging.MAX_TABLES:
         text = say.plural(
@@ -81,7 +82,6 @@ def _read(sources: Sequence[Source], ledger: Ledger, trace: Trace) -> Dataset:
             most=merging.MAX_TABLES,
         )
         raise DataError(say.error("too-many-tables", text))
-    check_blocks(ledger)
     _check_keys(ledger, ("columns", "sheets"))
     origins = merging.Origins(tables)
     if not any(len(table.frame) for table in tables):
@@ -111,7 +111,7 @@ def _read(sources: Sequence[Source], ledger: Ledger, trace: Trace) -> Dataset:
 
 
 def _load(sources: Sequence[Source], ledger: Ledger) -> Iterator[File]:
-    population = ledger.given("population")
+    population = None if ledger.given("blocks") else ledger.given("population")  # streaming would renumber the rows
     for source in sources:
         encoding = ledger.hints.get("encoding")
         yield (

@@ -1,0 +1,106 @@
+"""The part of a sheet that one block covers: its rows and columns of figures, and the rows that head its sections."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from mortality_core.data.arrays import Bools, Ints
+from mortality_core.reading.cells.sheets import Sheet
+from mortality_core.reading.decisions.pointers import LABELS
+from mortality_core.reading.layout.pointing.references import Place, figures_in, places_in
+from mortality_core.reading.layout.pointing.wording import year_in
+from mortality_core.reading.vocabulary.age_labels import UNREADABLE, read_age
+from mortality_core.reading.vocabulary.numerals import Form
+
+
+@dataclass(frozen=True, eq=False)
+class Area:
+    """`chosen` are the rows and the columns as pointed at; `rows` and `columns` are those of them that hold figures.
+
+    `is_header` and `is_section` are of each row of the sheet. `places` has the roles that are not typed.
+    """
+
+    sheet: Sheet
+    places: dict[str, list[Place]]
+    chosen: tuple[Ints, Ints]
+    rows: Ints
+    columns: Ints
+    is_header: Bools
+    is_section: Bools
+
+    def holds_sections(self, role: str, place: Place) -> bool:
+        """Whether a column's labels stand between the rows of figures, since the ages or the figures fill the rest."""
+        if role == "age" or place.column is None or place.row is not None:
+            return False
+        return place.column in self.columns or place in self.places.get("age", [])
+
+
+def area_of(sheet: Sheet, block: Mapping[str, str]) -> Area:
+    rows, columns = figures_in(sheet, block["figures"])
+    places = {role: found for role in LABELS if (found := places_in(sheet, block.get(role, "")))}
+    lines = [place for found in places.values() for place in found if not place.name]
+    down = [place.column for place in lines if place.row is None]
+    is_header = _headers(
+        sheet, columns, [place.row for place in lines if place.column is None and place.row is not None]
+    )
+    body = rows[~is_header[rows]]
+    forms = sheet.forms[sheet.codes[np.ix_(body, columns)]]
+    ages = next((place.column for place in places.get("age", []) if place.row is None and not place.name), None)
+    # A column of labels may lie among the figures. One that only heads sections has no label beside a figure.
+    beside = (forms >= Form.PLAIN).any(axis=1)
+    is_label = np.isin(columns, down) & ((forms[beside] == Form.TEXT).any(axis=0) | (columns == ages))
+    years = [place.column for place in places.get("year", []) if place.row is None and not place.name]
+    for i in np.flatnonzero(np.isin(columns, years)).tolist():
+        is_label[i] |= all(map(year_in, filter(None, sheet.distinct(body, int(columns[i]))[1])))
+    held = columns[(forms >= Form.MISSING).any(axis=0) & ~is_label]
+
+    forms = sheet.forms[sheet.codes[:, held]]
+    is_row = np.asarray((forms >= Form.MISSING).any(axis=1))
+    is_section = ~is_header & (np.count_nonzero(forms[:, ~np.isin(held, down)], axis=1) == 0)
+    is_section &= ~is_row | np.isin(held, down).any()
+    if ages is not None:
+        which, labels = sheet.distinct(np.arange(len(forms)), ages)
+        is_age = np.array([_is_like_an_age(label) for label in labels])[which]
+        is_age[: rows[0]] = False
+        # Text beside an age is a fault to report, and nothing beside one is a gap. Under the table they are footnotes.
+        last = body[is_row[body]].max(initial=0)
+        is_row |= is_age & ((np.arange(len(forms)) <= last) | (forms == Form.TEXT).any(axis=1))
+        is_section &= ~is_age
+        if any(Place(column=ages) in found for role, found in places.items() if role != "age"):
+            is_section |= _totals_that_head(which, is_age, is_section, np.flatnonzero(sheet.codes[:, ages]), rows[0])
+            is_section &= ~is_header
+    else:
+        is_section &= ~(is_row & (len(held) == 1))
+    return Area(sheet, places, (rows, columns), body[is_row[body] & ~is_section[body]], held, is_header, is_section)
+
+
+def _headers(sheet: Sheet, columns: Ints, pointed: list[int]) -> Bools:
+    """The rows that label the columns, and their copies further down."""
+    is_header = np.zeros(len(sheet.codes), dtype=bool)
+    for row in pointed:
+        is_header[row] = True
+        if np.count_nonzero(sheet.codes[row, columns]) > 1 or (sheet.forms[sheet.codes[row]] == Form.TEXT).any():
+            is_header |= (sheet.codes == sheet.codes[row]).all(axis=1)
+    return is_header
+
+
+def _is_like_an_age(label: str) -> bool:
+    if not label:
+        return False
+    first = read_age(label)[0]
+    return first >= 0 or (
+        first == UNREADABLE and len(label) < 40 and not year_in(label) and bool(re.search(r"\d", label))
+    )
+
+
+def _totals_that_head(which: Ints, is_age: Bools, is_section: Bools, written: Ints, top: int) -> Bools:
+    """A section's label may have the section's totals beside it. It stands just before the ages start again."""
+    heads = np.zeros(len(which), dtype=bool)
+    if is_age.any():
+        before, after = written[:-1], written[1:]
+        starts = (which[after] == which[np.argmax(is_age)]) & ~is_age[before]
+        under_a_label = np.concatenate([[False], is_section[before] & (before >= top - 2)])[: len(before)]
+        heads[before[starts & ~under_a_label]] = True
+    return heads
