@@ -6,7 +6,7 @@
   const staleRule = document.head.appendChild(document.createElement("style"));
   let visits = 0;
   let drawn = null; // the server's last word on the controls
-  let controls = {}; // by name: {id, text, props}, as they stand now
+  let controls = {}; // by name: {id, text, props, twin}, as they stand now
 
   lab.prefix = () => JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
   lab.query = () => Object.fromEntries(new URLSearchParams(location.search));
@@ -82,7 +82,9 @@
       const changes = {};
       for (const { id, value } of window.dash_clientside.callback_context.inputs_list.slice(1).flat()) {
         const control = controls[id.name];
-        if (control && spelled(value) !== control.text) changes[id.name] = control.text = spelled(value);
+        if (!control || spelled(value) === control.text) continue;
+        changes[id.name] = control.text = spelled(value);
+        if (control.twin) changes[control.twin] = null;
       }
       if (Object.keys(changes).length) lab.go(changes);
     },

@@ -34,7 +34,7 @@
   };
   tools.html = busy(async () => lab.download("export/report.html", await contents(false)));
   tools.pptx = busy(async () => lab.download("export/report.pptx", await contents(true)));
-  tools.workbook = busy(() => lab.download(`export/analysis.xlsx${location.search}`));
+  tools.workbook = busy(() => lab.download(`export/analysis.xlsx${new URL(lab.link()).search}`));
 
   function setType(slide, size) {
     const plot = slide?.querySelector(".js-plotly-plot");

@@ -17,7 +17,7 @@ from services.settings import PREFIX, settings
 # Enough parts to keep many workers busy to the end, and few enough that handing them out costs little.
 MOST_PARTS = 32
 _SERIES_A_PART = 4
-_SECONDS_A_SERIES = {"lc": 0.1, "lc2": 0.1, "lc_svd": 0.1, "arima": 2.0}
+_SECONDS_A_SERIES = {"lc": 0.1, "lc2": 0.1, "lc_svd": 0.1, "arima": 2.0, "outlook": 0.3}
 
 
 def recipe(dataset: Recipe, model: str, **options: Any) -> Recipe:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from components.declaring.view import View
 from mortality_core import DataError
@@ -19,7 +19,8 @@ class Option(Generic[T]):
 
     `unless` gives the reason why the option does not apply to a view, or None. While there is a reason, the control
     is disabled and shows it, and the option has its default. An `expert` option is folded away, under the heading
-    `group`.
+    `group`. One that matters only to some data has no control while it is `hidden`. `twin` is a second way to set
+    the same thing: its control stands beside this one, and a change to either takes the other out of the address.
     """
 
     name: str
@@ -29,6 +30,8 @@ class Option(Generic[T]):
     expert: bool = False
     group: str = say.text("This page")
     unless: Callable[[View], str | None] | None = None
+    hidden: Callable[[View], bool] | None = None
+    twin: "Option[Any] | None" = None
     width: int = 150
 
     def fallback(self, view: View) -> T:

@@ -50,12 +50,12 @@ class Chart(Result):
 class Sheet(Result):
     """A table of flat columns, headed as the user should read them. The index is not shown.
 
-    `formats` gives a column's format, such as ",.0f" or ".1%"; other fractions show four significant digits.
-    Downloads keep every digit.
+    `formats` gives a column's format, such as ",.0f" or ".1%", or one for each of its rows; other fractions show four
+    significant digits. Downloads keep every digit.
     """
 
     data: pd.DataFrame
-    formats: Mapping[str, str] = field(default_factory=dict)
+    formats: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     sortable: bool = False
 
 
@@ -63,15 +63,22 @@ class Sheet(Result):
 class Card:
     """`id` is unique across pages and appears in pins and download links. `reading` is a line on how to read it.
 
-    `build` may raise DataError, which becomes the card's sentence. `span` is its share of six columns.
+    `content` may raise DataError, which becomes the card's sentence. `span` is its share of six columns. `model`
+    takes the outlook's place where the address names none. The card is left off its tab while it is `hidden`.
     """
 
     id: str
     title: str
     reading: str
-    build: Callable[[View], Result]
+    content: Callable[[View], Result]
     span: int = 3
     height: int = 350
+    model: str | None = None
+    hidden: Callable[[View], bool] | None = None
+
+    def build(self, view: View) -> Result:
+        view.usual_model = view.usual_model or self.model
+        return self.content(view)
 
 
 @dataclass(frozen=True)
@@ -86,13 +93,25 @@ class Panel:
 
 @dataclass(frozen=True)
 class Tab:
-    """`options` may depend on the view. `ignores` gives, by query name, why a control of the bar does not apply."""
+    """`options` may depend on the view. `ignores` gives, by query name, why a control of the bar does not apply.
+
+    `model` gives the model of an address that names none. Without it, the tab's is that of its first card.
+    """
 
     id: str
     label: str
     cards: Sequence[Card | Panel]
     options: Sequence[Option[Any]] | Callable[[View], Sequence[Option[Any]]] = ()
     ignores: Mapping[str, str] | Callable[[View], Mapping[str, str]] = field(default_factory=dict)
+    model: Callable[[Mapping[str, str]], str] | None = None
+
+    def usual_model(self, query: Mapping[str, str]) -> str | None:
+        if self.model:
+            return self.model(query)
+        return next((card.model for card in self.cards if isinstance(card, Card)), None)
+
+    def shown(self, view: View) -> list[Card | Panel]:
+        return [card for card in self.cards if not (isinstance(card, Card) and card.hidden and card.hidden(view))]
 
     def ignored(self, view: View) -> Mapping[str, str]:
         try:
@@ -101,7 +120,7 @@ class Tab:
             return {}
 
     def offered(self, view: View) -> Sequence[Option[Any]]:
-        return self.options(view) if callable(self.options) else self.options
+        return with_twins(self.options(view) if callable(self.options) else self.options)
 
 
 @dataclass(frozen=True)
@@ -113,6 +132,10 @@ class Page:
 
     def tab(self, query: Mapping[str, str]) -> Tab:
         return next((tab for tab in self.tabs if tab.id == query.get("tab")), self.tabs[0])
+
+
+def with_twins(options: Sequence[Option[Any]]) -> list[Option[Any]]:
+    return [each for option in options for each in (option, option.twin) if each is not None]
 
 
 def cards_of(pages: Sequence[Page]) -> dict[str, Card]:

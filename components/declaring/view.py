@@ -11,6 +11,7 @@ from services import compute
 from services.recipes import Recipe
 
 T = TypeVar("T")
+OUTLOOK = "outlook"  # the model of whatever forecasts, where the address names none
 SEX_LABELS: dict[str, str] = {"female": say.text("Women"), "male": say.text("Men"), "total": say.text("Total")}
 
 # Steps whose results carry notes. Whatever is derived from one shows those notes too.
@@ -41,10 +42,13 @@ class View:
 
     With `wait`, long work runs inline instead of raising `Pending`. A `strict` view refuses an address that it
     cannot follow: a pin or a file has nowhere to say that it holds something else than was asked for.
+    `usual_model` is the model where the address names none. The tab sets it, or else the card that is built.
     """
 
-    def __init__(self, query: Mapping[str, str], *, wait: bool = False, strict: bool = False) -> None:
-        self.query = dict(query)
+    def __init__(
+        self, query: Mapping[str, str], *, wait: bool = False, strict: bool = False, usual_model: str | None = None
+    ) -> None:
+        self.query, self.usual_model = dict(query), usual_model
         self.wait, self.strict = wait, strict
         self.notices: list[str] = []
         self.recipes: list[Recipe] = []

@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 from components.declaring.page import Card
 from components.declaring.view import View
 from components.drawing.marks import aria, data
-from components.drawing.results import alerts, drawn
+from components.drawing.results import action_button, alerts, drawn, remedies
 from mortality_core import DataError
 from mortality_core.data import say
 from services import jobs
@@ -20,8 +20,10 @@ from services.faults import explain
 _POLL_MS = 250
 
 
-def slot(card: Card, name: str | None = None, query: Mapping[str, str] | None = None) -> Component:
-    """The place for a card. With a `query` it shows that view, whatever the address says."""
+def slot(
+    card: Card, name: str | None = None, query: Mapping[str, str] | None = None, *, model: str | None = None
+) -> Component:
+    """The place for a card. With a `query` it shows that view, whatever the address says. `model` replaces its own."""
 
     def part(kind: str) -> dict[str, str]:
         return {"type": f"card-{kind}", "slot": name or card.id}
@@ -37,7 +39,7 @@ def slot(card: Card, name: str | None = None, query: Mapping[str, str] | None = 
         [
             html.Div(waiting, id=part("body"), className="card-body"),
             html.Div(job, id=part("job"), className="job"),
-            dcc.Store(id=part("spec"), data={"card": card.id, "query": query}),
+            dcc.Store(id=part("spec"), data={"card": card.id, "query": query, "model": model}),
             dcc.Store(id=part("running")),
             dcc.Interval(id=part("poll"), interval=_POLL_MS, disabled=True),
         ],
@@ -76,7 +78,7 @@ def register(app: Dash, cards: Mapping[str, Card]) -> None:
         if running and trigger == "card-again":
             jobs.forget(running)
         pinned = spec["query"] is not None
-        view = View(spec["query"] if pinned else address["query"], strict=pinned)
+        view = View(spec["query"] if pinned else address["query"], strict=pinned, usual_model=spec.get("model"))
         stamp = "pinned" if pinned else address["stamp"]
         # One poll is allowed at a time: a newer one would discard a slow answer, for ever.
         shown = {"job": "job", "label": "", "progress": "0", "running": None, "idle": True, "polls": (polls or 0) + 1}
@@ -92,7 +94,9 @@ def register(app: Dash, cards: Mapping[str, Card]) -> None:
             job = {"job": "job stopped", "label": stopped.message, "running": stopped.job}  # not shown
             return shown | job | {"body": _without_result(card, view, [], stamp)}
         except DataError as error:
-            return shown | {"body": _without_result(card, view, alerts([error.message], "error"), stamp)}
+            ways_out = [] if pinned else [action_button(action) for action in remedies(view, [error.message])]
+            content = [*alerts([error.message], "error"), *ways_out]
+            return shown | {"body": _without_result(card, view, content, stamp)}
         except Exception as error:
             return shown | {"body": _without_result(card, view, alerts([explain(error, card.id)], "fault"), stamp)}
 

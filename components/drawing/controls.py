@@ -33,7 +33,7 @@ def state(option: Option[Any], view: View, ignored: str | None = None) -> tuple[
         text = option.format(view[option])
     except DataError as refusal:
         if isinstance(option, Bounded):
-            error = refusal.message
+            error = refusal.message if text else None  # or else the fault is in another control
         else:
             reason = say.text("Not available until the problem shown below is put right.")
     props: dict[str, Any] = {"disabled": bool(reason), "description": reason or (option.help if option.expert else "")}

@@ -5,13 +5,14 @@ A region is drawn again only when its shape changes. Otherwise its controls get 
 
 import json
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, html, no_update
 from dash.development.base_component import Component
 
 from components.declaring.option import Option
-from components.declaring.page import Action, Card, Page, Panel, Tab, cards_of
+from components.declaring.page import Action, Card, Page, Panel, Tab, cards_of, with_twins
 from components.declaring.view import View
 from components.drawing import cards
 from components.drawing.controls import control, control_id, state
@@ -19,6 +20,7 @@ from components.drawing.marks import aria, data
 from components.drawing.results import action_button, alerts
 from components.drawing.shell import REGIONS, shell
 from components.exports import downloads, reports
+from components.options import forecasts
 from components.options.selection import BAR, OPEN_AGE, POPULATION
 from mortality_core import DataError
 from mortality_core.data import say
@@ -48,13 +50,14 @@ def mount(app: Dash, pages: Sequence[Page], prefix: str) -> None:
     )
     def draw(address: dict[str, Any], drawn: list[str] | None) -> tuple[Any, ...]:
         page = by_path.get(address["path"].rstrip("/") or "/", _NO_PAGE)
-        frame = _Frame(page, View(address["query"]))
+        query = address["query"]
+        frame = _Frame(page, View(query, usual_model=page.tab(query).usual_model(query)))
         regions = frame.regions()
         shapes = [json.dumps(shape) for shape, _ in regions]
         before = drawn or [""] * len(shapes)
         children = [no_update if a == b else build() for a, b, (_, build) in zip(shapes, before, regions, strict=True)]
         controls = {"stamp": address["stamp"], "title": page.title, "controls": frame.controls, "portable": portable}
-        return *children, alerts(frame.view.notices), page.title, controls, shapes
+        return *children, frame.notices(), page.title, controls, shapes
 
     app.clientside_callback(
         ClientsideFunction("lab", "navigate"), Output("address", "data"), Input("navigation", "data")
@@ -85,21 +88,42 @@ class _Frame:
         )
 
     def _read(self, options: Sequence[Option[Any]]) -> list[Option[Any]]:
-        fresh = [option for option in dict.fromkeys(options) if option.name not in self.controls]
+        fresh = [option for option in dict.fromkeys(options) if option.name not in self.controls and self._has(option)]
         for option in fresh:
             text, props = state(option, self.view, self.tab.ignored(self.view).get(option.name))
             self.controls[option.name] = {"id": control_id(option), "text": text, "props": props}
+        for option in fresh:
+            if option.twin:
+                self.controls[option.name]["twin"] = option.twin.name
+                self.controls[option.twin.name]["twin"] = option.name
         return fresh
+
+    def _has(self, option: Option[Any]) -> bool:
+        try:
+            return not (option.hidden and option.hidden(self.view))
+        except DataError:  # the cards say why
+            return False
+
+    def notices(self) -> list[Component]:
+        """Where the shock years' control is folded away, the offer to mark the pandemic stands above the page."""
+        offer: list[Component] = []
+        with suppress(DataError):
+            folded = any(option.name == forecasts.SHOCKS.name and option.expert for option in self.options)
+            if folded and (years := forecasts.unmarked_pandemic(self.view)):
+                parts = [html.Span(forecasts.ENDS_IN_PANDEMIC), action_button(forecasts.marking(self.view, years))]
+                offer.append(html.P(parts, className="alert info offer"))  # not shown
+        return [*alerts(self.view.notices), *offer]
 
     def regions(self) -> list[tuple[Any, Callable[[], Any]]]:
         """For each of REGIONS, what its structure depends on and how to draw it."""
         where = [self.page.path, self.tab.id]
         panels = [card for card in self.tab.cards if isinstance(card, Panel)]
+        followed = [self.view.query.get(name) for panel in panels for name in panel.follows]
         return [
             ([option.name for option in self.bar], self._bar),
             (where, self._tabs),
             ([where, [(option.name, option.label) for option in self.options]], self._options),
-            ([where, [self.view.query.get(name) for panel in panels for name in panel.follows]], self._cards),
+            ([where, followed, [card.id for card in self.tab.shown(self.view)]], self._cards),
         ]
 
     def _controls(self, options: Sequence[Option[Any]]) -> list[Component]:
@@ -127,7 +151,7 @@ class _Frame:
         return html.Div([html.H2(name), html.Div(controls)], className="option-group")
 
     def _cards(self) -> list[Component]:
-        return [cards.slot(card) if isinstance(card, Card) else self._panel(card) for card in self.tab.cards]
+        return [cards.slot(card) if isinstance(card, Card) else self._panel(card) for card in self.tab.shown(self.view)]
 
     def _panel(self, panel: Panel) -> Component:
         try:
@@ -141,7 +165,7 @@ class _Frame:
 
 def _static_options(pages: Sequence[Page]) -> list[Option[Any]]:
     tabs = [tab for page in pages for tab in page.tabs]
-    return [*BAR, *(option for tab in tabs if not callable(tab.options) for option in tab.options)]
+    return [*BAR, *(option for tab in tabs if not callable(tab.options) for option in with_twins(tab.options))]
 
 
 def _no_page(view: View) -> Component:

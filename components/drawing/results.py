@@ -12,13 +12,13 @@ from dash.development.base_component import Component
 from plotly.io.json import to_json_plotly
 
 from components.declaring.page import Action, Card, Chart, Result, Sheet
-from components.declaring.view import View
+from components.declaring.view import OUTLOOK, View
 from components.drawing.marks import aria, data
 from components.drawing.tables import sheet
 from components.exports.exhibits import describe_result
 from components.figures.kit import CONFIG
-from components.options import selection
-from mortality_core.data import say
+from components.options import forecasts, selection
+from mortality_core.data import Message, say
 from services import cache
 from services.exports.exhibit import Exhibit
 from services.recipes import StoredFile
@@ -37,12 +37,24 @@ def alerts(sentences: Sequence[str], kind: str = "warning") -> list[Component]:
     return [html.P(sentence, className=f"alert {kind}", role="status") for sentence in sentences]
 
 
+def remedies(view: View, problems: Sequence[str]) -> list[Action]:
+    """The switch to the outlook, if the selected model cannot cope with so few deaths."""
+
+    def too_few(part: object) -> bool:
+        return isinstance(part, Message) and (part.code == "too-few-deaths" or any(map(too_few, part.values.values())))
+
+    offered = any(map(too_few, problems)) and view[selection.MODEL] != OUTLOOK
+    return [forecasts.USE_OUTLOOK] if offered else []
+
+
 def drawn(card: Card, view: View) -> tuple[Any, str]:
     """The card's components, and the query of the values that it read, which downloads and pins repeat."""
     # Which datasets there are, and their names, are all that a card knows beyond its address.
     known = [(key, each.name, each.recipe.key) for key, each in view.once(selection.sources).items()]
     query = {name: value for name, value in view.query.items() if name != "tab"}
-    key = hashlib.sha256(json.dumps(["card", card.id, query, known], sort_keys=True).encode()).hexdigest()
+    key = hashlib.sha256(
+        json.dumps(["card", card.id, query, view.usual_model, known], sort_keys=True).encode()
+    ).hexdigest()
     if (answer := cache.get(key)) is None:
         parts = _parts(card, view, card.build(view))
         read = {option.name: option.format(value) for option, value in view.values.items()}
@@ -56,6 +68,7 @@ def drawn(card: Card, view: View) -> tuple[Any, str]:
 
 def _parts(card: Card, view: View, result: Result) -> list[Component]:
     exhibit = describe_result(card, view, result)
+    result = replace(result, actions=[*remedies(view, exhibit.warnings), *result.actions])
     parts: list[Component] = [html.H2(exhibit.title)]
     parts += [html.P(exhibit.subtitle, className="subtitle")] if exhibit.subtitle else []
     if result.actions and exhibit.data is not None and card.span == 6:  # there is room beside the title

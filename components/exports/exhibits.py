@@ -5,6 +5,7 @@ from typing import Any
 from components.declaring.option import Choice, Choices, Toggle
 from components.declaring.page import Card, Chart, Result, Sheet
 from components.declaring.view import Readable, View
+from components.options.forecasts import pandemic_assumed
 from components.options.selection import DATASET, describe
 from mortality_core.data import say
 from services.exports.exhibit import Exhibit
@@ -15,10 +16,11 @@ def describe_result(card: Card, view: View, result: Result) -> Exhibit:
     # The view has its own warning for a fit that has not converged; the engine's details stay folded.
     urgent = [note for note in notes if note.severity == "warning" and note.code != "not-converged"]
     warnings = tuple(dict.fromkeys(map(say.unlabelled, (*view.warnings(), *result.warnings, *urgent))))
+    subtitle = say.joined([describe(view), *pandemic_assumed(view)], " · ")
     return Exhibit(
         title=result.title or card.title,
         reading=card.reading if result.reading is None else result.reading,
-        subtitle=describe(view) if result.subtitle is None else result.subtitle,
+        subtitle=subtitle if result.subtitle is None else result.subtitle,
         source=say.joined(view.sources, "; "),
         figure=result.figure if isinstance(result, Chart) else None,
         data=result.data if isinstance(result, Chart | Sheet) else None,

@@ -1,6 +1,6 @@
 """The methods behind a card, in sentences written from the computations that it really made."""
 
-from components.declaring.view import View
+from components.declaring.view import OUTLOOK, View
 from mortality_core import MODELS, Fit, Forecast, Table
 from mortality_core.data import DEFAULT_INFANT_RULE, Message, say
 from mortality_core.lifetable import CLOSURES, DEFAULT_CLOSURE
@@ -15,7 +15,13 @@ _LIFE_TABLE_STEPS = {"indicator", "indicators", "life_table", "lorenz_curves", "
 
 
 def methods(view: View) -> tuple[Message, ...]:
-    return tuple(dict.fromkeys(filter(None, (_sentence(step, view) for step in view.steps()))))
+    return tuple(dict.fromkeys(filter(None, (each for step in view.steps() for each in _sentences(step, view)))))
+
+
+def _sentences(step: Recipe, view: View) -> tuple[Message | None, ...]:
+    if step.name == "fit" and step.args[1] == OUTLOOK:
+        return tuple(view.peek(step).methods())
+    return (_sentence(step, view),)
 
 
 def _sentence(step: Recipe, view: View) -> Message | None:
@@ -110,5 +116,5 @@ def _forecast(forecast: Forecast) -> Message:
         seed=forecast.settings.seed,
     )
     processes = say.joined(dict.fromkeys(index.title for index in forecast.indexes.values()), "; ")
-    indexes = say.text("Indexes: {processes}.", processes=processes)
+    indexes = say.text("Indexes: {processes}.", processes=processes) if processes else None
     return say.joined([paths, indexes, say.text("Lines are medians and bands are quantiles of the paths.")])

@@ -15,6 +15,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from plotly.colors import diverging, hex_to_rgb, make_colorscale, sequential
 
+from components.figures.digits import Simulation, levels_of
 from components.options.looks import PALETTE, percent
 from mortality_core import AgeGrid, Periods
 from mortality_core.data import Message, say
@@ -123,8 +124,10 @@ def by_age(trace: Trace, ages: AgeGrid) -> Trace:
     return labelled
 
 
-def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, name: str, colour: str, what: str = "") -> list[Trace]:
-    """A shaded interval, which hides and shows with the traces of the same name."""
+def band(
+    x: ArrayLike, low: ArrayLike, high: ArrayLike, name: str, colour: str, what: str = "", *, quiet: bool = False
+) -> list[Trace]:
+    """A shaded interval, which hides and shows with the traces of the same name. A `quiet` one has no hover."""
     edge = {"mode": "lines", "line": {"width": 0, "color": colour}, "showlegend": False}
     places = {
         "lower": say.text("{place}, lower {level}", place="%{x}", level=what),
@@ -134,17 +137,43 @@ def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, name: str, colour: str, 
         _scatter(x, y, name, **edge) | {"hovertemplate": hover(places[side]), "meta": side + what}
         for side, y in (("lower", low), ("upper", high))
     )
+    if quiet:
+        lower, upper = (trace | {"hoverinfo": "skip", "hovertemplate": None} for trace in (lower, upper))
     return [lower, upper | {"fill": "tonexty", "fillcolor": tint(colour, 0.17)}]
 
 
-def fan(frame: pd.DataFrame, name: str, colour: str, *, dash: str = "solid") -> list[Trace]:
-    """A forecast, from a frame by year with `median` and pairs such as `lower95` and `upper95`."""
-    levels = sorted((column[5:] for column in frame.columns if column.startswith("lower")), key=float, reverse=True)
+def fan(
+    frame: pd.DataFrame, name: str, colour: str, *, dash: str = "solid", simulation: Simulation | None = None
+) -> list[Trace]:
+    """A forecast, from a frame by year with `median` and pairs such as `lower95` and `upper95`.
+
+    The median's hover gives every interval, in the digits that the `simulation` supports.
+    """
+    levels = levels_of(frame)
     bands = [
-        band(frame.index, frame[f"lower{at}"], frame[f"upper{at}"], name, colour, percent(float(at))) for at in levels
+        band(frame.index, frame[f"lower{at}"], frame[f"upper{at}"], name, colour, percent(float(at)), quiet=True)
+        for at in levels
     ]
+    columns = [f"{side}{at}" for at in reversed(levels) for side in ("lower", "upper")]
+    decimals = simulation.of_fan(frame) if simulation else None
+    rows = [
+        tuple(f".{decimals[column][row]}f" if decimals else ".4~r" for column in ("median", *columns[::2]))
+        for row in range(len(frame))
+    ]
+    templates = {row: _intervals(levels[::-1], *row) for row in set(rows)}
     median = line(frame.index, frame["median"], name, colour, dash=dash, meta="median")
+    median["customdata"] = numbers(frame[columns].to_numpy(dtype=float))
+    median["hovertemplate"] = [templates[row] for row in rows]
     return [*(trace for pair in bands for trace in pair), median]
+
+
+def _intervals(levels: Sequence[str], middle: str, *spellings: str) -> str:
+    """A hover template for a median, with the limits of each level in its `customdata`."""
+    lines = [f"<b>%{{y:{middle}}}</b>"]
+    for place, (level, spelling) in enumerate(zip(levels, spellings, strict=True)):
+        low, high = (f"%{{customdata[{2 * place + side}]:{spelling}}}" for side in (0, 1))
+        lines.append(plain(say.text("{level}: {low} to {high}", level=percent(float(level)), low=low, high=high)))
+    return hover("%{x}", "<br>".join(lines))
 
 
 def heatmap(values: ArrayLike, ages: AgeGrid, periods: Periods, hover: str = "%{z:.3g}", **extra: Any) -> Trace:
@@ -185,7 +214,8 @@ def figure(traces: Sequence[Trace], x: Mapping[str, Any], y: Mapping[str, Any], 
         "plot_bgcolor": _CLEAR,
         "margin": {"l": 10, "r": 14, "t": 10, "b": 10},
         "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom", "tracegroupgap": 0},
-        "hovermode": "closest",
+        # A fan answers anywhere in its year, unless there are too many for their labels to fit.
+        "hovermode": "x" if 0 < sum(trace.get("meta") == "median" for trace in traces) <= 4 else "closest",
         # After a zoom, dcc.Graph redraws from a copy of this layout. Plotly sees no change, skips its automatic
         # ranges and labels the other axes -1 to 6. A copied object never equals the last, so it always recomputes.
         "datarevision": {"always": "new"},

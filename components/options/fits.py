@@ -6,21 +6,39 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from components.declaring.option import Choice, Choices, Option, OptionalNumber, Toggle, Whole, Words
-from components.declaring.view import View
+from components.declaring.view import OUTLOOK, View
 from components.options import selection
 from components.options.looks import DASHES, PALETTE
 from components.options.selection import MODEL, Series, first_table, year_choices
 from mortality_core import MODELS, DataError, Fit, Table
 from mortality_core.data import say
+from mortality_core.forecasting import PANDEMIC
 from mortality_core.models import covered_ages
 from services.recipes import Recipe, engine
 
 TITLES = {name: model.title for name, model in MODELS.items()}
 
 # Rough seconds for a fit, to decide what runs in the background.
-_PER_CELL = {"lcc": 2e-4, "rh": 5e-5, "m8": 2e-5, "lc2": 2e-5, "ensemble": 1e-5}
+_PER_CELL = {"lcc": 2e-4, "rh": 5e-5, "m8": 2e-5, "lc2": 2e-5, "ensemble": 1e-5, OUTLOOK: 8e-5}
 _PER_ARIMA = 0.03
 _FIT = say.text("Fit")
+
+
+def is_outlook(view: View) -> bool:
+    return view[MODEL] == OUTLOOK
+
+
+def pandemic_years(view: View) -> list[int]:
+    """Those of 2020-22 that the selected periods hold."""
+    periods = view.once(first_table).periods
+    spans = list(zip(periods.starts, periods.widths, strict=True))
+    return [year for year in PANDEMIC if any(start <= year < start + width for start, width in spans)]
+
+
+def _no_pandemic(view: View) -> str | None:
+    if not is_outlook(view):
+        return say.text("Only when the model is {model}.", model=TITLES[OUTLOOK])
+    return None if pandemic_years(view) else say.text("The data hold none of these years.")
 
 
 def _only_for(name: str) -> Callable[[View], str | None]:
@@ -119,9 +137,22 @@ ADJUST = Choice(
     group=_FIT,
     width=200,
 )
-FIT_OPTIONS = (LINK, CLIP, LEFT_OUT_YEARS, LEFT_OUT_CELLS, YOUNG_AGES, XC, ADJUST)
+PANDEMIC_YEARS = Choice(
+    name="pandemic",
+    label=say.text("2020–2022 count as"),
+    help=say.text("A passing shock bends neither the level nor the pace."),
+    default="shock",
+    choices={"shock": say.text("A passing shock"), "ordinary": say.text("Ordinary years")},
+    unless=_no_pandemic,
+    hidden=lambda view: bool(_no_pandemic(view)),
+    width=160,
+)
+# The control of LINK where the selected model is the only one.
+OWN_LINK = replace(LINK, unless=lambda view: say.text("The outlook is of log m.") if is_outlook(view) else None)
+BESIDES_LINK = (CLIP, LEFT_OUT_YEARS, LEFT_OUT_CELLS, YOUNG_AGES, XC, ADJUST, PANDEMIC_YEARS)
+FIT_OPTIONS = (LINK, *BESIDES_LINK)
 # For pages that are about something else than the fit.
-FOLDED_FIT_OPTIONS: tuple[Option[Any], ...] = (replace(LINK, expert=True), *FIT_OPTIONS[1:])
+FOLDED_FIT_OPTIONS: tuple[Option[Any], ...] = (replace(OWN_LINK, expert=True), *BESIDES_LINK)
 
 TICKED = Choices(
     name="models",
@@ -142,17 +173,21 @@ OVERLAY = Choices(
     most=3,
     width=300,
 )
+OVERLAID_OPTIONS: tuple[Option[Any], ...] = (
+    replace(LINK, unless=lambda view: None if set(view[OVERLAY]) - {OUTLOOK} else view.why_not(OWN_LINK)),
+    *BESIDES_LINK,
+)
 
 
-def chosen(view: View) -> list[str]:
+def chosen(view: View, ticked: Choices = TICKED) -> list[str]:
     """The selected model, and the ticked ones."""
-    return list(dict.fromkeys((view[MODEL], *view[TICKED])))
+    return list(dict.fromkeys((view[MODEL], *view[ticked])))
 
 
 def options(view: View, models: Sequence[str]) -> dict[str, Any]:
     """The keywords of `mc.fit` that these models take. Only what is set, so that "Show the code" stays short."""
     chosen = {
-        "link": view[LINK],
+        "link": set(models) != {OUTLOOK} and view[LINK],
         "clip": view[CLIP],
         "leave_out_years": sorted(map(int, view[LEFT_OUT_YEARS])),
         "leave_out_cells": _cells(view[LEFT_OUT_CELLS]),
@@ -164,6 +199,8 @@ def options(view: View, models: Sequence[str]) -> dict[str, Any]:
         given["xc"] = view[XC]
     if "lc_svd" in models and view[ADJUST] != ADJUST.fallback(view):
         given["adjust"] = view[ADJUST]
+    if OUTLOOK in models and view[PANDEMIC_YEARS] == "ordinary":
+        given["pandemic_shock"] = False
     return given
 
 

@@ -3,16 +3,18 @@
 import math
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
-from components.declaring.option import Choice, Choices, Option, Toggle, Whole, Words
+from components.declaring.option import Choice, Choices, Option, OptionalNumber, Toggle, Whole, Words
 from components.declaring.page import Action
-from components.declaring.view import View
+from components.declaring.view import OUTLOOK, View
 from components.options import fits
+from components.options.fits import PANDEMIC_YEARS, is_outlook
 from components.options.looks import percent
 from components.options.selection import MODEL, YEAR_FROM, YEAR_TO, first_table
-from mortality_core import MODELS, DataError, Table
+from mortality_core import MODELS, DataError, Periods, Table
 from mortality_core.data import Message, say
 from mortality_core.forecasting import DRIFT_YEARS, MAX_HORIZON, MAX_PATHS, MAX_REPLICATES, require_room, year_ranges
 from services.recipes import Recipe, engine
@@ -21,6 +23,11 @@ Reason = Callable[[View], str | None]
 _TREND, _UNCERTAINTY = say.text("Trend"), say.text("Uncertainty")
 _SEARCHES = {"auto": say.text("Automatic ARIMA (AICc)"), "auto_bic": say.text("Automatic ARIMA (BIC)")}
 _SET = {"order": say.text("ARIMA of a set order")}
+USUAL_HORIZON = 30
+_REMEMBERED = 15  # years after which a shock is not worth marking for the outlook
+NO_INDEXES = say.text("The outlook has no indexes.")
+ENDS_IN_PANDEMIC = say.text("The data end in the pandemic. Unless its years are marked as shocks, they count as trend.")
+USE_OUTLOOK = Action(say.text("Use the outlook"), {MODEL.name: OUTLOOK})
 
 # Rough seconds for one unit of work, to decide what runs in the background.
 _PER_SIMULATED_RATE = 5e-8
@@ -31,6 +38,25 @@ _PER_REFITTED_CELL = {"lcc": 2e-5, "rh": 8e-6, "m8": 1e-5, "lc_svd": 5e-6, "li_l
 
 def _first(*reasons: Reason) -> Reason:
     return lambda view: next(filter(None, (reason(view) for reason in reasons)), None)
+
+
+def _not_for_outlook(reason: str) -> Reason:
+    return lambda view: reason if is_outlook(view) else None
+
+
+def _nothing_to_stay(view: View) -> str | None:
+    if not is_outlook(view):
+        return say.text("Only when the model is {model}.", model=fits.TITLES[OUTLOOK])
+    if view[START] == "observed":
+        return say.text("The last observed rates are the start.")
+    passing = fits.pandemic_years(view) if view[PANDEMIC_YEARS] == "shock" else []
+    left_out = [*passing, *shocks(view), *map(int, view[fits.LEFT_OUT_YEARS])]
+    return None if _ends_in(view, left_out) else say.text("The data do not end in a shock.")
+
+
+def _ends_in(view: View, years: Sequence[int]) -> bool:
+    periods = view.once(first_table).periods
+    return any(0 <= year - periods.starts[-1] < periods.widths[-1] for year in years)
 
 
 def _textbook(view: View) -> str | None:
@@ -80,13 +106,76 @@ def _kinds(view: View) -> dict[str, str]:
     )
 
 
-HORIZON = Whole(
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Year(OptionalNumber):
+    """A year that a forecast of the selection can reach."""
+
+    def parse(self, text: str, view: View) -> float | None:
+        if not text:
+            return None
+        _years_to(year := self.number(text, whole=True), view.once(first_table).periods)
+        return year
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Horizon(Whole):
+    """The years to TO_YEAR, whenever that is given."""
+
+    def fallback(self, view: View) -> int:
+        year = view[TO_YEAR]
+        return super().fallback(view) if year is None else _years_to(year, view.once(first_table).periods)
+
+    def parse(self, text: str, view: View) -> int:
+        return super().parse(text, view) if view[TO_YEAR] is None else self.fallback(view)
+
+
+def _years_to(year: float, periods: Periods) -> int:
+    """The horizon whose last period holds the year."""
+    last, step = periods.starts[-1], periods.step
+    if not 0 < (horizon := int(year - last) // step * step) <= MAX_HORIZON:
+        raise DataError(
+            say.error(
+                "year-out-of-reach",
+                "Forecast to year is {year}. Give a year from {first} to {last}.",
+                year=int(year),
+                first=last + step,
+                last=last + MAX_HORIZON // step * step,
+            )
+        )
+    return horizon
+
+
+TO_YEAR = _Year(
+    name="to_year",
+    label=say.text("Forecast to year"),
+    help=say.text("In place of the years ahead. It stays as it is when the data's last year changes."),
+    default=None,
+    low=1,
+    high=9999,
+    placeholder=say.text("e.g. 2050"),
+)
+HORIZON = _Horizon(
     name="horizon",
     label=say.text("Years ahead"),
     help=say.text("How far to forecast."),
-    default=30,
+    default=USUAL_HORIZON,
     low=1,
     high=MAX_HORIZON,
+    twin=TO_YEAR,
+    width=100,
+)
+LASTING = Whole(
+    name="lasting",
+    label=say.text("Loss that stays (%)"),
+    help=say.text("The share of the last shock year's excess mortality that is carried on for good."),
+    default=0,
+    low=0,
+    high=100,
+    step=25,
+    unless=_nothing_to_stay,
+    hidden=lambda view: bool(view.why_not(PANDEMIC_YEARS) and _nothing_to_stay(view)),
+    group=_TREND,
+    width=140,
 )
 LEVELS = Choices(
     name="levels",
@@ -101,7 +190,7 @@ LEVELS = Choices(
 SHOCKS = Words(
     name="shocks",
     label=say.text("Shock years"),
-    help=say.text("Years such as a pandemic's, left out so that they bend neither the trend nor the start."),
+    help=say.text("Years such as a war's or a pandemic's, left out so that they bend neither the trend nor the start."),
     default="",
     placeholder=say.text("such as 2020-2022"),
     group=_TREND,
@@ -114,6 +203,8 @@ TEXTBOOK = Toggle(
         "Fitted start, the drift of all years, and only the index's randomness. The bands come out too narrow."
     ),
     default=False,
+    unless=_not_for_outlook(say.text("Not for the outlook.")),
+    hidden=is_outlook,
     group=_TREND,
 )
 INDEX_MODEL = Choice(
@@ -122,6 +213,7 @@ INDEX_MODEL = Choice(
     help=say.text("How the indexes k move on."),
     default=lambda view: "auto" if view[MODEL] == "arima" else "random_walk",
     choices={"random_walk": say.text("Random walk with drift")} | _SEARCHES | _SET,
+    unless=_not_for_outlook(NO_INDEXES),
     expert=True,
     group=_TREND,
     width=220,
@@ -153,7 +245,9 @@ DRIFT = Whole(
     low=1,
     high=1000,
     unless=_first(
-        _textbook, lambda view: None if view[INDEX_MODEL] == "random_walk" else say.text("An ARIMA uses all years.")
+        _not_for_outlook(say.text("The outlook weighs the years itself.")),
+        _textbook,
+        lambda view: None if view[INDEX_MODEL] == "random_walk" else say.text("An ARIMA uses all years."),
     ),
     expert=True,
     group=_TREND,
@@ -161,7 +255,7 @@ DRIFT = Whole(
 START = Choice(
     name="start",
     label=say.text("Start from"),
-    help=say.text("Fitted rates can leave a jump between the last year and the forecast."),
+    help=say.text("Fitted rates can leave a jump after the last year. The outlook's are the smoothed ones."),
     default=lambda view: "fitted" if view[TEXTBOOK] else "smoothed",
     choices={
         "smoothed": say.text("Recent rates, smoothed"),
@@ -175,18 +269,24 @@ START = Choice(
 )
 INNOVATIONS = Toggle(
     name="innovations",
-    label=say.text("Index randomness"),
-    help=say.text("The bands hold the indexes' own ups and downs."),
+    label=say.text("Random changes"),
+    help=say.text("The bands hold the ups and downs of the indexes, or of the outlook's level and pace."),
     default=True,
     unless=_textbook,
     expert=True,
     group=_UNCERTAINTY,
 )
 DRIFT_UNCERTAINTY = _source(
-    "drift_uncertainty", say.text("Uncertain drift"), say.text("The trend is only an estimate."), _textbook
+    "drift_uncertainty",
+    say.text("Uncertain drift"),
+    say.text("The trend, or the outlook's pace, is only an estimate."),
+    _textbook,
 )
 AGE_ERRORS = _source(
-    "age_errors", say.text("Misses by age"), say.text("Each age may stray from the model."), _first(_by_age, _textbook)
+    "age_errors",
+    say.text("Misses by age"),
+    say.text("Each age may stray from the model, or from the outlook's level."),
+    _first(_by_age, _textbook),
 )
 PATHS = Whole(
     name="paths",
@@ -215,6 +315,7 @@ BOOTSTRAP = Choice(
     help=say.text("Refits the model to resampled data, for the uncertainty of its parameters."),
     default="none",
     choices=_kinds,
+    unless=_not_for_outlook(say.text("The outlook's bands hold this uncertainty already.")),
     expert=True,
     group=_UNCERTAINTY,
     width=180,
@@ -248,6 +349,7 @@ INDEX_OPTIONS = (SHOCKS, TEXTBOOK, INDEX_MODEL, INDEX_ORDER, COHORT_MODEL, COHOR
 METHOD_OPTIONS = (INDEX_MODEL, INDEX_ORDER, COHORT_MODEL, COHORT_ORDER, *BOOTSTRAP_OPTIONS)
 # All that `forecast` reads, but for HORIZON, PATHS and the fit's options.
 SIMULATION_OPTIONS: tuple[Option[Any], ...] = (
+    LASTING,
     *INDEX_OPTIONS,
     START,
     INNOVATIONS,
@@ -256,7 +358,7 @@ SIMULATION_OPTIONS: tuple[Option[Any], ...] = (
     *BOOTSTRAP_OPTIONS,
     SEED,
 )
-FORECAST_OPTIONS: tuple[Option[Any], ...] = (HORIZON, LEVELS, *SIMULATION_OPTIONS, PATHS)
+FORECAST_OPTIONS: tuple[Option[Any], ...] = (HORIZON, LEVELS, PANDEMIC_YEARS, *SIMULATION_OPTIONS, PATHS)
 
 
 def levels(view: View) -> list[float]:
@@ -292,9 +394,35 @@ def shocks(view: View) -> list[int]:
 
 
 def unmarked_shocks(view: View, tables: Sequence[Recipe]) -> list[int]:
-    """The years that look like shocks in any of the tables, and are not marked as such."""
+    """The years that look like shocks in any of the tables, with a pandemic that ends them, unless they are marked.
+
+    The outlook has its own control for the pandemic, and soon forgets any other shock.
+    """
     found = view.peek([engine("suggest_shocks", fits.fit(view, table)) for table in tables])
-    return sorted({year for years in found for year in years} - {*shocks(view)})
+    years = {year for years in found for year in years}
+    if is_outlook(view):
+        last = view.once(first_table).periods.starts[-1]
+        years = {year for year in years if year > last - _REMEMBERED} - {*fits.pandemic_years(view)}
+    return sorted({*years, *unmarked_pandemic(view)} - {*shocks(view)})
+
+
+def unmarked_pandemic(view: View) -> list[int]:
+    """The years of 2020-22 that are not marked, if the data end in them and the model would take them for trend."""
+    if is_outlook(view) or not _ends_in(view, years := fits.pandemic_years(view)):
+        return []
+    return sorted({*years} - {*shocks(view)})
+
+
+def pandemic_assumed(view: View) -> list[Message]:
+    """What a card has taken the pandemic to be, as parts of the line under its title."""
+    if PANDEMIC_YEARS not in view.values or view.why_not(PANDEMIC_YEARS):
+        return []
+    years = year_ranges(fits.pandemic_years(view))
+    if view[PANDEMIC_YEARS] == "ordinary":
+        return [say.text("{years} not taken as a shock", years=years)]
+    if share := view.values.get(LASTING):
+        return [say.text("{years} as a shock, of which {share}% stays", years=years, share=share)]
+    return [say.text("{years} as a passing shock", years=years)]
 
 
 def marking(view: View, years: Sequence[int]) -> Action:
@@ -306,7 +434,7 @@ def marking(view: View, years: Sequence[int]) -> Action:
 
 def bootstrap(view: View, fit: Recipe, *, shock_years: list[int] | None = None) -> Recipe | None:
     """The chosen bootstrap of a fit's recipe, or None. Reads BOOTSTRAP_OPTIONS and SEED."""
-    if view[BOOTSTRAP] == "none":
+    if view[BOOTSTRAP] == "none" or fit.args[1] == OUTLOOK:
         return None
     table, model = view.peek(fit.args[0]), fit.args[1]
     options: dict[str, Any] = {"replicates": view[REPLICATES], "kind": view[BOOTSTRAP], "seed": view[SEED]}
@@ -325,7 +453,9 @@ def forecast(
     reading: Sequence[Option[Any]] = SIMULATION_OPTIONS,
 ) -> Recipe:
     """The selected model's forecast of a table. Reads the fit's options, HORIZON, PATHS and those in `reading`."""
-    horizon, paths, observed = horizon or view[HORIZON], paths or view[PATHS], view.peek(table)
+    paths, observed = paths or view[PATHS], view.peek(table)
+    if horizon is None:  # a compared population may end in another year
+        horizon = view[HORIZON] if view[TO_YEAR] is None else _years_to(view[TO_YEAR] or 0, observed.periods)
     require_room(paths, len(observed.ages), _steps(observed, horizon))  # before a job is started for it
     source, options = fits.fit(view, table), _settings(view, reading)
     if BOOTSTRAP in reading:
@@ -347,6 +477,8 @@ def _settings(view: View, reading: Sequence[Option[Any]]) -> dict[str, Any]:
     """Only what differs from the defaults, so that the script of "Show the code" stays short."""
     plain = [option for option in reading if option not in (SHOCKS, INDEX_ORDER, COHORT_ORDER, *BOOTSTRAP_OPTIONS)]
     options = {option.name: view[option] for option in plain if view[option] != option.fallback(view)}
+    if LASTING.name in options:
+        options[LASTING.name] /= 100
     for model, order in ((INDEX_MODEL, INDEX_ORDER), (COHORT_MODEL, COHORT_ORDER)):
         if view[model] == "order":
             options[model.name] = _order(view, order)

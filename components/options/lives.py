@@ -22,10 +22,12 @@ NO_MODEL: dict[str, str] = {"model": say.text("Observed rates need no model.")}
 
 
 def _folded(*options: Option[Any]) -> tuple[Option[Any], ...]:
-    return tuple(option if option.expert else replace(option, expert=True) for option in options)
+    return tuple(
+        option if option.expert or option is forecasts.LASTING else replace(option, expert=True) for option in options
+    )
 
 
-# These pages are about life tables, so the model's own options wait under "More options".
+# These pages are about life tables, so the model's own options wait under "More options". The pandemic's do not.
 FITTING = fits.FOLDED_FIT_OPTIONS
 SIMULATING = (*FITTING, *_folded(*forecasts.SIMULATION_OPTIONS, forecasts.PATHS))
 FANS = (forecasts.HORIZON, *_folded(forecasts.LEVELS), *SIMULATING)
@@ -135,7 +137,7 @@ CURVE_YEARS = Choices(
 def forecast_to(view: View, table: Recipe, year: int, horizon: int | None = None) -> Recipe:
     """A forecast that reaches `year`: that of the usual horizon if it does, so that its paths are shared."""
     selected: Table = view.peek(table)
-    usual = horizon or forecasts.HORIZON.fallback(view)
+    usual = horizon or forecasts.USUAL_HORIZON
     return forecasts.forecast(view, table, horizon=min(max(usual, year - selected.periods.starts[-1]), MAX_HORIZON))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import mortality_core as mc
 from components.declaring.option import Choice, Choices
-from components.declaring.view import SEX_LABELS, View
+from components.declaring.view import OUTLOOK, SEX_LABELS, View
 from components.options.looks import DASHES, PALETTE, SEX_COLOURS
 from mortality_core.data import say
 from mortality_core.models import MODELS
@@ -161,7 +161,7 @@ AGE_TO = Choice(
 MODEL = Choice(
     name="model",
     label=say.text("Model"),
-    default="lc",
+    default=lambda view: view.usual_model or OUTLOOK,
     choices={name: model.title for name, model in MODELS.items()},
     width=220,
 )

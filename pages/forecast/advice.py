@@ -5,55 +5,77 @@ from components.declaring.view import View
 from components.options import fits, forecasts, selection
 from components.options.forecasts import TEXTBOOK
 from components.options.selection import MODEL
-from mortality_core import DataError
+from mortality_core import DataError, Forecast
 from mortality_core.data import say
 from mortality_core.forecasting import year_ranges
+
+_OUTLOOK = say.text(
+    "The outlook is the recommended forecast. It starts from this population's own level and pace, and the pace "
+    "fades to the world's."
+)
+_OTHER = say.text(
+    "The outlook is recommended. This model carries one population's past trend on for ever, which fails far ahead, "
+    "after a shock and with few deaths."
+)
+_TOLD = ("pandemic-passing", "pandemic-ordinary", "loss-stays", "loss-passes")
 
 
 def advice(view: View) -> Result:
     """What to trust, and one click to act on it."""
-    actions, recommended = [], {MODEL.name: "ensemble", TEXTBOOK.name: None}
-    if view[MODEL] != "ensemble":
-        sentence = say.text(
-            "The ensemble is recommended. In ten-year backtests on national data it was more accurate than any one "
-            "model, and its bands held about what they promised. A single model's bands were somewhat too narrow."
+    sentences, actions = _on_outlook(view) if fits.is_outlook(view) else _on_other(view)
+    try:
+        unmarked = forecasts.unmarked_shocks(view, [each.table for each in selection.series(view)])
+    except DataError:  # the chart says why there is no fit
+        unmarked = forecasts.unmarked_pandemic(view)
+    if unmarked:
+        jumped = say.plural(
+            "Mortality jumped off its trend in {years}. Unless marked as a shock, it counts as trend.",
+            "Mortality jumped off its trend in {years}. Unless marked as shocks, they count as trend.",
+            len(unmarked),
+            years=year_ranges(unmarked),
         )
-        actions.append(Action(say.text("Use the ensemble"), recommended))
-        if not view[TEXTBOOK]:
-            reset = dict.fromkeys(option.name for option in forecasts.METHOD_OPTIONS)
-            actions.append(Action(say.text("Use textbook settings"), reset | {TEXTBOOK.name: "1"}))
-    else:
-        members = view.peek(fits.fit(view, selection.series(view)[0].table).attribute("notes"))[0]
-        sentence = say.joined([members, say.text("It is the recommended forecast: no one model's quirks decide it.")])
+        sentences.append(forecasts.ENDS_IN_PANDEMIC if unmarked == forecasts.unmarked_pandemic(view) else jumped)
+        actions.insert(0, forecasts.marking(view, unmarked))
+    actions.append(Action(say.text("Backtest on these data"), {"tab": "rolling"}, "/models"))
+    return Result(subtitle="", sentences=[*filter(None, sentences)], actions=actions)
+
+
+def _on_outlook(view: View) -> tuple[list[str], list[Action]]:
+    made = _forecast(view)
+    told = say.joined(note for note in made.notes if note.code in _TOLD) if made else ""
+    return [_OUTLOOK, told, _assumptions(view)], []
+
+
+def _on_other(view: View) -> tuple[list[str], list[Action]]:
+    made, actions = _forecast(view), [forecasts.USE_OUTLOOK]
+    members = say.joined(note for note in made.notes if note.code == "ensemble-members") if made else ""
     if view[TEXTBOOK]:
         sentence = say.text("The textbook settings leave out most of the uncertainty, so these bands are too narrow.")
         actions.append(Action(say.text("Back to the default settings"), {TEXTBOOK.name: None}))
-    sentences = [*filter(None, _assumptions(view)), sentence]
-    if unmarked := forecasts.unmarked_shocks(view, [each.table for each in selection.series(view)]):
-        sentences.append(
-            say.plural(
-                "Mortality jumped off its trend in {years}. Unless marked as a shock, it counts as trend.",
-                "Mortality jumped off its trend in {years}. Unless marked as shocks, they count as trend.",
-                len(unmarked),
-                years=year_ranges(unmarked),
-            )
-        )
-        actions.insert(0, forecasts.marking(view, unmarked))
-    actions.append(Action(say.text("Backtest on these data"), {"tab": "rolling"}, "/models"))
-    return Result(subtitle="", sentences=sentences, actions=actions)
+        return [_assumptions(view), sentence], actions
+    if view[MODEL] != "ensemble":
+        reset = dict.fromkeys(option.name for option in forecasts.METHOD_OPTIONS)
+        actions.append(Action(say.text("Use textbook settings"), reset | {TEXTBOOK.name: "1"}))
+    return [_assumptions(view), members, _OTHER], actions
 
 
-def _assumptions(view: View) -> list[str]:
-    """What the folded settings come to, in the engine's own words."""
+def _forecast(view: View) -> Forecast | None:
     try:
-        made = view.peek(forecasts.forecast(view, selection.series(view)[0].table))
+        made: Forecast = view.peek(forecasts.forecast(view, selection.series(view)[0].table))
     except DataError:  # the chart says why, and the advice may be the way out
-        return []
+        return None
+    return made
+
+
+def _assumptions(view: View) -> str:
+    """What the folded settings come to, in the engine's own words."""
+    if (made := _forecast(view)) is None:
+        return ""
     models = {index.title for name, index in made.indexes.items() if "kt" in name}
     searched = view[forecasts.INDEX_MODEL].startswith("auto")  # then the other sex may have another model
     trend = [say.text("The trend shown: {model}.", model=models.pop())] if len(models) == 1 and not searched else []
     bands = [note for note in made.notes if note.code == "band-sources" and "sources" in note.values]
-    return [say.joined([*trend, *bands])]
+    return say.joined([*trend, *bands])
 
 
 ADVICE = Card("forecast-advice", say.text("Which forecast to use"), "", advice, span=2)

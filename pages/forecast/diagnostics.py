@@ -5,12 +5,12 @@ import pandas as pd
 from components.declaring.option import Choice
 from components.declaring.page import Card, Chart, Sheet, Tab
 from components.declaring.view import View
-from components.options.fits import FOLDED_FIT_OPTIONS
+from components.options.fits import FOLDED_FIT_OPTIONS, is_outlook
 from components.options.forecasts import INDEX_OPTIONS
 from components.options.selection import Series
 from mortality_core.data import say
 from pages.forecast import figures
-from pages.forecast.indexes import COEFFICIENTS, INDEXES, by_sex, estimated, index_labels, with_indexes
+from pages.forecast.indexes import COEFFICIENTS, INDEXES, by_sex, estimated, index_labels, with_indexes, without_indexes
 
 INDEX = Choice(
     name="index",
@@ -67,6 +67,7 @@ TESTS = Card(
     with_indexes(tests),
     span=6,
     height=560,
+    hidden=is_outlook,
 )
 CORRELATIONS = Card(
     "index-correlations",
@@ -78,9 +79,7 @@ CORRELATIONS = Card(
     span=6,
     height=360,
 )
+_OPTIONS = (INDEX, *INDEX_OPTIONS, *FOLDED_FIT_OPTIONS)
 TAB = Tab(
-    "diagnostics",
-    say.text("Diagnostics"),
-    [CORRELATIONS, TESTS, COEFFICIENTS],
-    [INDEX, *INDEX_OPTIONS, *FOLDED_FIT_OPTIONS],
+    "diagnostics", say.text("Diagnostics"), [CORRELATIONS, TESTS, COEFFICIENTS], _OPTIONS, without_indexes(_OPTIONS)
 )

@@ -7,7 +7,8 @@ import pandas as pd
 from components.declaring.option import Choices
 from components.declaring.page import Card, Chart, Sheet, Tab
 from components.declaring.view import View
-from components.figures import kit
+from components.figures import digits, kit
+from components.figures.digits import Simulation
 from components.options import fits, forecasts, selection
 from components.options.fits import FOLDED_FIT_OPTIONS
 from components.options.forecasts import FORECAST_OPTIONS, SAMPLES
@@ -50,7 +51,7 @@ def _expectancies(view: View) -> tuple[str, list[Fan]]:
     view.peek(asked)  # so that the jobs of both sexes start together
     for (each, recipe), future in zip(made, asked, strict=True):
         past = view.get(engine("indicators", recipe.attribute("table"), [name]))
-        drawn.append(Fan(each, past[name], view.get(future)))
+        drawn.append(Fan(each, past[name], view.get(future), Simulation.of(view)))
         if drawn[-1].future["median"].isna().all():
             reasons = view.peek(engine("indicator_notes", recipe, [name]))
             raise DataError(say.error("no-expectancy-forecast", say.joined(reasons)))
@@ -69,17 +70,10 @@ def _headline(view: View, drawn: Sequence[Fan]) -> str:
     level, width = forecasts.levels(view)[-1], view.once(first_table).periods.widths[-1]
     said = []
     for each in drawn:
-        median, lower, upper = each.future.iloc[-1][["median", f"lower{level:g}", f"upper{level:g}"]]
-        series = say.lower(each.series.label)
-        said.append(
-            say.text(
-                "{series} {median:.1f} ({lower:.1f} to {upper:.1f})",
-                series=series,
-                median=median,
-                lower=lower,
-                upper=upper,
-            )
-        )
+        decimals = each.simulation.of_fan(last := each.future.tail(1), 1)
+        columns = {"median": "median", "lower": f"lower{level:g}", "upper": f"upper{level:g}"}
+        shown = {place: digits.figure(last[column].iloc[0], decimals[column][0]) for place, column in columns.items()}
+        said.append(say.text("{series} {median} ({lower} to {upper})", series=say.lower(each.series.label), **shown))
     period, values = period_label(drawn[0].future.index[-1], width), say.joined(said, ", ")
     return say.text("In {period}, with {level:g}% intervals: {values}.", period=period, level=level, values=values)
 
@@ -92,7 +86,7 @@ def rates(view: View) -> Chart:
         for each, recipe in made:
             future = view.get(recipe.method("rate", age, levels=forecasts.levels(view), **forecasts.samples(view)))
             past = view.peek(each.table.attribute("rates")).loc[age]
-            by_age.setdefault(say.text("Age {age}", age=group), []).append(Fan(each, past, future))
+            by_age.setdefault(say.text("Age {age}", age=group), []).append(Fan(each, past, future, Simulation.of(view)))
     title = say.text("Forecast death rates at age {age}", age=group) if len(by_age) == 1 else None
     figure = figures.rate_fans(by_age, view.once(first_table).periods)
     reading = say.joined([say.text("Points are observed, and each panel has its own log scale."), _bands(view)])
@@ -123,9 +117,8 @@ def expectancy_table(view: View) -> Sheet:
     for level in forecasts.levels(view):
         headings[f"lower{level:g}"] = say.text("Lower {level:g}%", level=level)
         headings[f"upper{level:g}"] = say.text("Upper {level:g}%", level=level)
-    formats: dict[str, str] = {
-        heading: "d" if column == "year" else ".2f" for column, heading in headings.items() if column != "sex"
-    }
+    formats: dict[str, str | list[str]] = {headings["year"]: "d"}
+    formats |= {headings[column]: digits.formats(each) for column, each in Simulation.of(view).of_fan(rows, 2).items()}
     title = say.text("{indicator}, year by year", indicator=describe_indicator(name).title)
     return Sheet(rows[list(headings)].rename(columns=headings), formats, title=title)
 
@@ -141,7 +134,7 @@ RATES = Card("rate-fans", say.text("Forecast death rates"), "", rates, span=6, h
 TABLE = Card(
     "expectancy-table",
     say.text("Life expectancy, year by year"),
-    say.text("In years."),
+    say.text("In years, to the digits that the simulation supports. More paths give more."),
     expectancy_table,
     span=6,
     height=360,

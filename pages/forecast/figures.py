@@ -9,6 +9,7 @@ import pandas as pd
 
 from components.figures import kit
 from components.figures.compose import panels
+from components.figures.digits import Simulation
 from components.figures.kit import Figure, Trace
 from components.options.selection import Series
 from mortality_core import Periods
@@ -25,6 +26,7 @@ class Fan:
     series: Series
     past: pd.Series
     future: pd.DataFrame
+    simulation: Simulation
 
 
 def fans(drawn: Sequence[Fan], x: Mapping[str, Any], y: Mapping[str, Any], *, fitted: bool = False) -> Figure:
@@ -32,7 +34,7 @@ def fans(drawn: Sequence[Fan], x: Mapping[str, Any], y: Mapping[str, Any], *, fi
     traces: list[Trace] = []
     for each in drawn:
         name, colour, future = each.series.label, each.series.colour, each.future
-        bands = kit.fan(future, name, colour, dash="dot" if fitted else "solid")
+        bands = kit.fan(future, name, colour, dash="dot" if fitted else "solid", simulation=each.simulation)
         if len(future) == 1:  # a line through one year would not show
             bands = [trace | {"mode": "markers", "marker": {"color": colour, "symbol": "diamond"}} for trace in bands]
         thin = {"line": {"color": kit.tint(colour, 0.55), "width": 0.8}, "hoverinfo": "skip", "hovertemplate": None}

@@ -1,14 +1,16 @@
 """The tab with the fan and the model of each index."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
-from components.declaring.option import Choices
-from components.declaring.page import Action, Card, Chart, Result, Sheet, Tab
+from components.declaring.option import Choices, Option
+from components.declaring.page import Action, Card, Chart, Result, Sheet, Tab, with_twins
 from components.declaring.view import View
+from components.figures.digits import Simulation
 from components.options import fits, forecasts, selection
-from components.options.fits import FOLDED_FIT_OPTIONS
+from components.options.fits import FOLDED_FIT_OPTIONS, is_outlook
 from components.options.forecasts import HORIZON, INDEX_OPTIONS, LEVELS, PATHS, SAMPLES, SEED
 from components.options.selection import MODEL, Series, first_table
 from mortality_core import MODELS
@@ -66,16 +68,25 @@ INDEXES = Choices(
 )
 
 
+def without_indexes(options: Sequence[Option[Any]]) -> Callable[[View], dict[str, str]]:
+    """What a tab of indexes ignores of its options."""
+    reasons = dict.fromkeys((option.name for option in with_twins(options)), forecasts.NO_INDEXES)
+    return lambda view: {**reasons} if is_outlook(view) else {}
+
+
 def with_indexes(build: Callable[[View], Result]) -> Callable[[View], Result]:
     """The card, or for the outlook a sentence and the way to a model that has indexes."""
 
     def built(view: View) -> Result:
-        if view[MODEL] != "outlook":
+        if not is_outlook(view):
             return build(view)
         return Result(
             reading="",
             sentences=[say.text("The outlook has no indexes: it follows the level and the pace of each age.")],
-            actions=[Action(say.text("Use Lee-Carter"), {MODEL.name: "lc"})],
+            actions=[
+                Action(say.text("Use Lee-Carter"), {MODEL.name: "lc"}),
+                Action(say.text("See the level and pace"), {MODEL.name: view[MODEL]}, "/parameters"),
+            ],
         )
 
     return built
@@ -90,7 +101,8 @@ def fans(view: View) -> Chart:
             if name in view.peek(recipe).indexes:
                 index = recipe.method("index", name)
                 future = view.get(index.method("fan", forecasts.levels(view), **forecasts.samples(view)))
-                by_index.setdefault(labels[name], []).append(Fan(each, view.get(index.attribute("history")), future))
+                past = view.get(index.attribute("history"))
+                by_index.setdefault(labels[name], []).append(Fan(each, past, future, Simulation.of(view)))
     title = next(iter(by_index)) if len(by_index) == 1 else None
     figure = figures.index_fans(by_index, view.once(first_table).periods)
     return Chart(figure, figures.fan_numbers(by_index, "index", past="fitted"), title=title)
@@ -98,7 +110,7 @@ def fans(view: View) -> Chart:
 
 def estimated(view: View) -> list[tuple[Series, Recipe]]:
     """Forecasts for their index models alone, which no setting of the simulation affects."""
-    horizon, paths = HORIZON.fallback(view), PATHS.fallback(view)
+    horizon, paths = forecasts.USUAL_HORIZON, PATHS.fallback(view)
     return [
         (each, forecasts.forecast(view, each.table, horizon=horizon, paths=paths, reading=INDEX_OPTIONS))
         for each in selection.series(view)
@@ -145,11 +157,8 @@ COEFFICIENTS = Card(
     with_indexes(coefficients),
     span=6,
     height=420,
+    hidden=is_outlook,
 )
 
-TAB = Tab(
-    "indexes",
-    say.text("Indexes"),
-    [FANS, COEFFICIENTS],
-    [HORIZON, LEVELS, *_RANDOM, PATHS, INDEXES, SAMPLES, *FOLDED_FIT_OPTIONS],
-)
+_OPTIONS = (HORIZON, LEVELS, *_RANDOM, PATHS, INDEXES, SAMPLES, *FOLDED_FIT_OPTIONS)
+TAB = Tab("indexes", say.text("Indexes"), [FANS, COEFFICIENTS], _OPTIONS, without_indexes(_OPTIONS))

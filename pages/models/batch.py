@@ -7,9 +7,11 @@ import pandas as pd
 from components.declaring.option import Option
 from components.declaring.page import Card, Sheet, Tab
 from components.declaring.view import SEX_LABELS, View
+from components.figures import digits
+from components.figures.digits import Simulation
 from components.options import forecasts, selection
-from components.options.fits import LINK, TITLES
-from components.options.forecasts import HORIZON, PATHS, SEED, SHOCKS, TEXTBOOK
+from components.options.fits import OWN_LINK, PANDEMIC_YEARS, TITLES
+from components.options.forecasts import HORIZON, LASTING, PATHS, SEED, SHOCKS, TEXTBOOK, TO_YEAR
 from components.options.selection import AGE_FROM, AGE_TO, MODEL, OPEN_AGE, YEAR_FROM, YEAR_TO
 from mortality_core.data import Message, say
 from mortality_core.models import listed
@@ -61,8 +63,12 @@ def _options(view: View) -> dict[str, Any]:
             options[name] = tuple(int(view[limit]) for limit in limits)
     if not view.why_not(OPEN_AGE):
         options["open_age"] = int(view[OPEN_AGE])
-    plain: tuple[Option[Any], ...] = (LINK, TEXTBOOK, PATHS, SEED)
+    plain: tuple[Option[Any], ...] = (OWN_LINK, TEXTBOOK, PATHS, SEED)
     options |= {each.name: view[each] for each in plain if view[each] != each.fallback(view)}
+    if view[PANDEMIC_YEARS] == "ordinary":
+        options["pandemic_shock"] = False
+    if view[LASTING]:
+        options["lasting"] = view[LASTING] / 100
     return options | ({"shocks": years} if (years := forecasts.shocks(view)) else {})
 
 
@@ -77,14 +83,25 @@ def every_population(view: View) -> Sheet:
     headings = pd.Index([heading for heading, _ in _SHOWN.values()], dtype=object)
     return Sheet(
         labelled[list(_SHOWN)].set_axis(headings, axis="columns"),
-        {heading: spelling for heading, spelling in _SHOWN.values() if spelling},
+        _formats(view, frame),
         sortable=True,
         title=say.text("{model} on every population", model=TITLES[view[MODEL]]),
-        subtitle=_subtitle(source.name, options),
+        subtitle=say.joined([_subtitle(source.name, options), *forecasts.pandemic_assumed(view)], " · "),
         sentences=[view.peek(recipe.attribute("summary"))],
         notes=view.peek(recipe.attribute("notes")),
-        warnings=_warnings(labelled),
+        warnings=[*_warnings(labelled), *_other_years(view, frame)],
+        actions=[forecasts.marking(view, years)] if (years := forecasts.unmarked_pandemic(view)) else [],
     )
+
+
+def _formats(view: View, frame: pd.DataFrame) -> dict[str, str | list[str]]:
+    formats: dict[str, str | list[str]] = {heading: spelling for heading, spelling in _SHOWN.values() if spelling}
+    for name, most in {"e0": 1, "e65": 1, "gini0": 3}.items():
+        columns = {"median": f"{name}_forecast", "lower95": f"{name}_lower95", "upper95": f"{name}_upper95"}
+        fan = pd.DataFrame({part: frame[column] for part, column in columns.items()})
+        for part, decimals in Simulation.of(view).of_fan(fan, most).items():
+            formats[_SHOWN[columns[part]][0]] = digits.formats(decimals)
+    return formats
 
 
 def _subtitle(dataset: str, options: dict[str, Any]) -> Message:
@@ -110,6 +127,15 @@ def _warnings(frame: pd.DataFrame) -> list[Message]:
     return warnings
 
 
+def _other_years(view: View, frame: pd.DataFrame) -> list[Message]:
+    if view[TO_YEAR] is None or frame["forecast_year"].nunique() < 2:
+        return []
+    text = say.text(
+        "These populations end in different years, and all are forecast equally far. See the Forecast year column."
+    )
+    return [say.error("batch-years-differ", text)]
+
+
 def _populations(frame: pd.DataFrame, rows: list[bool]) -> Message:
     return listed(frame.loc[rows, "population"].unique())
 
@@ -130,6 +156,6 @@ TAB = Tab(
     "batch",
     say.text("Batch run"),
     [BATCH],
-    [HORIZON, LINK, SHOCKS, TEXTBOOK, PATHS, SEED],
+    [HORIZON, PANDEMIC_YEARS, LASTING, OWN_LINK, SHOCKS, TEXTBOOK, PATHS, SEED],
     ignores={"population": say.text("A batch run takes every population.")},
 )

@@ -153,12 +153,13 @@ def formulas(view: View) -> Sheet:
     )
 
 
-COMPARISON = Card("comparison", say.text("How well each model fits"), "", comparison, span=6, height=560)
+COMPARISON = Card("comparison", say.text("How well each model fits"), "", comparison, span=6, height=560, model="lc")
 FORMULAS = Card(
     "formulas",
     say.text("What each model says"),
     say.text("x is the midpoint of the age group, x̄ the mean of x, t the period and c the year of birth."),
     formulas,
     span=6,
+    model="lc",
 )
 TAB = Tab("compare", say.text("Compare"), [COMPARISON, FORMULAS], [TICKED, RANK_BY, SAME_AGES, *FIT_OPTIONS])

@@ -13,7 +13,7 @@ from components.figures.kit import Figure
 from components.figures.models import written
 from components.figures.observed import RATE
 from components.options import fits, selection
-from components.options.fits import FIT_OPTIONS, Shown
+from components.options.fits import BESIDES_LINK, OWN_LINK, Shown
 from components.options.looks import PALETTE
 from components.options.selection import nearest, year_choices
 from mortality_core.data import say
@@ -69,5 +69,6 @@ FITTED = Card(
     fitted_rates,
     span=6,
     height=340,
+    model="lc",
 )
-TAB = Tab("fitted", say.text("Fitted rates"), [FITTED], [FITTED_YEARS, *FIT_OPTIONS])
+TAB = Tab("fitted", say.text("Fitted rates"), [FITTED], [FITTED_YEARS, OWN_LINK, *BESIDES_LINK])

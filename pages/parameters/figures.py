@@ -1,19 +1,23 @@
 """The chart of a fit's terms."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from components.figures import kit
 from components.figures.compose import panels
 from components.figures.kit import Figure, Trace
 from components.figures.models import Frames, scale_of, widest_ages
+from components.figures.observed import RATE
 from components.options.looks import DASHES, percent
 from mortality_core import MODELS
 from mortality_core.data import say
 from mortality_core.forecasting import TRUSTED_YEARS
 from mortality_core.models import CURVATURE, Model
 
+_NORMAL_95 = 1.96
 _PLACES = {  # by the `axis` of a term
     "age": kit.at_age(),
     "year": say.text("year {year}", year="%{customdata}"),
@@ -101,19 +105,32 @@ def parameters(frames: Frames) -> Figure:
 
 def level_and_pace(frames: Frames) -> Figure:
     """The outlook's death rates and their yearly change, by age, each beside the world's."""
-    figures = {}
-    for term, title in {"level": say.text("Level"), "pace": say.text("Pace")}.items():
-        traces: list[Trace] = []
-        for each, frame in frames:
-            label, colour = each.series.label, each.series.colour
-            own, world = (frame[frame["term"] == name] for name in (term, f"world_{term}"))
-            reach = 1.96 * own["standard_error"]
-            own = own.assign(lower95=own["value"] - reach, upper95=own["value"] + reach)
-            traces += _term(own, label, colour, "solid")
-            traces += _term(world, say.text("{series}, the world", series=label), colour, "dot")
-        unit = scale_of("log") if term == "level" else say.text("Change in log m a year")
-        figures[title] = kit.figure(traces, kit.age_axis(widest_ages(frames)), kit.axis(unit))
-    return panels(figures, share_y=False)
+    ages, rates = kit.age_axis(widest_ages(frames)), np.exp(frames[0][1].query("term == 'level'")["value"])
+    level = kit.figure(_beside_world(frames, "level", np.exp, ".3~r"), ages, kit.rate_axis(RATE, rates))
+    change = kit.axis(say.text("Change in the death rate, a year"), tickformat=".1~%")
+    pace = kit.figure(_beside_world(frames, "pace", np.expm1, ".1%"), ages, change)
+    return panels({say.text("Level"): level, say.text("Pace"): pace}, share_y=False)
+
+
+def _beside_world(frames: Frames, term: str, shown: Callable[[Any], Any], spelling: str) -> list[Trace]:
+    """`shown` takes a value from the log scale to the one that is drawn."""
+    traces: list[Trace] = []
+    for each, frame in frames:
+        label, colour = each.series.label, each.series.colour
+        own, world = (frame[frame["term"] == name] for name in (term, f"world_{term}"))
+        low, high = (shown(own["value"] + side * _NORMAL_95 * own["standard_error"]) for side in (-1, 1))
+        usual = say.text("{series}, the world", series=label)
+        drawn = [
+            *kit.band(own["x"], low, high, label, colour, percent(95), quiet=True),
+            kit.line(own["x"], shown(own["value"]), label, colour, meta=term),
+            kit.line(world["x"], shown(world["value"]), usual, colour, dash="dot", meta=f"world_{term}"),
+        ]
+        hover = {
+            "customdata": kit.numbers(own["label"]),
+            "hovertemplate": kit.hover(kit.at_age(), f"%{{y:{spelling}}}"),
+        }
+        traces += [*drawn[:2], *(line | hover for line in drawn[2:])]
+    return traces
 
 
 def _unit(kind: str, scale: str, *, short: bool) -> str:

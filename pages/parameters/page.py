@@ -7,10 +7,10 @@ import pandas as pd
 
 from components.declaring.option import Choice, Option
 from components.declaring.page import Action, Card, Chart, Page, Result, Sheet, Tab
-from components.declaring.view import View
+from components.declaring.view import OUTLOOK, View
 from components.figures.models import written
 from components.options import fits, forecasts
-from components.options.fits import FIT_OPTIONS, OVERLAY, Shown
+from components.options.fits import OVERLAID_OPTIONS, OVERLAY, Shown, is_outlook
 from components.options.forecasts import BOOTSTRAP, BOOTSTRAP_OPTIONS, REPLICATES, SEED
 from components.options.selection import MODEL, first_table
 from mortality_core import MODELS
@@ -30,6 +30,8 @@ def _names(view: View) -> tuple[str, ...]:
 
 
 def _no_terms(view: View) -> str | None:
+    if is_outlook(view):
+        return say.text("The outlook has only a level and a pace.")
     return say.text("ARIMA by age has no terms.") if set(_names(view)) == {"arima"} else None
 
 
@@ -89,9 +91,12 @@ def _lacking(kind: str, formula: str) -> Message:
 
 def terms(view: View) -> Result:
     shown, failures = fits.overlaid(view)
-    if shown[0].fit.model == "outlook":
-        return _level_and_pace(view, [each for each in shown if each.fit.model == "outlook"], failures)
-    shown = [each for each in shown if each.fit.model != "outlook"]
+    outlooks = [each for each in shown if each.fit.model == OUTLOOK]
+    if 0 < len(outlooks) < len(shown):
+        failures.append(say.text("The outlook shares no term with other models, so only the selected one is drawn."))
+    if shown[0].fit.model == OUTLOOK:
+        return _level_and_pace(view, outlooks, failures)
+    shown = [each for each in shown if each.fit.model != OUTLOOK]
     if all(each.fit.model == "arima" for each in shown):
         return _series_by_age(view, shown, failures)
     if any(each.fit.model == "arima" for each in shown):
@@ -125,7 +130,16 @@ def terms(view: View) -> Result:
 def _level_and_pace(view: View, shown: list[Shown], failures: list[str]) -> Chart:
     frames = [(each, view.get(each.recipe.method("parameters"))) for each in shown]
     data = pd.concat({each.series.label: frame for each, frame in frames}, names=["series"]).reset_index("series")
-    return Chart(figures.level_and_pace(frames), data, title=say.text("Level and pace by age"), warnings=failures)
+    return Chart(
+        figures.level_and_pace(frames),
+        data.drop(columns="years_seen"),
+        title=say.text("Level and pace by age, {period}", period=shown[0].fit.table.periods.labels[-1]),
+        reading=say.text(
+            "Solid lines are this population's own, with 95% bands. Dotted lines are the world's at the same life "
+            "expectancy. The forecast starts from the level, and the pace fades to the world's."
+        ),
+        warnings=failures,
+    )
 
 
 def _series_by_age(view: View, shown: list[Shown], failures: list[str]) -> Sheet:
@@ -158,8 +172,8 @@ def _series_by_age(view: View, shown: list[Shown], failures: list[str]) -> Sheet
 
 
 def _options(view: View) -> list[Option[Any]]:
-    return [OVERLAY, TERMS, NORMALISE, *FIT_OPTIONS, *(() if _no_terms(view) else (*BOOTSTRAP_OPTIONS, _SEED))]
+    return [OVERLAY, TERMS, NORMALISE, *OVERLAID_OPTIONS, *(() if _no_terms(view) else (*BOOTSTRAP_OPTIONS, _SEED))]
 
 
-TERM_CHART = Card("parameters", say.text("The estimated terms"), "", terms, span=6, height=380)
+TERM_CHART = Card("parameters", say.text("The estimated terms"), "", terms, span=6, height=380, model="lc")
 PAGE = Page("/parameters", say.text("Parameters"), [Tab("terms", say.text("Terms"), [TERM_CHART], _options)])

@@ -17,7 +17,7 @@ from components.options import selection
 from mortality_core.commands import convert
 from mortality_core.data import say
 from pages import PAGES
-from pages.report.page import CONTENTS, contents
+from pages.report.page import CONTENTS, contents, usual_model
 from services import datasets, store
 
 
@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
         query = query_of(arguments.view.rpartition("?")[2]) | {"dataset": entry.id}
 
         def view() -> View:
-            return View(query, wait=True, strict=True)
+            return View(query, wait=True, strict=True, usual_model=usual_model(query))
 
         selection.series(view())  # a selection that cannot be made is refused before anything is written
         exhibits = [exhibit_of(card, view()) for card in contents(view()[CONTENTS], cards_of(PAGES))]

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from components.declaring.option import Choice
 from components.declaring.page import Card, Page, Panel, Tab, cards_of
-from components.declaring.view import View
+from components.declaring.view import OUTLOOK, View
 from components.drawing.cards import slot
 from components.drawing.marks import aria, data
 from components.drawing.results import alerts
@@ -34,6 +34,11 @@ CONTENTS = Choice(
 
 def contents(name: str, cards: Mapping[str, Card]) -> list[Card]:
     return [cards[card] for card in (PRESETS[name].cards if name in PRESETS else STANDARD)]
+
+
+def usual_model(query: Mapping[str, str]) -> str:
+    """One model serves a whole report. The papers' charts need one with terms and indexes."""
+    return "lc" if query.get(CONTENTS.name) in PRESETS else OUTLOOK
 
 
 def _button(label: str, tool: str, style: str = say.text("button quiet"), **props: Any) -> Component:
@@ -71,7 +76,11 @@ def _draw(pins: Any, chosen: str, cards: Mapping[str, Card]) -> tuple[list[Compo
         if len(pins) > MOST_PARTS:
             hint = say.plural("Only the first pin is shown.", "Only the first {count} pins are shown.", MOST_PARTS)
         return slides, hint
-    slides = [html.Div(slot(card, f"report-{card.id}"), className=_slide(card)) for card in contents(chosen, cards)]
+    model = usual_model({CONTENTS.name: chosen})
+    slides = [
+        html.Div(slot(card, f"report-{card.id}", model=model), className=_slide(card))
+        for card in contents(chosen, cards)
+    ]
     return slides, say.text(
         "This analysis follows the selection above. To make your own report, press Pin under any chart."
     )
@@ -101,7 +110,8 @@ def _slide(card: Card | None) -> str:
 
 def report_of(others: Sequence[Page]) -> Page:
     """The page that reports on the cards of the others. Call it once, since it adds the page's callback."""
-    tab = Tab("report", say.text("Report"), [Panel("report", _report, follows=("contents",))], [CONTENTS])
+    panel = Panel("report", _report, follows=("contents",))
+    tab = Tab("report", say.text("Report"), [panel], [CONTENTS], model=usual_model)
     page = Page("/report", say.text("Report"), [tab, papers.TAB])
     cards = cards_of([*others, page])
 

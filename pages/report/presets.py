@@ -115,6 +115,7 @@ def adapted(name: str, view: View) -> tuple[dict[str, str | None], list[str]]:
         *forecasts.FORECAST_OPTIONS,
         *lives.RULES,
         lives.AT_AGE,
+        forecasts.TO_YEAR,
     )
     cleared = [*(option.name for option in shared), *(key for each in PRESETS.values() for key in each.query)]
     return dict.fromkeys([*cleared, "fan_ages"]) | query | {"contents": name, "tab": None}, departures

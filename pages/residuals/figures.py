@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from components.declaring.view import OUTLOOK
 from components.figures import kit
 from components.figures.compose import panels
 from components.figures.kit import Figure, Trace
@@ -14,7 +15,6 @@ from components.options.looks import DASHES
 from mortality_core.data import say
 from mortality_core.models import LIMIT
 
-RESIDUAL = say.text("Standardised residual")
 _SYMBOLS = dict(zip(DASHES, ("circle", "diamond-open", "square-open", "x-thin-open"), strict=False))
 _WIDEST_SCALE = 4.0  # beyond it, one outlier would wash out every other cell
 
@@ -22,7 +22,7 @@ _WIDEST_SCALE = 4.0  # beyond it, one outlier would wash out every other cell
 def residual_maps(frames: Frames, columns: int) -> Figure:
     """Frames are age x year. All share one scale, and one range of ages."""
     limit = float(np.clip(np.ceil(max(frame.abs().max().max() for _, frame in frames)), LIMIT, _WIDEST_SCALE))
-    scale, rows = kit.colour_axis(RESIDUAL, limit=limit), len(frames) / columns
+    scale, rows = kit.colour_axis(_title(frames), limit=limit), len(frames) / columns
     ages = kit.age_axis(widest_ages(frames), ticks=9 if rows <= 1 else 5) | {"showgrid": False}
     maps = {}
     for each, frame in frames:
@@ -44,7 +44,7 @@ def residual_scatters(frames: Frames) -> Figure:
     return panels(
         {
             title: kit.figure(
-                [_dots(each, cells, column) for each, cells in frames], x, kit.axis(RESIDUAL), shapes=limits
+                [_dots(each, cells, column) for each, cells in frames], x, kit.axis(_title(frames)), shapes=limits
             )
             for title, (column, x) in against.items()
         }
@@ -56,8 +56,14 @@ def normal_quantiles(frames: Frames) -> Figure:
     diagonal = kit.rule(y=0) | {"xref": "x", "x0": -reach, "x1": reach, "y0": -reach, "y1": reach}
     dots = [_dots(each, cells, "normal_quantile") for each, cells in frames]
     return kit.figure(
-        dots, kit.axis(say.text("Quantile of the normal distribution")), kit.axis(RESIDUAL), shapes=[diagonal]
+        dots, kit.axis(say.text("Quantile of the normal distribution")), kit.axis(_title(frames)), shapes=[diagonal]
     )
+
+
+def _title(frames: Frames) -> str:
+    if all(each.fit.model == OUTLOOK for each, _ in frames):
+        return say.text("Standardised one-step error")
+    return say.text("Standardised residual")
 
 
 def _dots(each: Shown, cells: pd.DataFrame, column: str) -> Trace:

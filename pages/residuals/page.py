@@ -1,15 +1,17 @@
 """Residuals: what each model misses."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from components.declaring.page import Card, Chart, Page, Sheet, Tab
-from components.declaring.view import View
+from components.declaring.page import Card, Chart, Page, Result, Sheet, Tab
+from components.declaring.view import OUTLOOK, View
 from components.figures.models import Frames
 from components.options import fits
-from components.options.fits import FIT_OPTIONS, OVERLAY, Shown
+from components.options.fits import OVERLAID_OPTIONS, OVERLAY, Shown
+from components.options.selection import MODEL
 from mortality_core.data import say
 from pages.residuals import figures
 from services.recipes import Recipe
@@ -74,6 +76,19 @@ def summary(view: View) -> Sheet:
     return Sheet(pd.DataFrame(rows).rename(columns=headings), dict(_SUMMARY.values()), warnings=failures)
 
 
+def _worded(build: Callable[[View], Result], title: str, reading: str) -> Callable[[View], Result]:
+    """The outlook's residuals are errors of prediction. These are a card's title and reading for them."""
+
+    def built(view: View) -> Result:
+        result, models = build(view), {view[MODEL], *view[OVERLAY]}
+        if models == {OUTLOOK}:
+            return replace(result, title=title, reading=reading)
+        mixed = say.text("The outlook's residuals are one-step errors: each period is predicted from those before it.")
+        return replace(result, sentences=[*result.sentences, mixed]) if OUTLOOK in models else result
+
+    return built
+
+
 HEAT_MAP = Card(
     "residual-map",
     say.text("Residuals by age and year"),
@@ -81,7 +96,15 @@ HEAT_MAP = Card(
         "Red cells had more deaths than fitted, blue ones fewer. A good fit looks like noise; rising diagonals are "
         "cohorts that the model misses. Each fit is scaled by its own spread, so compare patterns, not sizes."
     ),
-    heat_map,
+    _worded(
+        heat_map,
+        say.text("One-step errors by age and year"),
+        say.text(
+            "Each period is predicted from those before it. Red cells had more deaths than predicted, blue ones fewer, "
+            "in standard deviations of the prediction. They should look like noise. Shock years are blank."
+        ),
+    ),
+    model="lc",
     span=6,
     height=390,
 )
@@ -89,14 +112,24 @@ SCATTERS = Card(
     "residual-scatters",
     say.text("Residuals against age, year and cohort"),
     say.text("A good fit leaves an even band around zero, with no wave and no funnel."),
-    scatters,
+    _worded(
+        scatters,
+        say.text("One-step errors against age, year and cohort"),
+        say.text("Sound predictions leave an even band around zero, with no wave and no funnel."),
+    ),
+    model="lc",
     span=6,
 )
 QUANTILES = Card(
     "residual-quantiles",
     say.text("Are the residuals normal?"),
     say.text("Normal residuals follow the dashed line. Ends that bend away from it are heavy or light tails."),
-    quantiles,
+    _worded(
+        quantiles,
+        say.text("Are the one-step errors normal?"),
+        say.text("Normal errors follow the dashed line. Ends that bend away from it are heavy or light tails."),
+    ),
+    model="lc",
     height=380,
     span=2,
 )
@@ -104,11 +137,19 @@ SUMMARY = Card(
     "residual-summary",
     say.text("The residuals in figures"),
     say.text("Independent normal residuals have up to 5% beyond ±2, and about 0 in the last four columns."),
-    summary,
+    _worded(
+        summary,
+        say.text("The one-step errors in figures"),
+        say.text(
+            "Sound predictions have about 5% beyond ±2, and no correlation with the next period. Ages share each "
+            "year's surprises, so some correlation with the next age is expected."
+        ),
+    ),
+    model="lc",
     span=4,
 )
 
-_OPTIONS = (OVERLAY, *FIT_OPTIONS)
+_OPTIONS = (OVERLAY, *OVERLAID_OPTIONS)
 PAGE = Page(
     "/residuals",
     say.text("Residuals"),

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -11,9 +11,10 @@ import pandas as pd
 from mortality_core.data import say
 
 MISSING = "–"
+Formats = Mapping[str, str | Sequence[str]]  # by column: one format, or one for each row
 
 
-def number_formats(frame: pd.DataFrame, given: Mapping[str, str]) -> dict[str, str]:
+def number_formats(frame: pd.DataFrame, given: Formats) -> Formats:
     """The format of each numeric column: as given, else whole numbers as they are, else four significant digits."""
     return {
         name: given.get(name, "d" if kind.kind in "iu" else "")
@@ -22,12 +23,16 @@ def number_formats(frame: pd.DataFrame, given: Mapping[str, str]) -> dict[str, s
     }
 
 
-def as_text(frame: pd.DataFrame, given: Mapping[str, str]) -> list[list[str]]:
+def as_text(frame: pd.DataFrame, given: Formats) -> list[list[str]]:
     """The rows of a table as they are shown."""
     formats = number_formats(frame, given)
     specs = [formats.get(name) for name in frame.columns]
     return [
-        [_cell(value, spec) for value, spec in zip(row, specs, strict=True)] for row in frame.astype(object).to_numpy()
+        [
+            _cell(value, spec if spec is None or isinstance(spec, str) else spec[place])
+            for value, spec in zip(row, specs, strict=True)
+        ]
+        for place, row in enumerate(frame.astype(object).to_numpy())
     ]
 
 

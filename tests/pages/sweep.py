@@ -14,7 +14,9 @@ from pages import PAGES
 TABS = {f"{page.path}#{tab.id}": (page, tab) for page in PAGES for tab in page.tabs}
 TABS = {name: pair for name, pair in TABS.items() if any(isinstance(card, Card) for card in pair[1].cards)}
 # A sweep builds each card many times, so it asks for little of whatever takes long.
+# Lee-Carter enables the most controls. The outlook's own are swept in test_outlook.py.
 QUICK = {
+    "model": "lc",
     "paths": "100",
     "replicates": "20",
     "horizon": "10",

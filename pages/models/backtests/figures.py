@@ -12,8 +12,8 @@ from components.options.looks import PALETTE
 from mortality_core import MODELS, Periods
 from mortality_core.data import say
 
-_MODEL_COLOURS = dict(zip(("lc", "ensemble", "apc", "plat", "lc2"), PALETTE, strict=False))
-_MODEL_COLOURS |= dict(zip([name for name in MODELS if name not in _MODEL_COLOURS], PALETTE[5:], strict=False))
+_MODEL_COLOURS = dict(zip(("lc", "ensemble", "outlook", "apc", "lc2", "plat"), PALETTE, strict=False))
+_MODEL_COLOURS |= dict(zip([name for name in MODELS if name not in _MODEL_COLOURS], PALETTE[6:], strict=False))
 
 
 def predicted_over_time(by_sex: Mapping[str, pd.DataFrame], y: Mapping[str, Any], periods: Periods) -> Figure:

@@ -4,13 +4,12 @@ from components.declaring.option import Choice, Whole
 from components.declaring.page import Card, Chart, Sheet, Tab
 from components.declaring.view import View
 from components.figures import kit
-from components.options.fits import TICKED
 from components.options.selection import first_table
 from mortality_core import DataError, describe_indicator
 from mortality_core.data import say
 from mortality_core.forecasting import INDICATORS
 from pages.models.backtests import figures
-from pages.models.backtests.running import GROUP, OPTIONS, headed, ranking_card, recipes_by_sex, stacked
+from pages.models.backtests.running import GROUP, OPTIONS, TICKED, headed, ranking_card, recipes_by_sex, stacked
 from services.recipes import Recipe
 
 _MEASURES = {"q": say.text("Probability of dying, q")} | {name: describe_indicator(name).title for name in INDICATORS}

@@ -4,12 +4,11 @@ from components.declaring.option import Whole
 from components.declaring.page import Card, Chart, Tab
 from components.declaring.view import View
 from components.figures import kit
-from components.options.fits import TICKED
 from components.options.selection import first_table
 from mortality_core.data import say
 from mortality_core.forecasting import MAX_ORIGINS
 from pages.models.backtests import figures
-from pages.models.backtests.running import GROUP, LEVEL, OPTIONS, ranking_card, recipes_by_sex, stacked
+from pages.models.backtests.running import GROUP, LEVEL, OPTIONS, TICKED, ranking_card, recipes_by_sex, stacked
 from services.recipes import Recipe
 
 ORIGINS = Whole(

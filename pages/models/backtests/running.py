@@ -1,16 +1,17 @@
 """What both backtests share: their options, their recipes and the ranking of the models."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from components.declaring.option import Choice, Option
 from components.declaring.page import Action, Card, Sheet
-from components.declaring.view import View
+from components.declaring.view import OUTLOOK, View
 from components.options import fits, forecasts, selection
-from components.options.fits import FOLDED_FIT_OPTIONS, TITLES
-from components.options.forecasts import SHOCKS, TEXTBOOK
+from components.options.fits import BESIDES_LINK, LINK, TITLES
+from components.options.forecasts import SHOCKS
 from components.options.selection import first_table
 from mortality_core.data import say
 from services.recipes import Recipe, engine
@@ -29,12 +30,15 @@ INDEX_MODEL = Choice(
     group=GROUP,
     width=200,
 )
-OPTIONS: tuple[Option[Any], ...] = (TEXTBOOK, SHOCKS, INDEX_MODEL, *FOLDED_FIT_OPTIONS)
+TICKED = replace(fits.TICKED, default=(OUTLOOK, "lc", "lc2", "apc", "plat"))
+# Other models take part whichever is selected, so the options that the outlook lacks still apply.
+TEXTBOOK = replace(forecasts.TEXTBOOK, unless=None, hidden=None)
+OPTIONS: tuple[Option[Any], ...] = (TEXTBOOK, SHOCKS, INDEX_MODEL, replace(LINK, expert=True), *BESIDES_LINK)
 
 
 def recipes_by_sex(view: View, function: str, trials: int, periods: float, **options: Any) -> dict[str, Recipe]:
-    """A recipe for each sex. The ensemble always takes part, since it is the forecast to beat."""
-    names = list(dict.fromkeys((*fits.chosen(view), "ensemble")))
+    """A recipe for each sex. The ensemble always takes part, as the best of the classical models."""
+    names = list(dict.fromkeys((*fits.chosen(view, TICKED), "ensemble")))
     chosen = {"textbook": view[TEXTBOOK], "shocks": forecasts.shocks(view)}
     options |= fits.options(view, names) | {name: value for name, value in chosen.items() if value}
     if view[INDEX_MODEL] == "auto":
