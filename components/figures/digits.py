@@ -6,8 +6,10 @@ the paths. Their mean has the error σ/√n.
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,13 +18,16 @@ from numpy.typing import ArrayLike
 from components.declaring.view import OUTLOOK, View
 from components.options.forecasts import PATHS
 from components.options.selection import MODEL
+from mortality_core import Forecast
 from mortality_core.data import Message, say
+from mortality_core.lifetable import indicator_values
 
 _NORMAL = NormalDist()
 # The outlook's paths come in mirrored pairs, whose errors cancel in a median or a mean. Over seeds, about this share
 # of the error is left in life expectancy and the Gini coefficient.
 _MIRRORED = 0.25
 _MOST_SIGNIFICANT = 4
+_SAMPLED = 60
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,19 @@ class Simulation:
             spreads = width / (2 * _NORMAL.inv_cdf(share))
             found[f"lower{level}"] = found[f"upper{level}"] = self._each(spreads, share, caps)
         return found | {"median": self._each(spreads, 0.5, caps)}
+
+    def of_medians(self, forecast: Forecast, most: Mapping[str, int], **rules: str) -> dict[str, list[int]]:
+        """The decimals of these indicators' medians, by period. A few paths show their spread well enough."""
+        paths = forecast.paths[:_SAMPLED].swapaxes(1, 2)
+        values = indicator_values(paths, forecast.ages, forecast.sex, list(most), **rules)
+        return {name: self._each(values[name].std(axis=0), 0.5, [most[name]] * paths.shape[1]) for name in most}
+
+    def of_annuity(self, annuity: Any) -> pd.DataFrame:
+        """The decimals of each figure in an annuity's `summary`. Its first row, the period table, is not simulated."""
+        value, years = annuity.values.std(), annuity.expectancies.std()
+        spreads = {"value": value, "life_expectancy": years, "shortfall_percent": 100 * value / annuity.period_value}
+        shares = (None, 0.025, 0.5, 0.975, 0.995)
+        return pd.DataFrame({name: [2, *(self.decimals(each, at) for at in shares)] for name, each in spreads.items()})
 
     def _each(self, spreads: ArrayLike, share: float, caps: list[int]) -> list[int]:
         return [self.decimals(spread, share, cap) for spread, cap in zip(np.ravel(spreads), caps, strict=True)]

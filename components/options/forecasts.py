@@ -146,7 +146,7 @@ def _years_to(year: float, periods: Periods) -> int:
 
 
 TO_YEAR = _Year(
-    name="to_year",
+    name="forecast_to",
     label=say.text("Forecast to year"),
     help=say.text("In place of the years ahead. It stays as it is when the data's last year changes."),
     default=None,
@@ -394,7 +394,12 @@ def shocks(view: View) -> list[int]:
 
 
 def unmarked_shocks(view: View, tables: Sequence[Recipe]) -> list[int]:
-    """The years that look like shocks in any of the tables, with a pandemic that ends them, unless they are marked.
+    """The years to offer as shocks: jumps, and a pandemic that ends the data whatever the test finds."""
+    return sorted({*jumps(view, tables), *unmarked_pandemic(view)})
+
+
+def jumps(view: View, tables: Sequence[Recipe]) -> list[int]:
+    """The years that look like shocks in any of the tables, and are not marked as such.
 
     The outlook has its own control for the pandemic, and soon forgets any other shock.
     """
@@ -403,7 +408,7 @@ def unmarked_shocks(view: View, tables: Sequence[Recipe]) -> list[int]:
     if is_outlook(view):
         last = view.once(first_table).periods.starts[-1]
         years = {year for year in years if year > last - _REMEMBERED} - {*fits.pandemic_years(view)}
-    return sorted({*years, *unmarked_pandemic(view)} - {*shocks(view)})
+    return sorted(years - {*shocks(view)})
 
 
 def unmarked_pandemic(view: View) -> list[int]:

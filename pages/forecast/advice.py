@@ -24,17 +24,17 @@ def advice(view: View) -> Result:
     """What to trust, and one click to act on it."""
     sentences, actions = _on_outlook(view) if fits.is_outlook(view) else _on_other(view)
     try:
-        unmarked = forecasts.unmarked_shocks(view, [each.table for each in selection.series(view)])
+        jumps = forecasts.jumps(view, [each.table for each in selection.series(view)])
     except DataError:  # the chart says why there is no fit
-        unmarked = forecasts.unmarked_pandemic(view)
-    if unmarked:
+        jumps = []
+    if unmarked := sorted({*jumps, *forecasts.unmarked_pandemic(view)}):
         jumped = say.plural(
             "Mortality jumped off its trend in {years}. Unless marked as a shock, it counts as trend.",
             "Mortality jumped off its trend in {years}. Unless marked as shocks, they count as trend.",
-            len(unmarked),
-            years=year_ranges(unmarked),
+            len(jumps),
+            years=year_ranges(jumps),
         )
-        sentences.append(forecasts.ENDS_IN_PANDEMIC if unmarked == forecasts.unmarked_pandemic(view) else jumped)
+        sentences += [jumped if jumps else "", forecasts.ENDS_IN_PANDEMIC if unmarked != jumps else ""]
         actions.insert(0, forecasts.marking(view, unmarked))
     actions.append(Action(say.text("Backtest on these data"), {"tab": "rolling"}, "/models"))
     return Result(subtitle="", sentences=[*filter(None, sentences)], actions=actions)

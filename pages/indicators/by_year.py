@@ -2,6 +2,8 @@
 
 from components.declaring.page import Card, Sheet, Tab
 from components.declaring.view import View
+from components.figures import digits
+from components.figures.digits import Simulation
 from components.options import forecasts, selection
 from components.options.lives import (
     RULES,
@@ -43,10 +45,14 @@ _HEADINGS = {  # in the order of the columns
 
 
 def by_year(view: View) -> Sheet:
-    parts, warnings = [], []
+    parts, warnings, decimals = [], [], []
+    most = {
+        name: {"years": 2, "probability": 5}.get(described(view, name).unit.code, 4) for name in DEFAULT_INDICATORS
+    } | {"modal_group": 0}
     for each in selection.compared(view):
         observed = view.get(engine("indicators", each.table, **rules(view)))
         parts.append((each, observed.assign(rates=say.text("observed"))))
+        decimals.append({name: [each] * len(observed) for name, each in most.items()})
         warnings += absences(observed)
         try:
             forecast = forecasts.forecast(view, each.table)
@@ -56,17 +62,15 @@ def by_year(view: View) -> Sheet:
             warnings.append(no_forecast(each, error))
         else:
             parts.append((each, ahead.assign(rates=say.text("forecast"))))
+            decimals.append(Simulation.of(view).of_medians(view.peek(forecast), most, **rules(view)))
             warnings += [
                 say.text("In the forecast: {reason}", reason=note) for note in absences(ahead) if note not in warnings
             ]
     rows = stacked(
         [(each, frame.rename_axis("year").reset_index()[list(_HEADINGS)]) for each, frame in parts], say.text("Series")
     )
-    formats = {
-        name: {"years": ".2f", "probability": ".5f"}.get(described(view, name).unit.code, ".4f")
-        for name in DEFAULT_INDICATORS
-    }
-    formats |= {"modal_group": ".0f", "year": "d"}
+    formats: dict[str, str | list[str]] = {"year": "d"}
+    formats |= {name: digits.formats([each for part in decimals for each in part[name]]) for name in most}
     data = rows.dropna(axis=1, how="all")
     shown = {_HEADINGS[name]: form for name, form in formats.items() if name in data}
     return Sheet(data.rename(columns=_HEADINGS), shown, sortable=True, warnings=list(dict.fromkeys(warnings)))

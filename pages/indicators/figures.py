@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from components.figures import kit
+from components.figures.digits import Simulation
 from components.figures.kit import Figure, Trace
 from components.figures.lives import Drawn, lines_by_year
-from components.options.looks import DASHES, percent
+from components.options.looks import DASHES
 from components.options.selection import Series
 from mortality_core import AgeGrid, Periods
 from mortality_core.data import say
@@ -28,6 +29,7 @@ class History:
     observed: pd.Series
     fitted: pd.Series | None = None
     forecast: pd.DataFrame | None = None
+    simulation: Simulation | None = None
 
 
 def over_time(histories: Sequence[History], periods: Periods, title: str, *, log: bool = False) -> Figure:
@@ -39,7 +41,7 @@ def over_time(histories: Sequence[History], periods: Periods, title: str, *, log
             thin = {"color": colour, "width": 1.4, "dash": dash}
             traces.append(kit.line(each.fitted.index, each.fitted, name, colour, line=thin, meta="fitted"))
         if each.forecast is not None:
-            traces += kit.fan(each.forecast, name, colour, dash=dash)
+            traces += kit.fan(each.forecast, name, colour, dash=dash, simulation=each.simulation)
         seen = kit.points(each.observed.index, each.observed, name, colour, size=4.5, meta="observed")
         seen["marker"]["symbol"] = ("circle", "diamond-open", "square-open", "x", "triangle-up", "cross")[
             DASHES.index(dash)
@@ -92,15 +94,15 @@ def contributions(parts: Sequence[tuple[str, str, AgeGrid, pd.DataFrame]]) -> Fi
     )
 
 
-def cohort_and_period(drawn: Drawn, periods: Periods, age: int) -> Figure:
+def cohort_and_period(drawn: Drawn, periods: Periods, age: int, simulation: Simulation) -> Figure:
     traces = []
     for series, frame in drawn:
         name, period = (
             say.text("{series}, cohort", series=series.label),
             say.text("{series}, period", series=series.label),
         )
-        traces += kit.band(frame.index, frame["lower"], frame["upper"], name, series.colour, percent(95))
-        traces.append(kit.line(frame.index, frame["cohort"], name, series.colour))
+        fan = frame.rename(columns={"cohort": "median", "lower": "lower95", "upper": "upper95"})
+        traces += kit.fan(fan, name, series.colour, simulation=simulation)
         traces.append(kit.line(frame.index, frame["period"], period, series.colour, dash="dot"))
     x = kit.year_axis(periods) | {"title": kit.axis(say.text("Year of reaching age {age}", age=age))["title"]}
     return kit.figure(traces, x, kit.axis(say.text("Years left")))
@@ -117,7 +119,7 @@ def annuity_values(drawn: Drawn, marks: Sequence[tuple[float, float]]) -> Figure
             values, (say.text("Period price"), say.text("99.5th percentile")), ("solid", "dot"), strict=True
         ):
             mark = kit.line([value, value], [0, top], series.label, series.colour, dash=dash, meta=name)
-            traces.append(mark | {"hovertemplate": kit.hover(name, "%{x:.3f}", name="")})
+            traces.append(mark | {"hovertemplate": kit.hover(name, "%{x:.1f}", name="")})
     x, y = (
         kit.axis(say.text("Present value of 1 a year")),
         kit.axis(say.text("Share of paths"), tickformat=".0%", range=[0, top]),

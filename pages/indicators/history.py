@@ -7,6 +7,7 @@ import pandas as pd
 
 from components.declaring.page import Action, Chart
 from components.declaring.view import View
+from components.figures.digits import Simulation
 from components.options import fits, forecasts, selection
 from components.options.lives import (
     AT_AGE,
@@ -63,7 +64,7 @@ def _history(view: View, each: Series, about: Indicator, warnings: list[Message]
                 series=each.label,
             )
         )
-    return figures.History(each, observed[name], fitted[name], fan)
+    return figures.History(each, observed[name], fitted[name], fan, Simulation.of(view))
 
 
 def over_time(view: View, name: str, meaning: str | None = None) -> Chart:

@@ -3,6 +3,8 @@
 from components.declaring.option import Choice, Number, Whole
 from components.declaring.page import Card, Chart, Sheet, Tab
 from components.declaring.view import View
+from components.figures import digits
+from components.figures.digits import Simulation
 from components.options import forecasts, selection
 from components.options.lives import CLOSURE, SIMULATING, on_every_path, rules, stacked
 from components.options.selection import Series, first_table
@@ -57,7 +59,7 @@ def _annuities(view: View) -> list[tuple[Series, Recipe]]:
 def cohort_and_period(view: View) -> Chart:
     drawn = [(each, view.get(_on_forecast(view, "cohort_expectancy", each))) for each in selection.series(view)]
     drawn = [(each, frame.loc[: frame["cohort"].last_valid_index()]) for each, frame in drawn]
-    figure = figures.cohort_and_period(drawn, view.once(first_table).periods, view[BUYER_AGE])
+    figure = figures.cohort_and_period(drawn, view.once(first_table).periods, view[BUYER_AGE], Simulation.of(view))
     numbers = stacked([(each, frame.reset_index()) for each, frame in drawn])
     return Chart(figure, numbers, title=say.text("Cohort and period life expectancy at {age}", age=view[BUYER_AGE]))
 
@@ -90,24 +92,31 @@ def summary(view: View) -> Sheet:
         "life_expectancy": say.text("Years left"),
         "shortfall_percent": say.text("Above the period price (%)"),
     }
-    drawn, sentences = [], []
+    drawn, sentences, decimals = [], [], []
     for each, recipe in _annuities(view):
         found = view.peek(recipe)
         drawn.append((each, view.get(recipe.attribute("summary")).reset_index().rename(columns=headings)))
         values = {"series": each.label, "period": found.period, "price": found.period_value}
-        values |= {"mean": found.mean, "gap": abs(found.shortfall), "high": found.percentile_995}
+        decimals.append(kept := Simulation.of(view).of_annuity(found))
+        values |= {
+            "mean": digits.figure(found.mean, kept["value"].iloc[1]),
+            "gap": digits.figure(100 * abs(found.shortfall), min(kept["shortfall_percent"].iloc[1], 1)),
+            "high": digits.figure(found.percentile_995, kept["value"].iloc[-1]),
+        }
         more = say.text(
-            "{series}: priced at {price:.2f} on the table of {period}, the annuity is expected to cost {mean:.2f}, "
-            "which is {gap:.1%} more. On one path in 200 it costs over {high:.2f}.",
+            "{series}: priced at {price:.2f} on the table of {period}, the annuity is expected to cost {mean}, "
+            "which is {gap}% more. On one path in 200 it costs over {high}.",
             **values,
         )
         less = say.text(
-            "{series}: priced at {price:.2f} on the table of {period}, the annuity is expected to cost {mean:.2f}, "
-            "which is {gap:.1%} less. On one path in 200 it costs over {high:.2f}.",
+            "{series}: priced at {price:.2f} on the table of {period}, the annuity is expected to cost {mean}, "
+            "which is {gap}% less. On one path in 200 it costs over {high}.",
             **values,
         )
         sentences.append(more if found.shortfall >= 0 else less)
-    formats: dict[str, str] = dict.fromkeys(list(headings.values())[1:], ".2f")
+    formats: dict[str, list[str]] = {
+        headings[name]: digits.formats([each for kept in decimals for each in kept[name]]) for name in decimals[0]
+    }
     return Sheet(stacked(drawn, say.text("Sex")), formats, sentences=sentences, notes=_own_notes(view))
 
 

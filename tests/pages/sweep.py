@@ -26,7 +26,7 @@ QUICK = {
     "train": "90",
 }
 # Free text cannot be enumerated: a value that should change a result, by query name.
-TEXTS = {"shocks": "2011-2012", "leave_out_cells": "0:1990, 70:2012", "groups": "0, 20, 60"}
+TEXTS = {"shocks": "2011-2012", "leave_out_cells": "0:1990, 70:2012", "groups": "0, 20, 60", "forecast_to": "2030"}
 
 
 def cards(tab):
@@ -59,7 +59,7 @@ def other_values(option, view):
         return [",".join(values) for values in (*added, current[:-1]) if len(values) <= option.most]
     if isinstance(option, Toggle):
         return [str(int(not current))]
-    if isinstance(option, Bounded):
+    if isinstance(option, Bounded) and option.name not in TEXTS:
         middle = option.low + option.step * ((option.high - option.low) / option.step // 2)
         near = [middle] if current is None else [current + k * option.step for k in (-1, 1, -5, 5, 10)]
         return [option.format(value) for value in near if option.low <= value <= option.high]

@@ -4,7 +4,7 @@ import mortality_core as mc
 from tests.pages.support import build
 
 QUERY = {"sex": "female", "models": "apc"}
-MODELS = ["lc", "apc", "ensemble"]
+MODELS = ["outlook", "apc", "ensemble"]
 
 
 @pytest.fixture(scope="module")
@@ -20,7 +20,9 @@ def test_the_hold_out_is_the_engines(table):
     assert (
         scores.loc[("Ensemble", "q"), "MAPE (%), validation"] == expected.loc[("ensemble", "q", "validation"), "mape"]
     )
-    assert scores.loc[("Lee-Carter", "gini65"), "RMSE, training"] == expected.loc[("lc", "gini65", "training"), "rmse"]
+    assert (
+        scores.loc[("Outlook", "gini65"), "RMSE, training"] == expected.loc[("outlook", "gini65", "training"), "rmse"]
+    )
     for measure in ("e65", "q"):
         traces = build("hold-out-chart", **query, measure=measure).figure["data"]
         forecast = [trace for trace in traces if trace["name"] == "Age-period-cohort"][-1]
@@ -41,6 +43,6 @@ def test_rolling_origins_are_the_engines(table):
 def test_a_model_that_cannot_be_tested_says_why():
     sheet = build("hold-out-ranking", sex="male", models="cbd", age_from=75)
     assert sheet.warnings[0].startswith("Cairns-Blake-Dowd could not be tested.")
-    assert set(sheet.data["Model"]) == {"Lee-Carter", "Ensemble"}
+    assert set(sheet.data["Model"]) == {"Outlook", "Ensemble"}
     with pytest.raises(mc.DataError, match="Choose another measure"):
         build("hold-out-chart", sex="male", models="cbd", age_from=75, measure="e0")

@@ -21,7 +21,9 @@ def dataset():
 
 
 def test_the_table_holds_every_column_of_the_engines(dataset):
-    sheet = build("batch", dataset=dataset, sex="male", year_from=1990, age_to=80, horizon=10, link="logit", seed=2)
+    sheet = build(
+        "batch", dataset=dataset, model="lc", sex="male", year_from=1990, age_to=80, horizon=10, link="logit", seed=2
+    )
     options = {"years": (1990, 2012), "ages": (0, 80), "horizon": 10, "link": "logit", "seed": 2}
     expected = mc.batch(mc.read(FILE), "lc", sexes=["male"], **options).frame
     assert sheet.data.shape == expected.shape

@@ -90,7 +90,8 @@ def test_users_text_is_only_a_literal_in_the_script(client, hostile, tmp_path, m
 
 @pytest.mark.parametrize("card", [name for name in CARDS if not name.startswith("preset-")])
 def test_the_script_of_every_card_gives_the_frames_that_the_card_drew_from(card, capsys):
-    view = View({"sex": "male", "paths": "100", "models": "lc,apc", "origins": "2", "ahead": "3"}, wait=True)
+    query = {"sex": "male", "paths": "100", "models": "lc,apc", "origins": "2", "ahead": "3"}
+    view = View(query | ({"model": "lc"} if card.startswith("index-") else {}), wait=True)
     result = CARDS[card].build(view)
     variables = {}
     with pd.option_context("display.max_rows", 5, "display.max_columns", 5, "display.width", 80):

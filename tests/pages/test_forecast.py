@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -31,10 +33,9 @@ def test_the_fan_of_life_expectancy_is_the_engines():
         download = chart.data[chart.data["series"] == label].set_index("year")
         assert download.loc[2013:, fan.columns].equals(fan)
         assert download["observed"].dropna().tolist() == drawn(chart, label, "past")[0]["y"]
-        end = fan.loc[2042]
-        assert (
-            f"{label.lower()} {end['median']:.1f} ({end['lower95']:.1f} to {end['upper95']:.1f})" in chart.sentences[0]
-        )
+        said = re.search(rf"\b{label.lower()} (\S+) \((\S+) to (\S+)\)", chart.sentences[0]).groups()
+        for text, value in zip(said, fan.loc[2042, ["median", "lower95", "upper95"]], strict=True):
+            assert text in (f"{value:.1f}", f"{value:.0f}")
 
 
 @pytest.mark.parametrize(
@@ -50,14 +51,14 @@ def test_the_fan_of_life_expectancy_is_the_engines():
     ],
 )
 def test_options_reach_the_engine(query, options):
-    chart = build("rate-fans", sex="male", fan_ages=65, levels=67, samples=2, **query)
+    chart = build("rate-fans", sex="male", fan_ages=65, levels=67, samples=2, **{"model": "lc"} | query)
     fan = engine_forecast(**options).rate(65, 67, samples=2)
     assert drawn(chart, "Men", "upper67%")[0]["y"] == pytest.approx(fan["upper67"].tolist())
     assert drawn(chart, "Men", "path2")[0]["y"] == pytest.approx(fan["path2"].tolist())
 
 
 def test_a_bootstrap_reaches_the_fan():
-    chart = build("rate-fans", sex="male", fan_ages=0, bootstrap="residual", replicates=30)
+    chart = build("rate-fans", sex="male", model="lc", fan_ages=0, bootstrap="residual", replicates=30)
     refits = mc.bootstrap(mc.fit(mc.sample("denmark").select(sex="male")), 30, kind="residual")
     expected = mc.forecast(refits, 30, paths=1000).rate(0)["upper95"].tolist()
     assert drawn(chart, "Men", "upper95%")[0]["y"] == pytest.approx(expected)
@@ -90,22 +91,22 @@ def test_indexes_and_their_tests_are_the_engines():
     assert np.concatenate([trace["y"] for trace in bars[3:]]) == pytest.approx(diagnostics.correlations["pacf"])
 
 
-def test_advice_offers_the_ensemble_the_textbook_and_shocks():
+def test_advice_offers_the_outlook_the_textbook_and_shocks():
     def offered(**query):
         return {action.label: action.changes for action in build("forecast-advice", **query).actions}
 
-    actions = offered(dataset="usa", shocks=1968)
-    assert actions["Use the ensemble"]["model"] == "ensemble"
+    actions = offered(dataset="usa", model="lc", shocks=1968)
+    assert actions["Use the outlook"] == {"model": "outlook"}
     assert actions["Use textbook settings"]["textbook"] == "1"
     assert actions["Use textbook settings"]["index_model"] is None
     assert actions["Mark 2020–2022 as shocks"] == {"shocks": "1968, 2020-2022"}
-    assert list(offered(dataset="usa", shocks="2020-22", model="ensemble")) == ["Backtest on these data"]
+    assert list(offered(dataset="usa")) == ["Backtest on these data"]
 
 
 def test_crossing_is_warned_of_even_when_one_sex_is_shown():
     expected = list(engine_forecast(sex="female", horizon=80).crossings(engine_forecast(horizon=80)))
     assert expected
-    assert build("rate-fans", sex="female", horizon=80).warnings == expected
+    assert build("rate-fans", sex="female", model="lc", horizon=80).warnings == expected
 
 
 @pytest.mark.parametrize(
@@ -113,7 +114,7 @@ def test_crossing_is_warned_of_even_when_one_sex_is_shown():
     [
         ({"shocks": "covid"}, "Shock years has “covid”"),
         ({"shocks": "2022-2020"}, "Give years and ranges"),
-        ({"index_model": "order", "index_order": "9,9"}, "Give p, d and q"),
+        ({"model": "lc", "index_model": "order", "index_order": "9,9"}, "Give p, d and q"),
         ({"paths": 100_000, "horizon": 300}, "Use at most"),
         ({"age_to": 30}, "age"),
     ],
@@ -129,12 +130,13 @@ def test_only_heavy_work_is_meant_for_the_background():
         return forecasts.forecast(view, selection.table(view, "male"))
 
     assert recipe(model="ensemble").seconds < BACKGROUND_SECONDS < recipe(paths="100000").seconds
-    assert recipe(bootstrap="residual", replicates="5000").args[0].seconds > BACKGROUND_SECONDS
+    assert recipe(model="lc", bootstrap="residual", replicates="5000").args[0].seconds > BACKGROUND_SECONDS
 
 
 def test_the_advice_says_what_the_folded_settings_come_to():
     usual, changed = (
-        build("forecast-advice", paths=50, **query).sentences[0] for query in ({}, {"drift_years": 25, "age_errors": 0})
+        build("forecast-advice", model="lc", paths=50, **query).sentences[0]
+        for query in ({}, {"drift_years": 25, "age_errors": 0})
     )
     assert "last 15 years" in usual
     assert "misses at each age" in usual
@@ -143,6 +145,6 @@ def test_the_advice_says_what_the_folded_settings_come_to():
 
 
 def test_one_unmarked_shock_is_spoken_of_in_the_singular():
-    advice = build("forecast-advice", dataset="usa", sex="female", year_to=2020, paths=50)
+    advice = build("forecast-advice", dataset="usa", model="lc", sex="female", year_to=2020, paths=50)
     assert advice.actions[0].label == "Mark 2020 as a shock"
     assert "in 2020. Unless marked as a shock, it counts as trend." in advice.sentences[-1]

@@ -113,11 +113,11 @@ def test_longevity_cards_agree_with_the_engine_and_each_other():
 
 def test_the_reading_names_the_bands_that_are_drawn():
     assert "bands hold 50% and 99%" in build("gini", levels="50,99", paths=200).reading
-    assert "bands" not in build("expectancy", year_from=2012).reading
+    assert "bands" not in build("expectancy", model="lc", year_from=2012).reading
 
 
 def test_a_forecast_that_starts_from_a_shock_offers_to_mark_it():
-    query = {"dataset": "usa", "sex": "female", "paths": 50}
+    query = {"dataset": "usa", "model": "lc", "sex": "female", "paths": 50}
     (action,) = build("expectancy", **query).actions
     assert action.changes == {"shocks": "2020-2022"}
     assert not build("expectancy", **query, **action.changes).actions
