@@ -44,14 +44,18 @@ def _not_for_outlook(reason: str) -> Reason:
     return lambda view: reason if is_outlook(view) else None
 
 
-def _nothing_to_stay(view: View) -> str | None:
+def no_last_shock(view: View, left_out: Sequence[int] = ()) -> str | None:
+    """Why no loss can stay: unless the outlook's data end in a shock, or in one of the years `left_out`."""
     if not is_outlook(view):
         return say.text("Only when the model is {model}.", model=fits.TITLES[OUTLOOK])
+    passing = fits.pandemic_years(view) if view[PANDEMIC_YEARS] == "shock" else []
+    return None if _ends_in(view, [*passing, *shocks(view), *left_out]) else say.text("The data do not end in a shock.")
+
+
+def _nothing_to_stay(view: View) -> str | None:
     if view[START] == "observed":
         return say.text("The last observed rates are the start.")
-    passing = fits.pandemic_years(view) if view[PANDEMIC_YEARS] == "shock" else []
-    left_out = [*passing, *shocks(view), *map(int, view[fits.LEFT_OUT_YEARS])]
-    return None if _ends_in(view, left_out) else say.text("The data do not end in a shock.")
+    return no_last_shock(view, [int(year) for year in view[fits.LEFT_OUT_YEARS]])
 
 
 def _ends_in(view: View, years: Sequence[int]) -> bool:
@@ -425,7 +429,7 @@ def pandemic_assumed(view: View) -> list[Message]:
     years = year_ranges(fits.pandemic_years(view))
     if view[PANDEMIC_YEARS] == "ordinary":
         return [say.text("{years} not taken as a shock", years=years)]
-    if share := view.values.get(LASTING):
+    if share := next((value for option, value in view.values.items() if option.name == LASTING.name), 0):
         return [say.text("{years} as a shock, of which {share}% stays", years=years, share=share)]
     return [say.text("{years} as a passing shock", years=years)]
 

@@ -1,5 +1,6 @@
 """The Models page's batch run: the selected model on every population of the dataset."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -11,7 +12,7 @@ from components.figures import digits
 from components.figures.digits import Simulation
 from components.options import forecasts, selection
 from components.options.fits import OWN_LINK, PANDEMIC_YEARS, TITLES
-from components.options.forecasts import HORIZON, LASTING, PATHS, SEED, SHOCKS, TEXTBOOK, TO_YEAR
+from components.options.forecasts import HORIZON, PATHS, SEED, SHOCKS, TEXTBOOK, TO_YEAR
 from components.options.selection import AGE_FROM, AGE_TO, MODEL, OPEN_AGE, YEAR_FROM, YEAR_TO
 from mortality_core.data import Message, say
 from mortality_core.models import listed
@@ -53,6 +54,8 @@ _STATUSES = {
     "no backtest": say.text("no backtest"),  # not shown
     "failed": say.text("failed"),
 }
+# A batch has no choice of start, and leaves out no years but shocks.
+LASTING = replace(forecasts.LASTING, unless=forecasts.no_last_shock)
 
 
 def _options(view: View) -> dict[str, Any]:

@@ -151,7 +151,7 @@ def test_the_command_writes_the_standard_report_and_the_workbook(tmp_path, capsy
     folder, file = tmp_path / "out", str(sample_path("chile"))
     assert main(["report", file, "--output", str(folder), "--view", "sex=male&paths=100"]) == 0
     page = (folder / "report.html").read_text(encoding="utf-8")
-    assert all(title in page for title in ("How well each model fits", "Residuals by age", "Gini", "least squares"))
+    assert all(title in page for title in ("How well each model fits", "One-step errors by age", "Gini", "Kalman"))
     assert re.findall(r"[^>]*could not be computed[^<]*", page.partition("<script>")[0]) == []
     assert set(pd.read_excel(folder / "analysis.xlsx", "Forecast rates")["year"]) == set(range(1995, 2025, 5))
     assert main(["report", file, "--output", str(tmp_path / "none"), "--view", "sex=total"]) == 2
