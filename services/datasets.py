@@ -74,11 +74,16 @@ def too_large() -> Message:
     )
 
 
-def save(name: str, files: Sequence[File], hints: Mapping[str, Any]) -> store.Entry:
-    """Keep files that can be read, with the hints that read them. Of individual records, keep only the totals."""
+def save(name: str, files: Sequence[File], hints: Mapping[str, Any], over: str | None = None) -> store.Entry:
+    """Keep files that can be read, with the hints that read them. Of individual records, keep only the totals.
+
+    `over` is the id of a saved dataset that they are to replace.
+    """
     reading = examine(*files, **hints)
     if reading.dataset is None:
         raise DataError(reading.problem)
     if reading.has_records and (totals := reading.totals()):
         files, hints = [totals], {hint: value for hint, value in hints.items() if hint in AFTER_READING}
+    if over is not None:
+        return store.change(over, name, files, hints, access.owner())
     return store.save(KIND, name, files, hints, access.owner())

@@ -4,7 +4,8 @@
     store/<id>/spare.json   a second copy, read if the first is damaged
     store/<id>/0, 1, ...    the files as uploaded
 
-An entry is written under another name and then renamed, so it is either whole or absent.
+An entry is written under another name and then renamed, so it is either whole or absent. When one is changed, a new
+file waits as <number>.<SHA-256> until the record names it, so the entry is either as it was or as it is to be.
 """
 
 import hashlib
@@ -34,7 +35,7 @@ LONGEST_NAME = 120
 
 _ID = re.compile(r"[0-9a-f]{32}")
 _COPIES = ("entry.json", "spare.json")
-_ABANDONED_AFTER = 3600
+_ABANDONED_AFTER, _LONGEST_CHANGE = 3600, 60
 _MISSING = say.error(
     "dataset-missing",
     "This dataset is not on the server. It may have been deleted, or the link cut short. Choose another one.",
@@ -42,6 +43,9 @@ _MISSING = say.error(
 _NOT_OWNER = {
     "rename": say.error(
         "not-owner", "Only the browser that uploaded this dataset can rename it. Ask whoever sent the link."
+    ),
+    "change": say.error(
+        "not-owner", "Only the browser that uploaded this dataset can change it. Ask whoever sent the link."
     ),
     "delete": say.error(
         "not-owner", "Only the browser that uploaded this dataset can delete it. Ask whoever sent the link."
@@ -105,7 +109,7 @@ def load(id: str) -> Entry:
     """The entry with this id, its files checked against their hashes."""
     entry = _entry(id)
     for number, file in enumerate(entry.files):
-        path = _folder(id) / str(number)
+        path = _path(id, number, file.digest)
         try:
             status = path.stat()
             whole = _digest(path, status.st_size, status.st_mtime_ns) == file.digest
@@ -122,7 +126,7 @@ def content(file: StoredFile) -> mc.File:
     if file not in entry.files:
         raise mc.DataError(_MISSING)
     with suppress(OSError):
-        data = (_folder(entry.id) / str(entry.files.index(file))).read_bytes()
+        data = _path(entry.id, entry.files.index(file), file.digest).read_bytes()
         if _sha256(data) == file.digest:
             return mc.File(file.name, data)
     raise _damaged(entry, file)
@@ -144,9 +148,34 @@ def may_change(entry: Entry, owner: str) -> bool:
 
 def rename(id: str, name: str, owner: str) -> Entry:
     _check_owner(id, owner, "rename")
-    with _writing("rename"):
+    with _writing("rename"), _alone(id):
         _write_record(_folder(id), _record(id) | {"name": _tidy(name)})
     return _entry(id)
+
+
+def to_change(id: str, owner: str) -> Entry:
+    _check_owner(id, owner, "change")
+    return _entry(id)
+
+
+def change(id: str, name: str, files: Sequence[mc.File], choices: Mapping[str, Any], owner: str) -> Entry:
+    """Give an entry other files or choices under the same id."""
+    _check_owner(id, owner, "change")
+    listed = [{"name": file.name, "sha256": _sha256(file.content)} for file in files]
+    with _writing("change"), _alone(id):
+        _settle(id)
+        record, folder = _record(id), _folder(id)
+        before = [file["sha256"] for file in record["files"]]
+        new = [i for i, file in enumerate(listed) if before[i : i + 1] != [file["sha256"]]]
+        try:
+            for i in new:
+                _write(folder / f"{i}.{listed[i]['sha256']}", files[i].content)
+            if new:
+                _check_room()
+            _write_record(folder, record | {"name": _tidy(name), "files": listed, "choices": dict(choices)})
+        finally:
+            _settle(id)
+    return load(id)
 
 
 def delete(id: str, owner: str) -> None:
@@ -164,6 +193,40 @@ def _folder(id: str) -> Path:
     if not isinstance(id, str) or not _ID.fullmatch(id):
         raise mc.DataError(_MISSING)
     return _root() / id
+
+
+def _path(id: str, number: int, digest: str) -> Path:
+    waiting = _folder(id) / f"{number}.{digest}"
+    return waiting if waiting.exists() else _folder(id) / str(number)
+
+
+def _settle(id: str) -> None:
+    """Put the files that the record names in their places, and remove the others."""
+    files = _entry(id).files
+    for number, file in enumerate(files):
+        with suppress(OSError):
+            _path(id, number, file.digest).replace(_folder(id) / str(number))
+    for path in set(_folder(id).glob("[0-9]*")) - {_path(id, i, file.digest) for i, file in enumerate(files)}:
+        with suppress(OSError):
+            path.unlink()
+
+
+@contextmanager
+def _alone(id: str) -> Iterator[None]:
+    """One change of an entry at a time, among all server processes. The mark of one that crashed runs out."""
+    mark = _folder(id) / ".changing"
+    with suppress(FileNotFoundError):
+        if time.time() - mark.stat().st_mtime > _LONGEST_CHANGE:
+            mark.unlink()
+    try:
+        mark.touch(exist_ok=False)
+    except FileExistsError:
+        text = say.error("dataset-being-changed", "This dataset is being changed elsewhere. Try again in a minute.")
+        raise mc.DataError(text) from None
+    try:
+        yield
+    finally:
+        mark.unlink(missing_ok=True)
 
 
 def _entry(id: str) -> Entry:
@@ -255,6 +318,9 @@ def _not_written(action: str, reason: str | None) -> Message:
         "save": say.text("The upload was not saved: the server could not write to its disk ({reason}).", reason=reason),
         "rename": say.text(
             "The name was not changed: the server could not write to its disk ({reason}).", reason=reason
+        ),
+        "change": say.text(
+            "The dataset was not changed: the server could not write to its disk ({reason}).", reason=reason
         ),
         "delete": say.text(
             "The dataset was not deleted: the server could not write to its disk ({reason}).", reason=reason
