@@ -9,25 +9,83 @@
   let shown = null; // what each control of the review last showed
   let drawn = null;
   let focused = null;
+  let saved = null; // the dataset that is being changed, if any
+  let [asked, wanted] = [null, 0]; // what the sheets were last fetched for, and how often
+  let taking = null; // the kind of question whose suggestions are all taken
+  const CUTTING = ["encoding", "delimiter", "sheets"]; // the hints that decide what the cells are
 
   function setFiles(next) {
     files = next;
     setProps("upload-files", { data: files });
-    if (files.length && !dialog().open) dialog().showModal();
-    if (!files.length) reset();
+    if (!files.length) return reset();
+    asked = null;
+    if (dialog().open) return fetchSheets();
+    setView(hints.blocks ? "pointing" : "review");
+    dialog().showModal();
+  }
+
+  function setView(view) {
+    dialog().dataset.view = view;
+    for (const tab of dialog().querySelectorAll(".review-head .view")) tab.setAttribute("aria-pressed", tab.dataset.view === view);
+    if (view === "pointing") lab.pointing.open(setBlocks);
+    fetchSheets();
+    window.dispatchEvent(new Event("resize")); // the chart has another width
+  }
+
+  function fetchSheets() {
+    const cutting = JSON.stringify(CUTTING.map((hint) => hints[hint]));
+    if (!files.length || dialog().dataset.view !== "pointing" || asked === cutting) return;
+    asked = cutting;
+    setProps("upload-wanted", { data: ++wanted });
+  }
+
+  // The hints, less those keyed by a file. A key is its name, alone or followed by a sheet or a label.
+  function without(file, kept = []) {
+    const isOther = ([key]) => key !== file && !key.startsWith(`${file}: `) && !key.startsWith(`${file}, `);
+    const less = (hint, value) => (isKeyed(value) && !kept.includes(hint) ? Object.fromEntries(Object.entries(value).filter(isOther)) : value);
+    const entries = Object.entries(hints).map(([hint, value]) => [hint, less(hint, value)]);
+    return Object.fromEntries(entries.filter(([, value]) => !isKeyed(value) || Object.keys(value).length));
+  }
+  const isKeyed = (value) => value !== null && typeof value === "object" && !Array.isArray(value);
+
+  function setBlocks(blocks) {
+    // What was answered about a file's guessed layout does not hold once it is pointed at, nor the other way round.
+    const pointed = (some = []) => some.map((block) => block.file);
+    const [before, after] = [pointed(hints.blocks), pointed(blocks)];
+    for (const file of [...before, ...after].filter((each) => before.includes(each) !== after.includes(each))) {
+      hints = without(file, [...CUTTING, "decimal"]);
+    }
+    const { blocks: _, ...others } = hints;
+    setHints(blocks.length ? { ...others, blocks } : others);
   }
 
   function setHints(next) {
     hints = next;
     setProps("upload-hints", { data: hints });
+    fetchSheets();
   }
 
   function reset() {
-    files = [];
-    setHints({});
-    setProps("upload-name", { value: "" });
+    [files, taking] = [[], null];
+    begin(null);
+    lab.pointing.close();
     setProps("upload-said", { children: [] });
     dialog()?.close();
+  }
+
+  function begin(dataset) {
+    saved = dataset;
+    dialog()?.classList.toggle("changing", Boolean(saved));
+    setProps("upload-over", { data: saved?.id ?? null });
+    setProps("upload-name", { value: saved?.name ?? "" });
+    undo();
+  }
+
+  // Back to how the files came: with no choices, or with those that they were saved with.
+  function undo() {
+    const isSame = saved?.files.every(({ name }) => !files.length || files.some((file) => file.name === name));
+    setHints(isSame ? structuredClone(saved.hints) : {});
+    lab.pointing.setBlocks(hints.blocks);
   }
 
   // Says so, and returns true, if these many more bytes would be over the server's limit.
@@ -63,11 +121,30 @@
     const key = JSON.parse(id.key);
     const parts = value.split(id.hint === "years" ? /[\s,–-]+/ : /\s*[,;]\s*/).filter(Boolean);
     const answer = !value.trim() ? null : { choice: () => JSON.parse(value), list: () => parts, text: () => value.trim() }[id.form]();
+    return answered(id.hint, key, answer);
+  }
+
+  function answered(hint, key, answer) {
     const next = structuredClone(hints);
-    const holder = key === null ? next : (next[id.hint] ??= {});
-    if (answer === null) delete holder[key ?? id.hint];
-    else holder[key ?? id.hint] = answer;
+    if (key !== null && !isKeyed(next[hint])) next[hint] = {};
+    const holder = key === null ? next : next[hint];
+    if (answer === null) delete holder[key ?? hint];
+    else holder[key ?? hint] = answer;
     return next;
+  }
+
+  // Questions come in turn, so the keyboard goes to each: to its suggestion, if it has one.
+  function meetQuestion() {
+    const question = dialog().querySelector(".question");
+    const suggestion = question?.querySelector("[data-answer]");
+    if (suggestion && question.dataset.kind === taking) return setHints(answered(...JSON.parse(suggestion.dataset.answer)));
+    taking = null;
+    const active = document.activeElement;
+    if (active !== document.body && !active.closest(".question")) return;
+    const same = [...dialog().querySelectorAll("input")].find((input) => nameOf(input) === focused);
+    const next = question ? (suggestion ?? question.querySelector("input")) : document.getElementById("upload-save");
+    if (focused === QUESTION) next.focus();
+    else same?.focus({ preventScroll: true });
   }
 
   window.dash_clientside = window.dash_clientside || {};
@@ -92,15 +169,23 @@
       if (added.length) setFiles([...kept, ...added]);
     },
 
+    marks: (sent) => lab.pointing.showMarks(sent),
+    sheets: (sent) => void (files.length && lab.pointing.showSheets(sent)),
+    reopened(dataset) {
+      if (!dataset) return;
+      reset();
+      begin(dataset);
+      setFiles(dataset.files);
+      setProps("upload-reopened", { data: null });
+    },
+
     choose(_values, showing) {
       const context = window.dash_clientside.callback_context;
       if (showing !== drawn) {
         // A new review, whose controls show the answers in force.
         [drawn, shown] = [showing, structuredClone(showing)];
         if (!showing) return reset();
-        const same = [...dialog().querySelectorAll("input")].find((input) => nameOf(input) === focused);
-        if (document.activeElement === document.body) same?.focus({ preventScroll: true });
-        return;
+        return void setTimeout(meetQuestion);
       }
       for (const { id, value } of context.inputs_list[0]) {
         if (!shown || !(id.place in shown) || (value ?? "") === shown[id.place]) continue;
@@ -110,18 +195,26 @@
     },
   };
 
+  const QUESTION = Symbol();
   const nameOf = (input) => input.labels?.[0]?.textContent ?? input.getAttribute("aria-label");
   document.addEventListener("focusin", (event) => {
-    if (event.target.matches("#upload-dialog input")) focused = nameOf(event.target);
+    if (event.target.closest("#upload-dialog .question")) focused = QUESTION;
+    else if (event.target.matches("#upload-dialog input")) focused = nameOf(event.target);
   });
 
   tools["upload-cancel"] = () => setFiles([]);
-  tools["upload-reset"] = () => setHints({});
+  tools["upload-reset"] = undo;
+  tools["upload-view"] = (button) => setView(button.dataset.view);
+  tools["upload-answer"] = (button) => {
+    if (button.dataset.all) taking = button.closest(".question").dataset.kind;
+    setHints(answered(...JSON.parse(button.dataset.answer)));
+  };
   tools["upload-remove"] = (button) => {
     const name = button.dataset.file;
-    const others = (value) => Object.fromEntries(Object.entries(value).filter(([key]) => !key.startsWith(name)));
-    const isKeyed = (value) => typeof value === "object" && !Array.isArray(value);
-    setHints(Object.fromEntries(Object.entries(hints).map(([hint, value]) => [hint, isKeyed(value) ? others(value) : value])));
+    const inside = (block) => block.file === name || lab.pointing.uploadOf(block.file) === name;
+    hints = without(name);
+    setBlocks((hints.blocks ?? []).filter((block) => !inside(block)));
+    lab.pointing.setBlocks(hints.blocks);
     setFiles(files.filter((file) => file.name !== name));
   };
   // Escape closes a list inside the dialog; it must not throw the whole upload away.

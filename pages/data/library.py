@@ -1,10 +1,10 @@
-"""The list of datasets on the Data page: open any, and rename or delete your own."""
+"""The list of datasets on the Data page: open any, and change, rename or delete your own."""
 
 import json
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 
 from components.declaring.view import View
@@ -16,6 +16,7 @@ from components.options.selection import DATASET
 from mortality_core import DataError
 from mortality_core.data import say
 from mortality_core.samples import SAMPLES
+from pages.data import reopening
 from services import access, datasets, store
 
 
@@ -28,6 +29,11 @@ def panel(view: View) -> Component:
         dcc.Store(id="library-current", data=current),
     ]
     return html.Div(parts)
+
+
+def refresh(current: str) -> None:
+    """From a callback: list the datasets again."""
+    set_props("library-list", {"children": _items(current)})
 
 
 def _items(current: str) -> list[Component]:
@@ -50,9 +56,10 @@ def _item(key: str, source: datasets.Source, *, is_current: bool) -> Component:
     else:
         about = say.text("From {files}.", files=", ".join(file.name for file in entry.files))
         if store.may_change(entry, access.owner()):
-            name, tools = _name_field(entry), [delete_button(entry, {"type": "library-delete", "entry": entry.id})]
+            name = _name_field(entry)
+            tools = [reopening.button(entry), delete_button(entry, {"type": "library-delete", "entry": entry.id})]
         else:
-            shared = say.text("Shared with you by a link: only its owner can rename or delete it.")
+            shared = say.text("Shared with you by a link: only its owner can change, rename or delete it.")
             about = say.joined([about, shared])
     marks = data(set=json.dumps({"dataset": key})) | aria(label=say.text("Open {name}", name=source.name))
     opener = (

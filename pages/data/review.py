@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any
 
@@ -22,7 +22,7 @@ from mortality_core.data import say
 from mortality_core.reading import HINTS, Preview
 from services.recipes import engine
 
-_MOST_CHECKS, _MOST_ASSUMPTIONS, _MOST_PREVIEWS = 40, 60, 8
+_MOST_CHECKS, _MOST_ASSUMPTIONS, _MOST_PREVIEWS, _MOST_REFUSALS = 40, 60, 8, 3
 STATUSES = {"passed": say.text("Passed"), "noted": say.text("Noted"), "refused": say.text("Refused")}
 CHECK_HEADINGS = {"status": say.text("Status"), "check": say.text("Check"), "finding": say.text("Finding")}
 _SEXES = {"female": say.text("women"), "male": say.text("men"), "total": say.text("both sexes")}
@@ -101,10 +101,12 @@ class Form:
         return self.control(question.hint, question.key, question.text, choices, question.answer, bare=bare)
 
 
-def draw(reading: mc.Reading, names: Sequence[str], form: Form) -> list[Component]:
+def draw(reading: mc.Reading, names: Sequence[str], form: Form, excerpts: Sequence[Component] = ()) -> list[Component]:
+    """`excerpts` show the cells at fault."""
     settled = sorted(reading.settled, key=lambda question: question.hint in ("delimiter", "encoding"))
     assumptions = [form.question(question) for question in settled[:_MOST_ASSUMPTIONS]]
-    left = [*_outcome(reading, form), *(_preview(preview, form) for preview in reading.previews[:_MOST_PREVIEWS])]
+    previews = [_preview(preview, form) for preview in reading.previews[:_MOST_PREVIEWS]]
+    left = [*_outcome(reading, form), *excerpts, *previews]
     right = [
         *(
             [html.H3(say.text("Assumptions")), html.P(say.text("Change any that is wrong."), className="reading")]
@@ -132,12 +134,10 @@ def _outcome(reading: mc.Reading, form: Form) -> list[Component]:
     private = [say.text("These are individual records. Only their totals by sex, year and age will be saved.")]
     said = alerts(private if reading.has_records else [], "info")
     if reading.question:
-        return [
-            html.Div([html.H3(say.text("One question")), form.question(reading.question)], className="question"),
-            *said,
-        ]
+        return [_asking(reading.question, form), *said, _way_on()]
     if reading.dataset is None:
-        return [*alerts([reading.problem or ""], "error"), *said]
+        problem = say.verbatim(reading.problem or "")
+        return [*alerts([problem], "info" if problem.code == "block-without-ages" else "error"), *said, _way_on()]
     dataset, population = reading.dataset, reading.dataset.populations[0]
     sexes = [sex for sex in dataset.sexes(population) if sex != "total"] or ["total"]
     tables = [dataset.select(population=population, sex=sex) for sex in sexes]
@@ -147,7 +147,33 @@ def _outcome(reading: mc.Reading, form: Form) -> list[Component]:
     config: Any = CONFIG
     graph = dcc.Graph(figure=figure, config=config, responsive=True, style={"height": "270px"})
     chart = html.Div(graph, role="figure", **aria(label=say.text("Death rates as read")))
+    refusals = [check.text for check in reading.checks if check.status == "refused"]
+    said += alerts(refusals[:_MOST_REFUSALS], "error")
     return [html.P(_summary(dataset, tables[0]), className="outcome", role="status"), *said, chart]
+
+
+def _asking(question: mc.Question, form: Form) -> Component:
+    """A suggestion is no answer until it is taken. After one answer, the others of its kind can be taken together."""
+    parts = [html.H3(say.text("One question")), form.question(replace(question, answer=None))]
+    if question.answer is not None:
+        marks = data(tool="upload-answer", answer=json.dumps([question.hint, question.key, question.answer]))
+        label = say.text("Take the suggestion: {answer}", answer=question.answer_label)
+        buttons = [html.Button(label, className="button", **marks)]
+        if question.key is not None and form.hints.get(question.hint):
+            every = say.text("Take the suggestions for all such questions")
+            buttons.append(html.Button(every, className="button quiet", **marks | data(all="true")))
+        parts.append(html.Div(buttons, className="actions"))
+    return html.Div(parts, className="question", **data(kind=question.text.code))
+
+
+def _way_on() -> Component:
+    button = html.Button(
+        say.text("Show where things are"), className="button quiet", **data(tool="upload-view", view="pointing")
+    )
+    text = say.text(
+        "Not understood as it should be? Point at the figures, ages and years, or type what the file lacks."
+    )
+    return html.Div([button, html.P(text, className="reading")], className="actions way-on")
 
 
 def _summary(dataset: mc.Dataset, first: mc.Table) -> str:
@@ -199,7 +225,10 @@ def _size(preview: Preview) -> str:
 def _preview(preview: Preview, form: Form) -> Component:
     head = [html.Tr([html.Th(heading, scope="col") for heading in preview.headings])]
     roles = [html.Tr([html.Td(form.question(role, bare=True)) for role in preview.roles])] if preview.roles else []
-    rows = [html.Tr([html.Td(cell) for cell in row]) for row in preview.rows]
+    idle = {i for i, role in enumerate(preview.roles) if role.answer == "ignore"}
+    rows = [
+        html.Tr([html.Td(cell, className="idle" * (i in idle)) for i, cell in enumerate(row)]) for row in preview.rows
+    ]
     table = html.Table([html.Thead(head), html.Tbody([*roles, *rows])])
     titles = [say.text("“{title}”", title=title) for title in preview.titles]
     label = say.text("First rows of {source}", source=preview.source)
@@ -208,6 +237,11 @@ def _preview(preview: Preview, form: Form) -> Component:
         html.P(say.joined([_size(preview), *titles]), className="reading"),
         html.Div(table, className="sheet", tabIndex=0, role="group", **aria(label=label)),
     ]
+    if unused := [preview.headings[i] for i in sorted(idle)]:
+        text = say.text(
+            "Not used: {columns}. To use one, choose its role under its heading.", columns=say.listing(unused, 12)
+        )
+        parts.insert(2, html.P(text, className="reading unused"))
     return html.Div(parts, className="preview")
 
 

@@ -16,7 +16,8 @@ from components.drawing.marks import aria, data
 from components.drawing.results import alerts
 from components.drawing.shell import change_view
 from mortality_core.data import say
-from pages.data import review
+from mortality_core.reading import sheets_in
+from pages.data import library, review, sheets
 from services import datasets
 from services.faults import explain
 from services.settings import MB, settings
@@ -30,7 +31,7 @@ def panel(view: View) -> Component:
         html.P(
             say.text(
                 "Deaths with exposure or population, or death rates, or life tables: as your statistical office serves "
-                "them, in English, Spanish or Portuguese. You see how they were read before anything is saved."
+                "them. You see how they were read before anything is saved, and can point at the sheet to correct it."
             ),
             className="reading",
         ),
@@ -42,7 +43,10 @@ def panel(view: View) -> Component:
         *_paste_box("first"),
         html.Button(say.text("Download a template"), id="upload-template", className="button quiet"),
         dcc.Download(id="upload-download"),
-        *(dcc.Store(id=f"upload-{name}") for name in ("files", "hints", "shown")),
+        *(
+            dcc.Store(id=f"upload-{name}")
+            for name in ("files", "hints", "shown", "marks", "wanted", "sheets", "reopened", "over")
+        ),
         _dialog(),
     ]
     return html.Div(parts, className="upload")
@@ -80,16 +84,25 @@ def _dialog() -> Component:
     footer = [
         html.Div(id="upload-said"),
         dmc.TextInput(id="upload-name", label=say.text("Name of the dataset"), size="xs"),
+        html.P(
+            say.text("Saving replaces the dataset. Links to it will show the new reading."),
+            className="reading replaces",
+        ),
         html.Button(say.text("Save and open"), id="upload-save", className="button", disabled=True),
         html.Button(say.text("Undo my choices"), className="button quiet", **data(tool="upload-reset")),
         html.Button(say.text("Cancel"), className="button quiet", **data(tool="upload-cancel")),
     ]
+    views = [
+        html.Button(label, className="view", **data(tool="upload-view", view=view) | aria(pressed="false"))
+        for view, label in (("review", say.text("Review")), ("pointing", say.text("Point at the sheet")))
+    ]
+    main = [html.Div(more, className="review-more"), html.Div(id="upload-review")]
     parts = [
         html.Div(
-            [html.H2(say.text("How your files were read")), html.Span(id="upload-busy", role="status")],
+            [html.H2(say.text("How your files were read")), *views, html.Span(id="upload-busy", role="status")],
             className="review-head",
         ),
-        html.Div([html.Div(more, className="review-more"), html.Div(id="upload-review")], className="review-body"),
+        html.Div([html.Div(id="upload-pointer"), html.Div(main, className="review-main")], className="review-body"),
         html.Div(footer, className="review-foot"),
     ]
     return html.Dialog(parts, id="upload-dialog", **aria(label=say.text("How your files were read")))
@@ -111,12 +124,32 @@ clientside_callback(
     prevent_initial_call=True,
 )
 
+for _store in ("marks", "sheets", "reopened"):
+    clientside_callback(
+        ClientsideFunction("upload", _store), Input(f"upload-{_store}", "data"), prevent_initial_call=True
+    )
+
+
+@callback(
+    Output("upload-sheets", "data"),
+    Input("upload-wanted", "data"),
+    State("upload-files", "data"),
+    State("upload-hints", "data"),
+    prevent_initial_call=True,
+)
+def _sheets(_wanted: int, sent: list[dict[str, str]] | None, hints: dict[str, Any] | None) -> Any:
+    try:
+        return sheets.to_point_at(datasets.decode(sent or []), hints or {})
+    except Exception:  # the review, which reads the same files, says what is wrong
+        return sheets.to_point_at([], {})
+
 
 @callback(
     Output("upload-review", "children"),
     Output("upload-shown", "data"),
     Output("upload-save", "disabled"),
     Output("upload-name", "placeholder"),
+    Output("upload-marks", "data"),
     Input("upload-files", "data"),
     Input("upload-hints", "data"),
     running=[(Output("upload-busy", "children"), say.text("Reading…"), "")],
@@ -124,17 +157,20 @@ clientside_callback(
 )
 def _review(sent: list[dict[str, str]] | None, hints: dict[str, Any] | None) -> tuple[Any, ...]:
     if not sent:
-        return [], None, True, ""
+        return [], None, True, "", None
     try:
         files = datasets.decode(sent)
-        reading = mc.examine(*files, **(hints or {}))
         form = review.Form(hints or {})
-        content = review.draw(reading, [file.name for file in files], form)
+        reading = mc.examine(*files, **form.hints)
+        blocks = form.hints.get("blocks", [])
+        cells = sheets_in(files, form.hints) if reading.faults or blocks else []
+        content = review.draw(reading, [file.name for file in files], form, sheets.excerpts(cells, reading.faults))
+        marks = sheets.marks(cells, reading.faults, blocks)
     except mc.DataError as error:
-        return alerts([error.message], "error"), {}, True, ""
+        return alerts([error.message], "error"), {}, True, "", None
     except Exception as error:
-        return alerts([explain(error, "upload")], "fault"), {}, True, ""
-    return content, form.shown, reading.dataset is None, review.suggested_name(reading, files[0].name)
+        return alerts([explain(error, "upload")], "fault"), {}, True, "", None
+    return content, form.shown, reading.dataset is None, review.suggested_name(reading, files[0].name), marks
 
 
 @callback(
@@ -145,6 +181,7 @@ def _review(sent: list[dict[str, str]] | None, hints: dict[str, Any] | None) -> 
     State("upload-hints", "data"),
     State("upload-name", "value"),
     State("upload-name", "placeholder"),
+    State("upload-over", "data"),
     running=[
         (Output("upload-busy", "children"), say.text("Saving…"), ""),
         (Output("upload-save", "disabled"), True, False),
@@ -157,15 +194,18 @@ def _save(
     hints: dict[str, Any] | None,
     name: str | None,
     suggested: str,
+    over: str | None,
 ) -> tuple[Any, Any]:
     if not clicks or not sent:
         return no_update, no_update
     try:
-        entry = datasets.save((name or "").strip() or suggested, datasets.decode(sent), hints or {})
+        entry = datasets.save((name or "").strip() or suggested, datasets.decode(sent), hints or {}, over)
     except mc.DataError as error:
         return alerts([error.message], "error"), no_update
     except Exception as error:
         return alerts([explain(error, "upload")], "fault"), no_update
+    if over:
+        library.refresh(entry.id)
     change_view({"dataset": entry.id}, say=say.text("Saved as {name}.", name=entry.name))
     return [], None
 

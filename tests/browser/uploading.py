@@ -52,3 +52,24 @@ def save(lab, name=None):
     lab.press("Save and open")
     expect(dialog(lab)).to_be_hidden()
     return lab.query["dataset"]
+
+
+def point(lab):
+    """Turn to the sheet."""
+    dialog(lab).get_by_role("button", name="Point at the sheet").click()
+    expect(dialog(lab).get_by_role("grid")).to_be_visible()
+
+
+def sheet_cell(lab, name):
+    return dialog(lab).locator(f'[data-cell="{name}"]')
+
+
+def click_cell(lab, name, *modifiers):
+    with reviewing(lab):
+        sheet_cell(lab, name).click(modifiers=modifiers)
+
+
+def click(lab, name):
+    """Press a button of the dialog that has the files read again."""
+    with reviewing(lab):
+        dialog(lab).get_by_role("button", name=name, exact=True).click()

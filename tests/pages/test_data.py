@@ -4,7 +4,7 @@ import pytest
 
 import mortality_core as mc
 from components.declaring.view import View
-from pages.data import library, review, uploads
+from pages.data import library, reopening, review, sheets, uploads
 from services import access, datasets, store
 from tests.mortality_core.reading.test_preparing import PEOPLE, RECORDS
 from tests.pages.support import build
@@ -82,3 +82,33 @@ def test_the_review_says_what_the_files_hold(places, opening):
     _, columns = review.draw(mc.examine(file), [file.name], review.Form({}))
     summary = columns.children[0].children[0].children
     assert summary == f"{opening} without counts for men; 2 periods from 2000 to 2001; one age group, 70+."
+
+
+def test_a_changed_dataset_shows_its_new_reading_and_a_failed_change_its_old(keep):
+    entry = keep("Mine", [RATES], {"measure": "mx"})
+    before = datasets.available()[entry.id].recipe.key
+    with pytest.raises(mc.DataError, match="What are the figures"):
+        datasets.save("Other", [RATES], {}, over=entry.id)
+    assert build("overview", dataset=entry.id).data["mx"].tolist() == [0.06, 0.05]
+    datasets.save("Mine", [RATES], {"measure": "mx", "completeness": 0.5}, over=entry.id)
+    assert build("overview", dataset=entry.id).data["mx"].tolist() == [0.12, 0.1]
+    assert datasets.available()[entry.id].recipe.key != before
+
+
+def test_only_the_owner_gets_the_files_back_or_saves_over_them(keep, monkeypatch):
+    monkeypatch.setattr(access, "owner", lambda: "first")
+    entry = keep("Mine", [RATES], {"measure": "mx"})
+    sent = reopening.reopened(entry.id)
+    assert datasets.decode(sent["files"]) == [RATES] and sent["hints"] == {"measure": "mx"}
+    monkeypatch.setattr(access, "owner", lambda: "second")
+    with pytest.raises(mc.DataError, match="Only the browser that uploaded"):
+        reopening.reopened(entry.id)
+    with pytest.raises(mc.DataError, match="Only the browser that uploaded"):
+        datasets.save("Theirs", [RATES], {"measure": "mx"}, over=entry.id)
+
+
+def test_a_large_sheet_is_sent_as_its_first_and_last_rows():
+    file = mc.File("long.csv", "\n".join(f"{row},word" for row in range(20_000)).encode())
+    (sent,) = sheets.to_point_at([file], {"delimiter": "comma"})["sheets"]
+    assert len(sent["rows"]) == 5000 and sent["numbers"][-1] == 19_999
+    assert [int(row[0]) for row in sent["rows"]] == sent["numbers"] and set(sent["kinds"]) == {"nt"}

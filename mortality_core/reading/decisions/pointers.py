@@ -7,7 +7,7 @@ from typing import Any
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 
-LABELS = ("population", "sex", "year", "age", "measure")
+LABELS = ("population", "sex", "year", "age", "measure", "sum")
 _PARTS = ("file", "sheet", "figures", *LABELS)
 
 

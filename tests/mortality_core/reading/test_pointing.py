@@ -139,6 +139,14 @@ def test_one_heading_may_hold_two_labels_and_a_unit():
     ]
 
 
+def test_counts_are_added_up_over_a_further_split():
+    file = text("x;a;b;N\n60-69;5;15;1000\n70+;20;40;500")
+    shared = {"age": "column A", "year": 2000}
+    deaths = shared | {"figures": "B2:C", "measure": "deaths", "sum": "row 1"}
+    dataset = mc.read(file, blocks=[deaths, shared | {"figures": "D2:D", "measure": "exposure"}])
+    assert dataset.to_frame()["mx"].tolist() == [0.02, 0.12]
+
+
 def test_an_unknown_measure_is_asked_about_at_its_cell():
     file = text("возраст;коэффициент\n65-69;0.02\n70+;0.06")
     hints = {"blocks": "figures=B2:B3; age=column A; year=2000; measure=row 1"}

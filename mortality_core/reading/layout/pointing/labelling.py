@@ -116,6 +116,8 @@ def typed_along(area: Area, role: str, text: str) -> tuple[bool, dict[int, str]]
     if not is_down:  # a column of flags or names takes no label
         spanned = spanned[np.isin(spanned, held) | ~area.sheet.codes[np.ix_(area.rows, spanned)].any(axis=0)]
     labels = continued(typed, len(spanned))
+    if role == "age" and labels and labels[-1] not in typed:  # dots do not say whether the last group is open
+        labels[-1] = labels[-1].partition("-")[0]
     for lines in (spanned, held):
         if len(labels) == len(lines):
             return is_down, dict(zip(lines.tolist(), labels, strict=True))

@@ -109,11 +109,12 @@ def _no_step(labels: list[str]) -> Message:
 
 def _outside(sheet: Sheet, place: str) -> Message:
     height, width = sheet.codes.shape
+    corner = f"{letter(width - 1)}{height}"
     return say.error(
         "outside-the-sheet",
         "{source} ends at {corner}, so {place!r} lies outside it. Point at cells that it has.",
         source=sheet.source,
-        corner=f"{letter(width - 1)}{height}",
+        corner=corner,
         place=place,
     )
 

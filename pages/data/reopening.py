@@ -1,0 +1,48 @@
+"""Opening a saved dataset again in the dialog of an upload, to change how it is read or prepared."""
+
+from base64 import b64encode
+from typing import Any
+
+from dash import ALL, Input, Output, callback, ctx, html, no_update, set_props
+from dash.development.base_component import Component
+
+from components.drawing.marks import aria
+from components.drawing.results import alerts
+from mortality_core import DataError
+from mortality_core.data import say
+from services import access, store
+
+
+def button(entry: store.Entry) -> Component:
+    return html.Button(
+        say.text("Change"),
+        id={"type": "library-reopen", "entry": entry.id},
+        className="tool",
+        title=say.text("Change how it is read or prepared"),
+        **aria(label=say.text("Change how {name} is read or prepared", name=entry.name)),
+    )
+
+
+def reopened(key: str) -> dict[str, Any]:
+    """A dataset as the browser held it before it was saved. Only its owner gets the files back."""
+    entry = store.to_change(key, access.owner())
+    files = [
+        {"name": file.name, "content": f"data:;base64,{b64encode(file.content).decode()}"}  # not shown
+        for file in map(store.content, entry.files)
+    ]
+    return {"id": entry.id, "name": entry.name, "files": files, "hints": entry.choices}
+
+
+@callback(
+    Output("upload-reopened", "data"),
+    Input({"type": "library-reopen", "entry": ALL}, "n_clicks"),
+    prevent_initial_call=True,
+)
+def _reopen(_clicks: list[int | None]) -> Any:
+    if len(ctx.triggered) != 1 or not ctx.triggered[0]["value"]:  # the list has only been drawn
+        return no_update
+    try:
+        return reopened(ctx.triggered_id["entry"])
+    except DataError as error:
+        set_props("library-said", {"children": alerts([error.message], "error")})
+        return no_update
