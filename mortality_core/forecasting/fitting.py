@@ -5,21 +5,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from mortality_core import models
 from mortality_core.data.arrays import Progress
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 from mortality_core.data.table import Table
 from mortality_core.forecasting.by_age import fit_by_age
+from mortality_core.forecasting.ensemble import fit_ensemble
 from mortality_core.forecasting.outlook.fitting import fit_outlook
 from mortality_core.forecasting.settings import switch
 from mortality_core.forecasting.shocks import shock_periods
 from mortality_core.models import MODELS, Fit
-from mortality_core.models.texts import without_advice
 
-MEMBERS = ("lc", "apc", "plat")
 FIT_OPTIONS = ("link", "clip", "leave_out_years", "leave_out_cells", "min_age", "xc", "adjust", "pandemic_shock")
 
 
@@ -77,7 +74,7 @@ def fit(
         options["pandemic_shock"] = pandemic_shock is None or switch("pandemic_shock", pandemic_shock)
         result = fit_outlook(table, **options)
     else:
-        result = _fit_ensemble(table, options)
+        result = fit_ensemble(table, options)
     options["leave_out_years"] = tuple(int(year) for year in leave_out_years)
     options["leave_out_cells"] = tuple((int(age), int(year)) for age, year in leave_out_cells)
     return replace(result, options=options, seconds=time.perf_counter() - started)
@@ -101,40 +98,3 @@ def without_shocks(fitted: Fit, shocks: Sequence[int]) -> Fit:
     if not any(fitted.weights[:, periods.index(year)].any() for year in shock_periods(fitted.table, shocks)):
         return fitted
     return fit_part(fitted.table, fitted.model, fitted.options, shocks)
-
-
-def _fit_ensemble(table: Table, options: dict[str, Any]) -> Fit:
-    """Lee-Carter, and each other member that fits the same cells soundly. The predictor is the mean of theirs."""
-    members, notes = [models.fit(table, MEMBERS[0], **options)], []
-    for name in MEMBERS[1:]:
-        try:
-            members.append(_sound(models.fit(table, name, **options), members[0]))
-        except DataError as error:
-            title, reason = MODELS[name].title, without_advice(error.message)
-            notes.append(say.note("not-a-member", "{model} is not a member here. {reason}", model=title, reason=reason))
-    made_of = say.plural(
-        "The ensemble is {models} alone.",
-        "The ensemble is {models}, in equal shares.",
-        len(members),
-        models=say.listing(member.title for member in members),
-    )
-    predictor = np.mean([member.predictor for member in members], axis=0)
-    notes = [say.note("ensemble-members", made_of), *notes, *members[0].notes]
-    return Fit.of(
-        "ensemble",
-        members[0].observed,
-        predictor,
-        members=tuple(members),
-        converged=members[0].converged,
-        notes=tuple(notes),
-    )
-
-
-def _sound(member: Fit, first: Fit) -> Fit:
-    if not member.converged:
-        raise DataError(say.error("not-converged", "It did not converge."))
-    if (member.table.ages, member.table.periods) != (first.table.ages, first.table.periods):
-        raise DataError(say.error("member-covers-less", "It cannot cover the same ages and years."))
-    if any(note.severity == "warning" and note not in first.notes for note in member.notes):
-        raise DataError(say.error("parameters-undetermined", "These cells do not determine all of its parameters."))
-    return member

@@ -11,14 +11,18 @@ import numpy as np
 
 from mortality_core.data.arrays import Floats, ratio
 from mortality_core.data.periods import Periods
+from mortality_core.forecasting.draws import Draws
 from mortality_core.forecasting.settings import DRIFT_YEARS
 from mortality_core.models import Observations
+from mortality_core.models.likelihoods import BINOMIAL
 
 AGE_RANGE = 10.0  # the misses of two ages this many years apart have a correlation of 1/e
 _WALKS = np.array([1e-6, *np.geomspace(0.001, 0.25, 13)])  # standard deviations on the scale of the link, a year
 _NOISES = np.array([1e-6, *np.geomspace(0.005, 0.5, 7)])
 _POOLING_ROUNDS = 5
-_FEWEST_DEATHS = 0.01  # a fitted rate may go to zero where nobody died
+_SMALL_COUNT = 10  # below this, the log of a count is biased
+_NEARBY_DEATHS = 30  # enough to place a rate within about a fifth
+_LEAST_INFORMATION = 1e-6  # in deaths; a fitted rate may go to zero where nobody died
 _UNKNOWN = 1e4  # the variance of a level before it is first seen
 
 
@@ -42,10 +46,8 @@ class Misses:
         residuals = observed.crude - predictor
         counting = np.zeros_like(residuals)
         if observed.has_counts:
-            expected = observed.expected(np.where(observed.weights, predictor, 0.0))
-            counting = 1 / np.maximum(observed.variance(expected), _FEWEST_DEATHS)
-            if start != "observed":
-                residuals = _unbiased(residuals, observed.response, expected, counting)
+            unbiased, counting = _of_counts(observed, predictor)
+            residuals = residuals if start == "observed" else unbiased
         level, variance, walk, noise = _filtered(residuals, counting, observed.table.periods.midpoints)
         offset = np.zeros_like(level) if start == "fitted" else level
         if start == "observed":
@@ -79,17 +81,47 @@ class Strays:
         apart = np.abs(np.subtract.outer(table.ages.midpoints, table.ages.midpoints))
         return cls(over_time, np.linalg.cholesky(np.exp(-apart / AGE_RANGE)))
 
-    def add_to(self, paths: Floats, random: np.random.Generator) -> None:
+    def add_to(self, paths: Floats, draws: Draws) -> None:
         """Add draws to a predictor of path x age x period. The second half mirrors the first, as the indexes do."""
-        normals = self.over_ages @ random.standard_normal(((len(paths) + 1) // 2, *self.over_time.shape[:2]))
-        strays = (normals.swapaxes(0, 1) @ self.over_time.swapaxes(1, 2)).swapaxes(0, 1)
+        normals = draws.normals((len(paths) + 1) // 2, len(self.over_ages))
+        by_age = (self.over_ages @ normals.reshape(-1, len(self.over_ages)).T).reshape(-1, *normals.shape[:2])
+        strays = (self.over_time @ by_age).transpose(2, 0, 1)
         paths[: len(strays)] += strays
         paths[len(strays) :] -= strays[: len(paths) // 2]
 
 
-def _unbiased(residuals: Floats, deaths: Floats, expected: Floats, counting: Floats) -> Floats:
-    """The log of a small count is biased, so where fewer than ten deaths are expected the linear residual is used."""
-    return np.where((expected < 10) & ~np.isnan(residuals), (deaths - expected) * counting, residuals)
+def _of_counts(observed: Observations, predictor: Floats) -> tuple[Floats, Floats]:
+    """Residuals on the scale of the link, and the variance that counting gives them.
+
+    The log of a small count is biased, so there the residual is linear in the deaths. A line holds only near where it
+    touches, so it touches at the level of the nearby periods, however far the model is from that.
+    """
+    fitted = np.where(observed.weights, predictor, 0.0)
+    level = _nearby_level(observed, fitted)
+    expected = observed.expected(fitted + level)
+    information = np.maximum(observed.variance(expected), _LEAST_INFORMATION)
+    small = observed.weights & (np.maximum(information, observed.variance(observed.response)) < _SMALL_COUNT)
+    linear = level + (observed.response - expected) / information
+    return np.where(small, linear, observed.crude - predictor), 1 / information
+
+
+def _nearby_level(observed: Observations, predictor: Floats) -> Floats:
+    """For each cell, the log ratio of observed to fitted rates in the fewest periods around it with enough deaths.
+
+    Under the logit link it is Mantel and Haenszel's common odds ratio. None at all count as half a death.
+    """
+    deaths, expected, share = observed.response, observed.expected(predictor), np.zeros_like(predictor)
+    if observed.likelihood == BINOMIAL:
+        share = np.nan_to_num(ratio(expected, observed.size))
+    parts = np.stack([observed.variance(deaths), deaths * (1 - share), np.maximum(expected - deaths * share, 0)])
+    sums = parts.copy()
+    for reach in range(1, deaths.shape[1]):
+        if not (short := sums[0] < _NEARBY_DEATHS).any():
+            break
+        sums[..., reach:] += short[:, reach:] * parts[..., :-reach]
+        sums[..., :-reach] += short[:, :-reach] * parts[..., reach:]
+    seen, fitted = np.where(sums[1:] > 0, sums[1:], 0.5)
+    return np.asarray(np.log(seen) - np.log(fitted))
 
 
 def _filtered(residuals: Floats, counting: Floats, times: Floats) -> tuple[Floats, Floats, Floats, Floats]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mortality_core.data.messages import Message, say
+from mortality_core.forecasting.checks import LONGEST_LIFE, broken_start, men_ahead
 from mortality_core.forecasting.fans import quantiles
 from mortality_core.forecasting.indexes.processes import FEWEST_TO_SEARCH
 from mortality_core.forecasting.outlook import notes as outlook_notes
@@ -10,7 +11,13 @@ from mortality_core.forecasting.outlook.result import OutlookFit
 from mortality_core.forecasting.refits import Refits
 from mortality_core.forecasting.result import Forecast
 from mortality_core.forecasting.settings import DRIFT_YEARS
-from mortality_core.forecasting.shocks import shock_periods, suggest_shocks, year_ranges
+from mortality_core.forecasting.shocks import (
+    detected_shocks,
+    pandemic_ending,
+    shock_periods,
+    suggest_shocks,
+    year_ranges,
+)
 from mortality_core.lifetable import indicator_values
 from mortality_core.models.texts import listed, single_ages
 
@@ -20,7 +27,6 @@ _FAST_FALL = 0.04  # a year: about the best that national populations have kept 
 _FASTER = 1.25
 _PENSION_AGE = 65
 _RECORD_GAIN = 0.25  # years of e65 a year. Japanese women, the fastest of five countries since 1960, kept up 0.23.
-_LONGEST_LIFE = 110  # as a mean age at death
 _UNSTEADY, _STEADY_YEARS = ("lcc", "rh"), 10
 _INHERITED = ("ensemble-members", "not-a-member")
 _OWN_START = say.note("forecast-start", "Each age goes on from its observed rates.")
@@ -42,8 +48,10 @@ def forecast_notes(forecast: Forecast, refits: Refits | None) -> tuple[Message, 
         *inherited,
         *_shock_notes(forecast),
         *_unmarked_shock(forecast),
+        *broken_start(forecast),
         *_implausible(forecast),
         *_implausible_lives(forecast),
+        *men_ahead(forecast),
         *_doubts(forecast),
         *_few_paths(forecast),
         _sources(forecast, refits is not None),
@@ -137,17 +145,27 @@ def _shock_notes(forecast: Forecast) -> list[Message]:
 
 
 def _unmarked_shock(forecast: Forecast) -> list[Message]:
-    notes, suggested = [], suggest_shocks(forecast.fit)
-    if forecast.fit.table.periods.starts[-1] in suggested:
-        notes.append(
+    fit = forecast.fit
+    if fit.table.periods.starts[-1] in detected_shocks(fit):
+        return [
             say.warning(
                 "starts-from-shock",
                 "The forecast starts from a year that looks like a shock ({years}), and carries it on for ever. Mark "
                 "such years as shocks if their effect has passed.",
-                years=year_ranges(suggested),
+                years=year_ranges(suggest_shocks(fit)),
             )
-        )
-    return notes
+        ]
+    if years := pandemic_ending(fit):
+        return [
+            say.warning(
+                "starts-from-shock",
+                "The data end in the time of the pandemic ({years}). Their last year does not stand out as a shock, "
+                "but the forecast carries on for ever whatever the pandemic changed. Mark that time as a shock if its "
+                "effect has passed.",
+                years=year_ranges(years),
+            )
+        ]
+    return []
 
 
 def _implausible(forecast: Forecast) -> list[Message]:
@@ -206,7 +224,7 @@ def _implausible_lives(forecast: Forecast) -> list[Message]:
                     year=when,
                 )
             )
-        if start + high > _LONGEST_LIFE or low < first / 2:
+        if start + high > LONGEST_LIFE or low < first / 2:
             notes.append(
                 say.warning(
                     "implausible-band",

@@ -9,12 +9,14 @@ from mortality_core.data.arrays import Progress
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 from mortality_core.data.periods import Periods
+from mortality_core.forecasting.checks import require_enough_deaths
 from mortality_core.forecasting.fitting import without_shocks
 from mortality_core.forecasting.indexes.processes import Index
 from mortality_core.forecasting.notes import forecast_notes
 from mortality_core.forecasting.outlook.projecting import outlook_paths
 from mortality_core.forecasting.outlook.result import OutlookFit
-from mortality_core.forecasting.refits import Refits, bootstrap, part_of
+from mortality_core.forecasting.parts import part_of
+from mortality_core.forecasting.refits import Refits, bootstrap
 from mortality_core.forecasting.result import Forecast
 from mortality_core.forecasting.settings import MAX_HORIZON, Settings, require_room, whole
 from mortality_core.forecasting.simulation import simulate
@@ -55,6 +57,7 @@ def forecast(
     `textbook=True` changes the defaults; an option that is given still holds. `shocks` are calendar years, such as
     those of a pandemic, that the model is fitted again without: they bend neither its drift, variance nor start.
     Where the data end in a shock, `lasting` is the share of its last year's loss that the outlook carries on.
+    Where deaths are so few that another model's forecast would be absurd, it raises DataError ("too-few-deaths").
 
     >>> import mortality_core as mc
     >>> fitted = mc.fit(mc.sample("denmark").select(sex="female"), "outlook")
@@ -114,4 +117,6 @@ def forecast_periods(
             )
         )
     result = Forecast(fit, table, future, paths, indexes, settings)
+    if not isinstance(fit, OutlookFit):
+        require_enough_deaths(result)
     return replace(result, notes=forecast_notes(result, refits))

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mortality_core.data.arrays import Bools, Floats, Ints, Progress, frozen
+from mortality_core.data.arrays import Floats, Progress, frozen
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
 from mortality_core.forecasting.by_age import ArimaFit, with_constants_of
 from mortality_core.forecasting.fans import Levels, limits
 from mortality_core.forecasting.fitting import without_shocks
+from mortality_core.forecasting.parts import members_of, part_of, rows_of
 from mortality_core.forecasting.resampling import KINDS, resample
 from mortality_core.forecasting.settings import MAX_CELLS, MAX_REPLICATES, MAX_SEED, choice, shock_years, whole
 from mortality_core.models import Fit, Refitted, Terms, refit
@@ -130,20 +131,6 @@ def bootstrap(
     return Refits(
         fit, table, kind, replicates, failed, seed, shocks, terms, deviance, _notes(fit, kind, replicates, failed)
     )
-
-
-def members_of(fit: Fit) -> tuple[Fit, ...]:
-    return fit.members or (fit,)
-
-
-def rows_of(terms: Terms, rows: Ints | Bools) -> Terms:
-    """Some replicates of terms. An array that all of them share, with one row, stays as it is."""
-    return replace(terms, **{name: part[rows] for name, part in terms.arrays.items() if len(part) > 1})
-
-
-def part_of(progress: Progress | None, place: int, count: int) -> Progress:
-    """The progress of one of `count` equal parts of the work."""
-    return lambda share: progress((place + share) / count) if progress else None
 
 
 def _replicated(fit: Fit, kind: str, count: int, random: np.random.Generator, progress: Progress) -> Refitted:

@@ -5,10 +5,12 @@ from itertools import groupby
 
 import numpy as np
 
-from mortality_core.data.arrays import Floats, ratio
+from mortality_core.data.arrays import Bools, Floats, ratio
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 from mortality_core.data.table import Table
+from mortality_core.forecasting.continuity import years_lived
+from mortality_core.lifetable import indicator_values
 from mortality_core.models import Fit
 
 PANDEMIC = (2020, 2021, 2022)
@@ -19,11 +21,11 @@ _LONGEST = 7  # years: a change that lasts longer is a new level, not a shock
 
 
 def suggest_shocks(fit: Fit) -> tuple[int, ...]:
-    """The first years of the periods that look like shocks. Nothing is left out until `forecast` is given them.
+    """The first years of the periods to mark as shocks. Nothing is left out until `forecast` is given them.
 
-    The index examined is the level of observed mortality: its change is the mean change of the ages' log rates,
-    weighted by the root of their deaths. A shock starts with a rise of over 3.5 robust standard deviations and 3%.
-    It lasts until the index is within a third of the rise from its trend, or the data end.
+    They are those in which mortality jumped off its trend, unless it was the lowest yet. Where the data end in
+    2020-22, those years are among them whatever they show. Years that the fit already leaves out, as the outlook does
+    the pandemic's, are not.
 
     >>> import mortality_core as mc
     >>> mc.suggest_shocks(mc.fit(mc.sample("usa").select(sex="male", years=(1970, 2021))))
@@ -35,6 +37,24 @@ def suggest_shocks(fit: Fit) -> tuple[int, ...]:
                 "not-a-fit", "Shock years are suggested for a fitted model. Fit one first, as in fit(table, 'lc')."
             )
         )
+    return tuple(sorted({*detected_shocks(fit), *pandemic_ending(fit)}))
+
+
+def pandemic_ending(fit: Fit) -> list[int]:
+    """The fitted periods that hold a year of the pandemic, if the data end in one."""
+    periods = fit.table.periods
+    if periods.starts[-1] + periods.widths[-1] - 1 not in PANDEMIC:
+        return []
+    return [start for start in shock_periods(fit.table, PANDEMIC) if fit.weights[:, periods.index(start)].any()]
+
+
+def detected_shocks(fit: Fit) -> tuple[int, ...]:
+    """The first years of the periods that look like shocks.
+
+    The index examined is the level of observed mortality: its change is the mean change of the ages' log rates,
+    weighted by the root of their deaths. A shock starts with a rise of over 3.5 robust standard deviations and 3%.
+    It lasts until the index is within a third of the rise from its trend, or the data end.
+    """
     used = fit.weights.any(axis=0)
     years = np.array(fit.table.periods.starts)[used]
     if len(years) < _FEWEST_PERIODS:
@@ -49,7 +69,7 @@ def suggest_shocks(fit: Fit) -> tuple[int, ...]:
         episode = years[first + 1 :][: back[0] if back.size else None]
         if episode[-1] - episode[0] < _LONGEST:
             found += episode.tolist()
-    return tuple(sorted(set(found)))
+    return tuple(sorted({*found} - {*years[_record_lows(fit, changes)].tolist()}))
 
 
 def shock_periods(table: Table, shocks: Sequence[int]) -> list[int]:
@@ -66,6 +86,15 @@ def year_ranges(years: Sequence[int]) -> str:
     """
     runs = [[year for _, year in run] for _, run in groupby(enumerate(years), lambda pair: pair[1] - pair[0])]
     return ", ".join(f"{run[0]}–{run[-1]}" if run[1:] else str(run[0]) for run in runs)
+
+
+def _record_lows(fit: Fit, changes: Floats) -> Bools:
+    """Which of the fit's periods beat every earlier one: by the level of mortality, or by life expectancy."""
+    table, name = fit.table, f"e{fit.table.ages.starts[0]}"
+    rates = table.mx[:, fit.weights.any(axis=0)].T
+    expectancy = indicator_values(rates, table.ages, table.sex, [name])[name]
+    measures = np.array([-np.cumsum([0.0, *changes]), years_lived(rates, table.ages), expectancy])
+    return np.asarray(np.any(measures >= np.fmax.accumulate(measures, axis=1), axis=0))
 
 
 def _level_changes(fit: Fit) -> Floats:

@@ -7,15 +7,18 @@ import numpy as np
 from mortality_core.data.arrays import Floats, Ints, Progress
 from mortality_core.data.periods import Periods
 from mortality_core.forecasting.by_age import ArimaFit, terms_of
+from mortality_core.forecasting.draws import Draws
 from mortality_core.forecasting.indexes.arima import Arima
 from mortality_core.forecasting.indexes.cohorts import Cohorts
 from mortality_core.forecasting.indexes.processes import Index, Joint, project
 from mortality_core.forecasting.misses import Misses, Strays
-from mortality_core.forecasting.refits import members_of, part_of, rows_of
+from mortality_core.forecasting.parts import members_of, part_of, rows_of
 from mortality_core.forecasting.settings import Process, Settings
 from mortality_core.models import MODELS, Fit, Terms, to_mx
 
 _BATCH_CELLS = 250_000
+_TRIAL_PATHS = 600
+_NEAR = 1.1  # counted from a rate this many times too high, the start moves by under 0.5%
 # Paths of a wild model stop at rates of 1e-13 and about 150 a year, where life tables can still be computed.
 _PREDICTOR_RANGE = (-30.0, 5.0)
 
@@ -36,13 +39,23 @@ def simulate(
     randoms = np.random.default_rng([settings.seed, 1]).spawn(len(members))
     for place, member in enumerate(members):
         plan = _Plan.of(member, None if replicates is None else replicates[place], future, settings)
-        for index in plan.fill(paths[place :: len(members)], randoms[place], part_of(progress, place, len(members))):
+        own = paths[place :: len(members)]
+        for index in plan.fill(own, randoms[place], part_of(progress, place, len(members))):
             name = f"{member.model} {index.name}" if fit.members else index.name
             indexes[name] = replace(index, name=name)
-    if fit.members and fit.table.ages.is_open:
-        paths[:, -1] = ageing_open_group(paths[:, -1], fit.mx[-1, -1])
+        if fit.members and fit.table.ages.is_open:
+            # The fall is counted from the fitted rate, unless that is so far off that the first step would jump.
+            last = min(fit.mx[-1, -1], _NEAR * plan.starting_rates[-1])
+            own[:, -1] = ageing_open_group(own[:, -1], last)
     paths.flags.writeable = False
     return paths, indexes
+
+
+def first_and_last(fit: Fit, future: Periods, settings: Settings) -> Floats:
+    """A quick trial of a forecast: the rates of its two ends alone, from paths and a seed that never change."""
+    places = sorted({0, len(future) - 1})
+    ends = Periods(tuple(future.starts[i] for i in places), tuple(future.widths[i] for i in places))
+    return simulate(fit, None, ends, replace(settings, paths=_TRIAL_PATHS, seed=0))[0]
 
 
 def ageing_open_group(rates: Floats, last: float) -> Floats:
@@ -96,23 +109,32 @@ class _Plan:
             strays=Strays.of(misses, fit.observed, future) if settings.age_errors else None,
         )
 
+    @property
+    def starting_rates(self) -> Floats:
+        table, start = self.fit.table, self.fit.predictor[:, -1] if self.start is None else self.start
+        return to_mx(np.clip(start, *_PREDICTOR_RANGE)[:, None], table.ages, table.sex, self.fit.link)[:, 0]
+
     def fill(self, paths: Floats, random: np.random.Generator, progress: Progress) -> list[Index]:
-        """Write rates into `paths` a batch at a time. Each source of uncertainty has a stream of its own."""
+        """Write rates into `paths`, a batch of the first half at a time, with their mirror images in the second."""
         joints = [self.indexes, *([self.cohorts.joint] if self.cohorts else [])]
         kept = [np.empty((len(paths), *joint.mean.shape[1:])) for joint in joints]
         streams, table = random.spawn(3), self.fit.table
-        size = 2 * max(_BATCH_CELLS // paths[0].size // 2, 16)
-        for first in range(0, len(paths), size):
-            batch = slice(first, min(first + size, len(paths)))
-            replicates = np.arange(batch.start, batch.stop) % len(self.terms.kt)
-            for joint, values, stream in zip(joints, kept, streams, strict=False):
-                values[batch] = joint.draw(replicates, self.settings, stream)
-            predictor = self._predictor(replicates, [values[batch] for values in kept])
+        of_joints = [joint.draws(stream) for joint, stream in zip(joints, streams, strict=False)]
+        of_strays = Draws(streams[2], len(self.future))
+        half, size = (len(paths) + 1) // 2, max(_BATCH_CELLS // paths[0].size // 2, 16)
+        for first in range(0, half, size):
+            stop = min(first + size, half)
+            batch = np.r_[first:stop, half + first : min(half + stop, len(paths))]
+            replicates = batch % len(self.terms.kt)
+            drawn = [joint.draw(replicates, self.settings, own) for joint, own in zip(joints, of_joints, strict=True)]
+            for values, part in zip(kept, drawn, strict=True):
+                values[batch] = part
+            predictor = self._predictor(replicates, drawn)
             if self.strays:
-                self.strays.add_to(predictor, streams[2])
+                self.strays.add_to(predictor, of_strays)
             np.clip(predictor, *_PREDICTOR_RANGE, out=predictor)
             paths[batch] = to_mx(predictor, table.ages, table.sex, self.fit.link)
-            progress(batch.stop / len(paths))
+            progress(stop / half)
         return [index for joint, values in zip(joints, kept, strict=True) for index in joint.with_paths(values)]
 
     def _predictor(self, replicates: Ints, drawn: list[Floats]) -> Floats:

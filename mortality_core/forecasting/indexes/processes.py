@@ -9,6 +9,7 @@ from mortality_core.data.arrays import Bools, Floats, Ints
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.periods import Periods
+from mortality_core.forecasting.draws import Draws
 from mortality_core.forecasting.fans import LEVELS, Levels, fan
 from mortality_core.forecasting.indexes.arima import Arima, auto_arima, fit_arima, standard_errors
 from mortality_core.forecasting.indexes.diagnostics import Diagnostics, diagnose
@@ -171,16 +172,22 @@ class Joint:
         root *= np.copysign(1.0, root.diagonal(axis1=1, axis2=2))[..., None]
         return cls(tuple(projections), np.stack(means, axis=1), root.swapaxes(1, 2))
 
-    def draw(self, replicates: Ints, settings: Settings, random: np.random.Generator) -> Floats:
+    def draws(self, random: np.random.Generator) -> Draws:
+        """For the constant, and then for each future period."""
+        return Draws(random, 1 + self.mean.shape[-1])
+
+    def draw(self, replicates: Ints, settings: Settings, draws: Draws) -> Floats:
         """One path for each of `replicates`: path x index x future period.
 
+        The second half of the draws mirrors the first. That halves their cost and takes the noise out of medians.
         Uncertainty in the drift brings that in the variance with it, so the bands are Student's t: far wider than
         the normal ones when there are only a few periods.
         """
         count, predictors = len(replicates), [each.predictor for each in self.projections]
         factor = self.factor if len(self.factor) == 1 else self.factor[replicates]
-        shocks = factor @ _mirrored_normals(random, count, factor.shape[-1], self.mean.shape[-1] + 1)
-        spread = _spreads([predictor.freedom for predictor in predictors], (count + 1) // 2, random)
+        half = draws.normals((count + 1) // 2, factor.shape[-1]).transpose(1, 2, 0)
+        shocks = factor @ np.ascontiguousarray(np.concatenate([half, -half])[:count])
+        spread = _spreads([predictor.freedom for predictor in predictors], len(half), draws.other)
         if settings.drift_uncertainty:
             shocks *= np.concatenate([spread, spread])[:count, :, None]
         paths = self.mean[replicates]
@@ -202,11 +209,5 @@ def _spreads(freedoms: list[int], count: int, random: np.random.Generator) -> Fl
     Each χ² adds to the one with the next lower ν, so indexes that are alike stay correlated.
     """
     distinct, place = np.unique(freedoms, return_inverse=True)
-    squares = np.cumsum([random.chisquare(more, count) for more in np.diff(distinct, prepend=0)], axis=0)
-    return np.asarray(np.sqrt(distinct / squares.T)[:, place])
-
-
-def _mirrored_normals(random: np.random.Generator, count: int, *shape: int) -> Floats:
-    """The second half of the draws mirrors the first. That halves their cost and takes the noise out of medians."""
-    half = random.standard_normal(((count + 1) // 2, *shape))
-    return np.concatenate([half, -half])[:count]
+    squares = random.chisquare(np.diff(distinct, prepend=0), (count, len(distinct))).cumsum(axis=1)
+    return np.asarray(np.sqrt(distinct / squares)[:, place])

@@ -30,3 +30,14 @@ def simulated():
         return mc.Table.build(AGES, mc.Periods(tuple(years)), "male", **counts), mx
 
     return make
+
+
+@pytest.fixture(scope="session")
+def thinned():
+    """A population that is a share of a table's, with Poisson deaths at its rates."""
+
+    def make(table, share):
+        deaths = np.random.default_rng(0).poisson(np.nan_to_num(table.deaths) * share)
+        return mc.Table.build(table.ages, table.periods, table.sex, deaths=deaths, exposure=table.exposure * share)
+
+    return make

@@ -263,13 +263,12 @@ def test_the_default_forecast_imports_nothing_slow():
 
 
 @pytest.mark.parametrize("model", ["lc", "ensemble"])
-def test_a_tiny_population_with_holes_still_forecasts(denmark, model):
+def test_a_tiny_population_with_holes_is_refused(denmark, model):
     random = np.random.default_rng(2)
     deaths = np.where(random.random(denmark.mx.shape) < 0.1, np.nan, random.poisson(denmark.deaths / 500))
     table = mc.Table.build(denmark.ages, denmark.periods, "male", deaths=deaths, exposure=denmark.exposure / 500)
-    forecast = mc.forecast(mc.fit(table.select(years=(2000, 2012)), model), 10, paths=60)
-    assert np.isfinite(np.log(forecast.paths)).all()
-    assert forecast.notes[0].startswith("Warning")
+    with pytest.raises(mc.DataError, match="too few deaths"):
+        mc.forecast(mc.fit(table.select(years=(2000, 2012)), model), 10, paths=60)
 
 
 def test_the_ensemble_keeps_lives_in_an_open_group_from_85_within_human_reach():

@@ -37,6 +37,35 @@ def test_shocks_are_suggested_and_never_dropped_unasked(denmark):
     assert mc.suggest_shocks(mc.fit(with_more_deaths(denmark, range(1990, 2013), 1.4))) == ()
 
 
+def ending_in(table, last):
+    periods = mc.Periods(tuple(table.periods.first - table.periods.starts[-1] + last))
+    return mc.Table.build(table.ages, periods, table.sex, deaths=table.deaths, exposure=table.exposure)
+
+
+@pytest.mark.parametrize(("last", "years"), [(2019, ()), (2020, (2020,)), (2022, (2020, 2021, 2022)), (2023, ())])
+def test_data_that_end_in_the_pandemic_always_suggest_it(denmark, last, years):
+    table = ending_in(denmark, last)
+    fit = mc.fit(table)
+    assert mc.suggest_shocks(fit) == years
+    assert mc.suggest_shocks(mc.fit(table.select(years=(last - 5, last)))) == years
+    warnings = [note for note in mc.forecast(fit, 1, paths=20).notes if note.code == "starts-from-shock"]
+    assert ["does not stand out" in note for note in warnings] == [True] * bool(years)
+    assert "starts-from-shock" not in [note.code for note in mc.forecast(fit, 1, paths=20, shocks=years).notes]
+
+
+def test_the_outlook_is_not_offered_the_years_that_it_leaves_out(denmark):
+    table = with_more_deaths(ending_in(denmark, 2021), [1999, 2020, 2021], 1.25)
+    assert mc.suggest_shocks(mc.fit(table, "outlook")) == (1999,)
+    assert mc.suggest_shocks(mc.fit(table, "outlook", pandemic_shock=False)) == (1999, 2020, 2021)
+
+
+def test_a_year_of_record_low_mortality_is_never_suggested(denmark):
+    """A steady fall of 3% a year is set back by 5% in 2008, and sets records again from 2009."""
+    log = -0.03 * np.arange(len(denmark.periods)) + 0.05 * (denmark.periods.first >= 2008)
+    table = mc.Table.build(denmark.ages, denmark.periods, "male", mx=denmark.mx[:, :1] * np.exp(log))
+    assert mc.suggest_shocks(mc.fit(table)) == (2008,)
+
+
 def test_a_shock_year_takes_its_five_year_period_with_it():
     forecast = mc.forecast(mc.fit(mc.sample("chile").select(sex="male")), 5, paths=20, shocks=[1973, 2020])
     assert 1970 not in forecast.index().history.index

@@ -16,11 +16,6 @@ def warnings_of(table, model, horizon):
     return " ".join(note for note in notes if note.startswith("Warning: "))
 
 
-def thinned(table, share, seed):
-    deaths = np.random.default_rng(seed).poisson(table.deaths * share)
-    return mc.Table.build(table.ages, table.periods, table.sex, deaths=deaths, exposure=table.exposure * share)
-
-
 def test_a_short_series_does_not_widen_the_bands_of_other_ages(women):
     adults = women.select(ages=(70, 85))
     mx = adults.mx.copy()
@@ -45,8 +40,8 @@ def test_a_gain_beyond_the_record_warns(women):
     assert not warnings_of(tens, "lc", 30)
 
 
-def test_a_band_beyond_human_life_warns(women):
-    assert "95% band of life expectancy at 65" in warnings_of(thinned(women, 0.01, 0), "cbd", 30)
+def test_a_band_beyond_human_life_warns(women, thinned):
+    assert "95% band of life expectancy at 65" in warnings_of(thinned(women, 0.01), "cbd", 30)
     assert not warnings_of(women, "cbd", 30)
 
 
@@ -58,14 +53,14 @@ def test_a_fit_that_ran_away_is_refused_a_bootstrap(women):
 
 
 @pytest.mark.parametrize(("model", "counts"), [("arima", True), ("lc_svd", True), ("lc", False), ("ensemble", False)])
-def test_a_method_that_zero_deaths_bias_says_so(women, model, counts):
+def test_a_method_that_zero_deaths_bias_says_so(women, thinned, model, counts):
     def warned(table):
         table = table if counts else mc.Table.build(table.ages, table.periods, table.sex, mx=table.mx)
-        return "life expectancy too low" in warnings_of(table, model, 5)
+        return "life expectancy too low" in " ".join(mc.fit(table, model).notes)
 
-    assert warned(thinned(women, 0.003, 0))
-    assert not warned(thinned(women, 0.1, 0))
+    assert warned(thinned(women, 0.003))
+    assert not warned(thinned(women, 0.1))
 
 
-def test_zero_deaths_do_not_bias_a_poisson_fit(women):
-    assert "too low" not in warnings_of(thinned(women, 0.003, 0), "lc", 5)
+def test_zero_deaths_do_not_bias_a_poisson_fit(women, thinned):
+    assert "too low" not in " ".join(mc.fit(thinned(women, 0.003)).notes)
