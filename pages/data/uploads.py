@@ -38,7 +38,7 @@ def panel(view: View) -> Component:
         _drop_zone(
             "first",
             say.text("Drop files here, or choose them"),
-            say.text("CSV, text, Excel, ods, gzip or zip; several at once"),
+            say.text("CSV, text, Excel, ods, R, Stata, SPSS, Parquet, PC-Axis or zip; several at once"),
         ),
         *_paste_box("first"),
         html.Button(say.text("Download a template"), id="upload-template", className="button quiet"),

@@ -73,6 +73,7 @@ READING = {
     "population": Hint(say.text("read only this population; a large file is streamed")),
     "name": Hint(say.text("the name of a file's population, where it holds one"), keyed="file"),
     "sheets": Hint(say.text("read only these sheets"), many=True),
+    "table": Hint(say.text("which table of an R file or an actuarial table to read"), keyed="file"),
     "encoding": Hint(say.text("the encoding of a text file"), choices=tuple(ENCODINGS), keyed="file"),
     "delimiter": Hint(
         say.text("what separates columns"), choices=("comma", "semicolon", "tab", "bar", "spaces"), keyed="file"
