@@ -1,6 +1,7 @@
 """From the bytes of users' files to a Dataset. Start at reader.py, which calls the stages in order:
 
     files/      bytes: paths, archives, encodings and limits on size        -> File
+    formats/    R, Stata, SPSS, Parquet, PC-Axis, actuarial and WHO files    -> rows of cells
     cells/      delimited text, aligned text and workbooks; decimal marks   -> Sheet
     layout/     the tables in a sheet, their titles, each column's role     -> Block, Titles, Column
     meaning/    each figure's population, sex, year, age and measure        -> Facts

@@ -17,7 +17,14 @@ from mortality_core.reading.cells.text import text_rows
 from mortality_core.reading.cells.workbooks import sheet_label, workbook_rows
 from mortality_core.reading.decisions.faults import Cell, marking
 from mortality_core.reading.decisions.ledger import Ledger
-from mortality_core.reading.files.loading import File, check_shape, is_workbook
+from mortality_core.reading.files.loading import File, check_shape
+from mortality_core.reading.files.signatures import kind_of
+from mortality_core.reading.formats.binary import binary_tables
+from mortality_core.reading.formats.layouts import plain_rows
+from mortality_core.reading.formats.pc_axis import pc_axis_rows
+from mortality_core.reading.formats.soa import soa_rows
+from mortality_core.reading.formats.soa_files import from_xml
+from mortality_core.reading.formats.tables import Table
 from mortality_core.reading.vocabulary.numerals import Form, read_number
 
 Codes = NDArray[np.int32]
@@ -107,9 +114,21 @@ class Sheet:
 
 
 def sheets_of(file: File, ledger: Ledger) -> list[Sheet]:
-    if is_workbook(file):
-        return [_sheet(file.name, name, rows) for name, rows in workbook_rows(file, ledger)]
-    return [_sheet(file.name, "", text_rows(file, ledger))]
+    return [_sheet(file.name, name, plain_rows(rows, file.name, ledger)) for name, rows in _tables(file, ledger)]
+
+
+def _tables(file: File, ledger: Ledger) -> Iterable[Table]:
+    match kind_of(file.content):
+        case "text":
+            return [("", text_rows(file, ledger))]
+        case "workbook":
+            return workbook_rows(file, ledger)
+        case "pc-axis":
+            return [("", pc_axis_rows(file, ledger))]
+        case "xtbml":
+            return [("", soa_rows(from_xml(file), file.name, ledger))]
+        case kind:
+            return binary_tables(file, kind, ledger)
 
 
 def position(row: int, column: int | None = None) -> Message:

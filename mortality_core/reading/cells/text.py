@@ -29,7 +29,7 @@ _NOT_TABLES = {
     rb"\x89PNG|\xff\xd8\xff|GIF8": say.text("a picture"),
     rb"\s*<(!doctype|html|table|\?xml|meta|head|div)": say.text("a web page or XML"),
     rb'\s*(\{\s*"|\[\s*[\[{])': say.text("JSON"),
-    rb"Rar!|7z\xbc\xaf|BZh\d|\xfd7zXZ": say.text("an archive other than zip or gzip"),
+    rb"Rar!|7z\xbc\xaf|\x28\xb5\x2f\xfd": say.text("an archive other than zip, gzip, bzip2 or xz"),
 }
 _SAMPLE_LINES = 400
 

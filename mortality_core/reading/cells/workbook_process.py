@@ -1,27 +1,13 @@
-"""Reads a workbook from standard input and prints its sheets as JSON. Run as a script, by workbooks.py.
+"""The sheets of a workbook. Run in a process of its own, by workbooks.py."""
 
-It imports nothing of the engine, so that it starts in a few hundredths of a second.
-"""
-
-import datetime
 import io
-import json
-import sys
-from contextlib import suppress
+from collections.abc import Iterator
 
-_MEMORY = 3 * 2**30
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 
-def main(max_rows: int, max_columns: int, max_cells: int) -> None:
-    if sys.platform != "win32":
-        import resource
-
-        with suppress(ValueError, OSError):
-            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-            resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY))
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+def parse(content: bytes, max_rows: int, max_columns: int, max_cells: int) -> Iterator[list[object]]:
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     for about in workbook.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
@@ -30,15 +16,6 @@ def main(max_rows: int, max_columns: int, max_cells: int) -> None:
         max_cells -= height * width
         fits = height <= max_rows and width <= max_columns and max_cells >= 0
         rows = sheet.to_python(skip_empty_area=False) if fits else None
-        hidden = about.visible != SheetVisibleEnum.Visible
-        print(json.dumps([about.name, hidden, height, width, rows], default=_text))
+        yield [about.name, about.visible != SheetVisibleEnum.Visible, height, width, rows]
         if not fits:
             return
-
-
-def _text(value: object) -> str:
-    return value.isoformat()[:10] if isinstance(value, datetime.date) else str(value)
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))

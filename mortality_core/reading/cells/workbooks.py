@@ -1,8 +1,5 @@
 """The sheets of xlsx, xls and ods files."""
 
-import json
-import subprocess
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,16 +7,21 @@ from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.ledger import Ledger
-from mortality_core.reading.files.loading import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, File, check_shape
-
-_SECONDS = 120
+from mortality_core.reading.files.confined import parsed_by
+from mortality_core.reading.files.loading import MAX_CELLS, File, check_shape
 
 
 def workbook_rows(file: File, ledger: Ledger) -> Iterator[tuple[str, list[list[str | float]]]]:
     """Each sheet's name and rows. Numbers stay numbers, and dates are written year-month-day."""
     wanted = ledger.given("sheets")
-    for line in _run(file).splitlines():
-        name, hidden, height, width, rows = json.loads(line)
+    damaged = say.error(
+        "workbook-not-opened",
+        "{file} cannot be opened as a workbook: it is damaged, has a password, or has a sheet of more "
+        "than {most:,} cells. Copy the table into a new workbook, or save it as CSV.",
+        file=file.name,
+        most=MAX_CELLS,
+    )
+    for name, hidden, height, width, rows in parsed_by(Path(__file__).with_name("workbook_process.py"), file, damaged):
         if rows is None:
             check_shape(sheet_label(file.name, name), height, width)
             raise DataError(
@@ -44,22 +46,3 @@ def workbook_rows(file: File, ledger: Ledger) -> Iterator[tuple[str, list[list[s
 
 def sheet_label(file: str, sheet: str) -> Message:
     return say.text("{file}, sheet {sheet}", file=file, sheet=sheet)
-
-
-def _run(file: File) -> bytes:
-    # A workbook of a few bytes can claim billions of cells. The native library then aborts the process that
-    # runs it, which no handler can catch, so it gets a process of its own.
-    script = Path(__file__).with_name("workbook_process.py")
-    command = [sys.executable, "-P", str(script), *map(str, (MAX_ROWS, MAX_COLUMNS, MAX_CELLS))]
-    try:
-        return subprocess.run(command, input=file.content, capture_output=True, timeout=_SECONDS, check=True).stdout
-    except subprocess.SubprocessError as error:
-        raise DataError(
-            say.error(
-                "workbook-not-opened",
-                "{file} cannot be opened as a workbook: it is damaged, has a password, or has a sheet of more "
-                "than {most:,} cells. Copy the table into a new workbook, or save it as CSV.",
-                file=file.name,
-                most=MAX_CELLS,
-            )
-        ) from error

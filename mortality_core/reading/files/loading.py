@@ -1,14 +1,18 @@
 """Files in memory: loading them, unpacking archives, and the limits on their size."""
 
+import bz2
 import gzip
 import io
+import lzma
 import os
+import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
+from typing import IO, Any, cast
 
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
@@ -20,9 +24,14 @@ MAX_COLUMNS = 4_000
 MAX_CELLS = 20_000_000
 _TOO_LARGE = say.text("Split it, or take one population from it with: mortality-lab convert --population NAME")
 
-_GZIP, _ZIP, _OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]1AY&SY": bz2.open,
+    rb"\xfd7zXZ\0": lzma.open,
+}
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, OverflowError)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError, OverflowError)
 
 
 class NoTableError(DataError):
@@ -88,18 +97,26 @@ def unpacking(name: str) -> Iterator[None]:
 
 
 def unpack(file: File) -> list[File]:
-    """The text files and workbooks in a zip or gzip archive; any other file stands for itself."""
+    """The files in a zip, gzip, bzip2 or xz archive; any other file stands for itself."""
     _check_size(file.name, len(file.content))
     members, room = [], MAX_BYTES
-    for member in _unzip(_gunzip(file, MAX_BYTES)):
-        members.append(_gunzip(member, room))
+    for member in _unzip(_decompress(file, MAX_BYTES)):
+        members.append(_decompress(member, room))
         room -= len(members[-1].content)
         _check_size(file.name, MAX_BYTES - room)
     return members
 
 
-def is_workbook(file: File) -> bool:
-    return file.content.startswith((_ZIP, _OLD_EXCEL))
+def decompressing(stream: IO[bytes]) -> IO[bytes] | None:
+    """The content of a gzip, bzip2 or xz stream; None for any other."""
+    mark = stream.read(10)
+    stream.seek(0)
+    opened = (cast(IO[bytes], start(stream)) for pattern, start in _COMPRESSIONS.items() if re.match(pattern, mark))
+    return next(opened, None)
+
+
+def unpacked_name(name: str) -> str:
+    return re.sub(r"\.(gz|bz2|xz)$", "", name)
 
 
 def check_shape(name: str, rows: int, columns: int) -> None:
@@ -136,13 +153,13 @@ def _check_size(name: str, size: int) -> None:
         )
 
 
-def _gunzip(file: File, room: int) -> File:
-    if not file.content.startswith(_GZIP):
+def _decompress(file: File, room: int) -> File:
+    if (stream := decompressing(io.BytesIO(file.content))) is None:
         return file
-    with unpacking(file.name), gzip.open(io.BytesIO(file.content)) as stream:
+    with unpacking(file.name), stream:
         content = stream.read(room + 1)
     _check_size(file.name, len(content))
-    return File(file.name.removesuffix(".gz"), content)
+    return File(unpacked_name(file.name), content)
 
 
 def _unzip(file: File) -> list[File]:

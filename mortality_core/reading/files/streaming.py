@@ -1,17 +1,26 @@
 """One population out of a text file that is too large to hold."""
 
-import gzip
 import io
 import zipfile
 from contextlib import ExitStack
 from itertools import islice
 from pathlib import Path
-from typing import IO, cast
+from typing import IO
 
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 from mortality_core.reading.files.encoding import guess_encoding
-from mortality_core.reading.files.loading import MAX_BYTES, File, Source, load, opening, unpacking
+from mortality_core.reading.files.loading import (
+    MAX_BYTES,
+    File,
+    Source,
+    decompressing,
+    load,
+    opening,
+    unpacked_name,
+    unpacking,
+)
+from mortality_core.reading.files.signatures import kind_of
 from mortality_core.reading.vocabulary.words import fold
 
 STREAM_ABOVE = 16 * 2**20  # unpacked bytes; a smaller file is read whole, in any layout
@@ -33,20 +42,20 @@ def load_population(source: Source, population: str, encoding: str | None = None
         with unpacking(path.name):
             stream = _inside(stream, stack)
             head = stream.read(STREAM_ABOVE + 1)
-            if len(head) <= STREAM_ABOVE or head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            if len(head) <= STREAM_ABOVE or kind_of(head) != "text" or decompressing(io.BytesIO(head)):
                 return load(path)
             stream.seek(0)
             encoding = encoding or guess_encoding(head[: head.rfind(b"\n") + 1])
             lines = stack.enter_context(io.TextIOWrapper(stream, encoding, errors="replace"))
-            return File(path.name.removesuffix(".gz"), _matching(lines, population, path.name))
+            return File(unpacked_name(path.name), _matching(lines, population, path.name))
 
 
 def _inside(stream: IO[bytes], stack: ExitStack) -> IO[bytes]:
-    """The content of a gzip file, or of a zip archive's one large member."""
+    """The content of a compressed file, or of a zip archive's one large member."""
+    if content := decompressing(stream):
+        return stack.enter_context(content)
     mark = stream.read(4)
     stream.seek(0)
-    if mark.startswith(b"\x1f\x8b"):
-        return cast(IO[bytes], stack.enter_context(gzip.GzipFile(fileobj=stream)))
     if mark == b"PK\x03\x04":
         archive = stack.enter_context(zipfile.ZipFile(stream))
         if len(members := archive.infolist()) == 1:
