@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from mortality_core.reading.formats.cubes import Cube, as_array, labelled, numbers_of
 from mortality_core.reading.formats.items import Item
 from mortality_core.reading.formats.tables import MISSING
@@ -24,6 +26,8 @@ def package_cubes(item: Item) -> list[Cube] | None:
         ages, years = item.part("ages"), item.part("years")
     elif {"type", "age", "year"} <= names and names & {"rate", "pop"}:
         measures = _BY_TYPE.get(kind, {})
+        if "obs.rate" in names and "rate" in measures:  # smoothing keeps the observed rates here
+            measures = {"obs.rate": "mx", "pop": "exposure"}
         wanted = [(each, measure, each.name) for name, measure in measures.items() for each in item.part(name).parts]
         ages, years = item.part("age"), item.part("year")
     else:
@@ -42,7 +46,22 @@ def package_cubes(item: Item) -> list[Cube] | None:
         cube = Cube(item.name, values, names_of_rows if fuller else ages.texts, years.texts, measure)
         cubes.append(labelled(replace(cube, population=_word(item, "label")), series))
     fullest = max((cube.ages for cube in cubes), key=lambda labels: len("".join(labels)), default=[])
-    return [replace(cube, ages=fullest) for cube in cubes]
+    return _with_deaths([replace(cube, ages=fullest) for cube in cubes])
+
+
+def _with_deaths(cubes: list[Cube]) -> list[Cube]:
+    """Rates times exposures, as StMoMo makes its deaths. Rates stay if the exposures have gaps or only fill a place."""
+    exposures = {(cube.population, cube.sex): cube.values for cube in cubes if cube.measure == "exposure"}
+    counts = []
+    for cube in cubes:
+        if cube.measure == "mx":
+            exposure = exposures.get((cube.population, cube.sex))
+            if exposure is None or not np.median(exposure[np.isfinite(cube.values)].tolist() or 0) > 1:
+                return cubes
+            with np.errstate(all="ignore"):
+                cube = replace(cube, measure="deaths", values=np.where(exposure == 0, 0, cube.values * exposure))
+        counts.append(cube)
+    return counts
 
 
 def _word(item: Item, name: str) -> str:
