@@ -136,8 +136,9 @@
   // Questions come in turn, so the keyboard goes to each: to its suggestion, if it has one.
   function meetQuestion() {
     const question = dialog().querySelector(".question");
-    const suggestion = question?.querySelector("[data-answer]");
-    if (suggestion && question.dataset.kind === taking) return setHints(answered(...JSON.parse(suggestion.dataset.answer)));
+    const suggestion = question?.querySelector(".suggestion");
+    const sweeping = question?.dataset.kind === taking && question.querySelector("[data-all]"); // never to leave figures out
+    if (sweeping) return setHints(answered(...JSON.parse(sweeping.dataset.answer)));
     taking = null;
     const active = document.activeElement;
     if (active !== document.body && !active.closest(".question")) return;

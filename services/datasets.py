@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from mortality_core import DataError, File, examine
+from mortality_core import Check, DataError, File, examine
 from mortality_core.data import Message, say
 from mortality_core.reading import AFTER_READING
 from mortality_core.samples import SAMPLES
@@ -74,6 +74,11 @@ def too_large() -> Message:
     )
 
 
+def is_left_over(check: Check) -> bool:
+    """Whether a check only says that an answer has lost its question, as it may when another choice is changed."""
+    return check.text.code == "hint-unused" and "key" in check.text.values
+
+
 def save(name: str, files: Sequence[File], hints: Mapping[str, Any], over: str | None = None) -> store.Entry:
     """Keep files that can be read, with the hints that read them. Of individual records, keep only the totals.
 
@@ -82,6 +87,11 @@ def save(name: str, files: Sequence[File], hints: Mapping[str, Any], over: str |
     reading = examine(*files, **hints)
     if reading.dataset is None:
         raise DataError(reading.problem)
+    hints = dict(hints)
+    for text in (check.text for check in reading.checks if is_left_over(check)):
+        hints[text.values["hint"]] = {
+            key: value for key, value in hints[text.values["hint"]].items() if key != text.values["key"]
+        }
     if reading.has_records and (totals := reading.totals()):
         files, hints = [totals], {hint: value for hint, value in hints.items() if hint in AFTER_READING}
     if over is not None:

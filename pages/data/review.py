@@ -20,14 +20,16 @@ from components.options.looks import SEX_COLOURS
 from components.options.selection import Series
 from mortality_core.data import say
 from mortality_core.reading import HINTS, Preview
+from services.datasets import is_left_over
 from services.recipes import engine
 
-_MOST_CHECKS, _MOST_ASSUMPTIONS, _MOST_PREVIEWS, _MOST_REFUSALS = 40, 60, 8, 3
+_MOST_CHECKS, _MOST_ASSUMPTIONS, _MOST_PREVIEWS, _MOST_REFUSALS, _MOST_OFFERS = 40, 60, 8, 3, 6
 STATUSES = {"passed": say.text("Passed"), "noted": say.text("Noted"), "refused": say.text("Refused")}
 CHECK_HEADINGS = {"status": say.text("Status"), "check": say.text("Check"), "finding": say.text("Finding")}
 _SEXES = {"female": say.text("women"), "male": say.text("men"), "total": say.text("both sexes")}
 _UNIT_LABELS = {"exposure": say.text("The exposure is"), "population_count": say.text("The population count is")}
 _UNITS = {1: say.text("in persons"), 1000: say.text("in thousands")}
+_MAY_BE_IGNORED = ("age_labels", "year_labels")  # hints whose typed answer may be "ignore"
 _AS_GIVEN: dict[Any, str] = {None: say.text("as given")}
 
 # What can be asked for though no file raised it: hint -> label, and the choices or an example.
@@ -104,9 +106,16 @@ class Form:
 def draw(reading: mc.Reading, names: Sequence[str], form: Form, excerpts: Sequence[Component] = ()) -> list[Component]:
     """`excerpts` show the cells at fault."""
     settled = sorted(reading.settled, key=lambda question: question.hint in ("delimiter", "encoding"))
-    assumptions = [form.question(question) for question in settled[:_MOST_ASSUMPTIONS]]
+    assumptions = [form.question(question) for question in settled[:_MOST_ASSUMPTIONS] if question.answer is not None]
+    offers = [form.question(question) for question in settled if question.answer is None][:_MOST_OFFERS]
+    saving = (
+        [html.Div([html.H3(say.text("An answer may save what was left out")), *offers], className="question")]
+        if offers
+        else []
+    )
+    checks = _checks([check for check in reading.checks if not is_left_over(check)])
     previews = [_preview(preview, form) for preview in reading.previews[:_MOST_PREVIEWS]]
-    left = [*_outcome(reading, form), *excerpts, *previews]
+    left = [*_outcome(reading, form), *saving, *excerpts, *previews]
     right = [
         *(
             [html.H3(say.text("Assumptions")), html.P(say.text("Change any that is wrong."), className="reading")]
@@ -117,7 +126,7 @@ def draw(reading: mc.Reading, names: Sequence[str], form: Form, excerpts: Sequen
         *([html.H3(say.text("Prepare the data")), *_preparation(reading, form)] if reading.previews else []),
     ]
     files = html.Ul([_file(name) for name in names], className="review-files")
-    return [files, html.Div([html.Div([*left, *_checks(reading.checks)]), html.Div(right)], className="review-columns")]
+    return [files, html.Div([html.Div([*left, *checks]), html.Div(right)], className="review-columns")]
 
 
 def suggested_name(reading: mc.Reading, file: str) -> str:
@@ -155,14 +164,21 @@ def _outcome(reading: mc.Reading, form: Form) -> list[Component]:
 def _asking(question: mc.Question, form: Form) -> Component:
     """A suggestion is no answer until it is taken. After one answer, the others of its kind can be taken together."""
     parts = [html.H3(say.text("One question")), form.question(replace(question, answer=None))]
+    buttons = []
+
+    def offer(label: str, answer: Any, look: str, **marks: str) -> None:
+        chosen = json.dumps([question.hint, question.key, answer])
+        buttons.append(html.Button(label, className=look, **data(tool="upload-answer", answer=chosen, **marks)))
+
+    leaving = say.text("leave these figures out") if question.hint in _MAY_BE_IGNORED else None
     if question.answer is not None:
-        marks = data(tool="upload-answer", answer=json.dumps([question.hint, question.key, question.answer]))
-        label = say.text("Take the suggestion: {answer}", answer=question.answer_label)
-        buttons = [html.Button(label, className="button", **marks)]
-        if question.key is not None and form.hints.get(question.hint):
-            every = say.text("Take the suggestions for all such questions")
-            buttons.append(html.Button(every, className="button quiet", **marks | data(all="true")))
-        parts.append(html.Div(buttons, className="actions"))
+        answer = leaving if leaving and question.answer == "ignore" else question.answer_label
+        offer(say.text("Take the suggestion: {answer}", answer=answer), question.answer, "button suggestion")
+    if leaving and question.answer != "ignore":
+        offer(say.upper(leaving), "ignore", "button quiet")
+    if question.answer not in (None, "ignore") and question.key is not None and form.hints.get(question.hint):
+        offer(say.text("Take the suggestions for all such questions"), question.answer, "button quiet", all="true")
+    parts += [html.Div(buttons, className="actions")] if buttons else []
     return html.Div(parts, className="question", **data(kind=question.text.code))
 
 

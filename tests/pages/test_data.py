@@ -112,3 +112,9 @@ def test_a_large_sheet_is_sent_as_its_first_and_last_rows():
     (sent,) = sheets.to_point_at([file], {"delimiter": "comma"})["sheets"]
     assert len(sent["rows"]) == 5000 and sent["numbers"][-1] == 19_999
     assert [int(row[0]) for row in sent["rows"]] == sent["numbers"] and set(sent["kinds"]) == {"nt"}
+
+
+def test_an_answer_that_has_lost_its_question_is_not_saved(keep):
+    entry = keep("Mine", [RATES], {"measure": "mx", "year": {"table.csv": 1990}})
+    assert entry.choices["year"] == {}
+    assert "applied to nothing" not in " ".join(build("checks", dataset=entry.id).data["Finding"])

@@ -117,6 +117,17 @@ def test_flags_repeated_headers_and_sections_with_totals_are_no_figures():
     assert any("column C and column E" in note for note in dataset.notes)
 
 
+def test_one_column_holds_ages_and_two_levels_of_sections():
+    parts = ["Zona 1", "Hombres", "70+;0.06", "Mujeres", "70+;0.05", "Zona 2", "Hombres", "70+;0.04"]
+    block = dict.fromkeys(("age", "sex", "population"), "column A") | {"figures": "B3:B", "year": 2000, "measure": "mx"}
+    frame = mc.read(text("\n".join(parts)), blocks=block, delimiter="semicolon").to_frame()
+    assert frame[["population", "sex", "mx"]].to_numpy().tolist() == [
+        ["Zona 1", "female", 0.05],
+        ["Zona 1", "male", 0.06],
+        ["Zona 2", "male", 0.04],
+    ]
+
+
 def test_sections_may_be_headed_over_the_figures():
     file = text(";Men\n65-69;0.02\n70+;0.06\n;Women\n65-69;0.01\n70+;0.05")
     dataset = mc.read(file, blocks="figures=B2:B6; age=column A; sex=column B; year=2000; measure=mx")
@@ -178,6 +189,7 @@ def test_dots_carry_a_typed_list_on(typed, count, labels):
         ("0歳|1~4歳|5歳以上", "0 1-4 5+"),
         ("poniżej 5 lat|5-9 lat|powyżej 9 lat", "0-4 5-9 10+"),
         ("0 лет|1 год|2 года|3 года", "0 1 2 3"),
+        ("20 лет|21 год|24 года|25 лет", "20 21 24 25"),
         ("98 лет|99 лет|100 лет и старше", "98 99 100+"),
     ],
 )

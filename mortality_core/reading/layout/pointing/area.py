@@ -10,7 +10,7 @@ from mortality_core.data.arrays import Bools, Ints
 from mortality_core.reading.cells.sheets import Sheet
 from mortality_core.reading.decisions.pointers import LABELS
 from mortality_core.reading.layout.pointing.references import Place, figures_in, places_in
-from mortality_core.reading.layout.pointing.wording import year_in
+from mortality_core.reading.layout.pointing.wording import words_of, year_in
 from mortality_core.reading.vocabulary.age_labels import UNREADABLE, read_age
 from mortality_core.reading.vocabulary.numerals import Form
 
@@ -62,7 +62,12 @@ def area_of(sheet: Sheet, block: Mapping[str, str]) -> Area:
     is_section &= ~is_row | np.isin(held, down).any()
     if ages is not None:
         which, labels = sheet.distinct(np.arange(len(forms)), ages)
+        usual = {words_of(labels[i]) for i in np.unique(which[body[is_row[body]]])} - {""}
         is_age = np.array([_is_like_an_age(label) for label in labels])[which]
+        # With nothing beside it, "Region 2" is no age unless it is worded like those that have figures.
+        is_age &= (
+            forms.any(axis=1) | np.array([read_age(each)[0] >= 0 or words_of(each) in usual for each in labels])[which]
+        )
         is_age[: rows[0]] = False
         # Text beside an age is a fault to report, and nothing beside one is a gap. Under the table they are footnotes.
         last = body[is_row[body]].max(initial=0)

@@ -76,6 +76,8 @@ def _at(area: Area, role: str, place: Place) -> Labels:
             others = []  # they stand in the rows between the ages
     distinct, which = np.unique(line, return_inverse=True)
     texts = [part_of(sheet.text(code), role, others) for code in distinct.tolist()]
+    if role == "year" and not any(texts):  # so that they are asked about
+        texts = [sheet.text(code) for code in distinct.tolist()]
     # A merged heading is written in its first cell, and holds until the next.
     written = np.array([bool(text) for text in texts])[which] | (place in area.places[role][1:] and role == "age")
     wanted = area.rows if place.row is None else area.columns

@@ -28,6 +28,8 @@ def part_of(label: str, role: str, others: Collection[str]) -> str:
     if "year" in others:
         label = "" if read_time(label) else PERIOD.sub("", label.replace("–", "-")).strip(" ,;:_-()")
     meaning = describe(label)
+    if role == "sex" and "population" in others:
+        return label if sex_of(label) else meaning.sex or ""
     if role == "sex":
         if sex_of(label) or not (meaning.sex or (meaning.measure and "measure" in others and not meaning.rest)):
             return label
@@ -60,7 +62,9 @@ def ages_by_number(labels: Sequence[str]) -> dict[str, str]:
                 ages[label] = f"{first}-{last[0]}"
         elif i == 0 and first > 0 and first in starts[1:]:  # "under 1", before "1-4"
             ages[label] = "0" if first == 1 else f"0-{first - ends_included}"
-        elif i and first == max(starts) and _words(label) != _words(aged[i - 1]):  # "85 and over", or "over 84"
+        elif (
+            i and first == max(starts) and words_of(label) not in map(words_of, aged[:i])
+        ):  # "85 and over", or "over 84"
             is_taken = ends_included and numbers[aged[i - 1]][-1] == first
             ages[label] = f"{first + is_taken}+"
         else:
@@ -68,5 +72,5 @@ def ages_by_number(labels: Sequence[str]) -> dict[str, str]:
     return ages
 
 
-def _words(label: str) -> str:
+def words_of(label: str) -> str:
     return re.sub(r"[\d\s]+", "", label)
