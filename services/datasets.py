@@ -74,9 +74,10 @@ def too_large() -> Message:
     )
 
 
-def is_left_over(check: Check) -> bool:
-    """Whether a check only says that an answer has lost its question, as it may when another choice is changed."""
-    return check.text.code == "hint-unused" and "key" in check.text.values
+def left_over(check: Check) -> tuple[str, str] | None:
+    """The hint and key of an answer that has lost its question, as one may when another choice is changed."""
+    text = say.verbatim(check.text)
+    return (text.values["hint"], text.values["key"]) if text.code == "hint-unused" and "key" in text.values else None
 
 
 def save(name: str, files: Sequence[File], hints: Mapping[str, Any], over: str | None = None) -> store.Entry:
@@ -88,10 +89,8 @@ def save(name: str, files: Sequence[File], hints: Mapping[str, Any], over: str |
     if reading.dataset is None:
         raise DataError(reading.problem)
     hints = dict(hints)
-    for text in (check.text for check in reading.checks if is_left_over(check)):
-        hints[text.values["hint"]] = {
-            key: value for key, value in hints[text.values["hint"]].items() if key != text.values["key"]
-        }
+    for hint, lost in filter(None, map(left_over, reading.checks)):
+        hints[hint] = {key: value for key, value in hints[hint].items() if key != lost}
     if reading.has_records and (totals := reading.totals()):
         files, hints = [totals], {hint: value for hint, value in hints.items() if hint in AFTER_READING}
     if over is not None:

@@ -20,7 +20,7 @@ from components.options.looks import SEX_COLOURS
 from components.options.selection import Series
 from mortality_core.data import say
 from mortality_core.reading import HINTS, Preview
-from services.datasets import is_left_over
+from services.datasets import left_over
 from services.recipes import engine
 
 _MOST_CHECKS, _MOST_ASSUMPTIONS, _MOST_PREVIEWS, _MOST_REFUSALS, _MOST_OFFERS = 40, 60, 8, 3, 6
@@ -113,7 +113,7 @@ def draw(reading: mc.Reading, names: Sequence[str], form: Form, excerpts: Sequen
         if offers
         else []
     )
-    checks = _checks([check for check in reading.checks if not is_left_over(check)])
+    checks = _checks([check for check in reading.checks if not left_over(check)])
     previews = [_preview(preview, form) for preview in reading.previews[:_MOST_PREVIEWS]]
     left = [*_outcome(reading, form), *saving, *excerpts, *previews]
     right = [

@@ -40,45 +40,45 @@ class Area:
 def area_of(sheet: Sheet, block: Mapping[str, str]) -> Area:
     rows, columns = figures_in(sheet, block["figures"])
     places = {role: found for role in LABELS if (found := places_in(sheet, block.get(role, "")))}
-    lines = [place for found in places.values() for place in found if not place.name]
-    down = [place.column for place in lines if place.row is None]
-    is_header = _headers(
-        sheet, columns, [place.row for place in lines if place.column is None and place.row is not None]
-    )
-    body = rows[~is_header[rows]]
-    forms = sheet.forms[sheet.codes[np.ix_(body, columns)]]
-    ages = next((place.column for place in places.get("age", []) if place.row is None and not place.name), None)
+    every = [place for found in places.values() for place in found]
+    is_header = _headers(sheet, columns, [each.row for each in every if each.column is None and each.row is not None])
+    body, down, ages = rows[~is_header[rows]], _whole_columns(every), _whole_columns(places.get("age", []))
+
     # A column of labels may lie among the figures. One that only heads sections has no label beside a figure.
-    beside = (forms >= Form.PLAIN).any(axis=1)
-    is_label = np.isin(columns, down) & ((forms[beside] == Form.TEXT).any(axis=0) | (columns == ages))
-    years = [place.column for place in places.get("year", []) if place.row is None and not place.name]
-    for i in np.flatnonzero(np.isin(columns, years)).tolist():
+    forms = sheet.forms[sheet.codes[np.ix_(body, columns)]]
+    is_label = (forms[(forms >= Form.PLAIN).any(axis=1)] == Form.TEXT).any(axis=0) & np.isin(columns, down)
+    for i in np.flatnonzero(np.isin(columns, _whole_columns(places.get("year", [])))).tolist():
         is_label[i] |= all(map(year_in, filter(None, sheet.distinct(body, int(columns[i]))[1])))
-    held = columns[(forms >= Form.MISSING).any(axis=0) & ~is_label]
+    held = columns[(forms >= Form.MISSING).any(axis=0) & ~is_label & ~np.isin(columns, ages)]
 
     forms = sheet.forms[sheet.codes[:, held]]
     is_row = np.asarray((forms >= Form.MISSING).any(axis=1))
-    is_section = ~is_header & (np.count_nonzero(forms[:, ~np.isin(held, down)], axis=1) == 0)
-    is_section &= ~is_row | np.isin(held, down).any()
-    if ages is not None:
-        which, labels = sheet.distinct(np.arange(len(forms)), ages)
-        usual = {words_of(labels[i]) for i in np.unique(which[body[is_row[body]]])} - {""}
-        is_age = np.array([_is_like_an_age(label) for label in labels])[which]
-        # With nothing beside it, "Region 2" is no age unless it is worded like those that have figures.
-        is_age &= (
-            forms.any(axis=1) | np.array([read_age(each)[0] >= 0 or words_of(each) in usual for each in labels])[which]
-        )
+    is_section = ~is_header & ~sheet.codes[:, held[~np.isin(held, down)]].any(axis=1)
+    if ages:
+        which, labels = sheet.distinct(np.arange(len(forms)), ages[0])
+        is_age = _ages_among(which, labels, body[is_row[body]], np.asarray(forms.any(axis=1)))
         is_age[: rows[0]] = False
         # Text beside an age is a fault to report, and nothing beside one is a gap. Under the table they are footnotes.
         last = body[is_row[body]].max(initial=0)
         is_row |= is_age & ((np.arange(len(forms)) <= last) | (forms == Form.TEXT).any(axis=1))
         is_section &= ~is_age
-        if any(Place(column=ages) in found for role, found in places.items() if role != "age"):
-            is_section |= _totals_that_head(which, is_age, is_section, np.flatnonzero(sheet.codes[:, ages]), rows[0])
-            is_section &= ~is_header
-    else:
-        is_section &= ~(is_row & (len(held) == 1))
+        if down.count(ages[0]) > 1:
+            written = np.flatnonzero(sheet.codes[:, ages[0]])
+            is_section |= _totals_that_head(which, is_age, is_section, written, rows[0]) & ~is_header
+    elif len(held) == 1:
+        is_section &= ~is_row
     return Area(sheet, places, (rows, columns), body[is_row[body] & ~is_section[body]], held, is_header, is_section)
+
+
+def _whole_columns(places: list[Place]) -> list[int]:
+    return [place.column for place in places if place.row is None and place.column is not None]
+
+
+def _ages_among(which: Ints, labels: list[str], with_figures: Ints, is_filled: Bools) -> Bools:
+    """The rows whose label is an age. With nothing beside it, "Region 2" is none unless the others are worded so."""
+    usual = {words_of(labels[i]) for i in np.unique(which[with_figures])} - {""}
+    is_sure = np.array([read_age(label)[0] >= 0 or words_of(label) in usual for label in labels])[which]
+    return np.asarray(np.array([_is_like_an_age(label) for label in labels])[which] & (is_filled | is_sure))
 
 
 def _headers(sheet: Sheet, columns: Ints, pointed: list[int]) -> Bools:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -181,7 +182,7 @@ def _sheet(area: Area, labels: dict[str, Labels], values: tuple[str, str], wante
         for kind in zip(*parts, strict=True)
     )
     forms, numbers = zip(*map(read_number, texts), strict=True)
-    plain = {
+    plain: dict[str, Any] = {
         "codes": np.vstack([np.array([code[each] for each in headings], dtype=np.int32), codes]),
         "cells": [*sheet.cells, *texts],
         "forms": np.concatenate([sheet.forms, np.array(forms, dtype=np.int8)]),
