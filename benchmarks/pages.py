@@ -4,7 +4,7 @@ python -m benchmarks.pages
 
 The data are the abridged Danish sample, women and men overlaid. A view's time runs over loopback from its first
 request to its last card's answer. Each figure is the median of three changes of ages and, where it applies,
-three of model.
+three of model. The ages change under the model that the page opens with, or Lee-Carter where that has no indexes.
 """
 
 import os
@@ -64,6 +64,8 @@ def main() -> None:
                 continue
             # Years of its own keep each tab from using what another has computed.
             base = {"tab": tab.id, "year_from": str(1974 + place % 6), "year_to": str(2012 - place // 6)}
+            if tab.id in ("indexes", "diagnostics"):  # which the outlook does not have
+                base["model"] = "lc"
             changes = [{"model": name} for name in ("lc2", "apc", "plat")] + [{"age_to": a} for a in ("80", "75", "70")]
             changes = [change for change in changes if change.keys().isdisjoint(tab.ignored(View(base)))]
             if not changes:

@@ -145,7 +145,7 @@ PANDEMIC_YEARS = Choice(
     choices={"shock": say.text("A passing shock"), "ordinary": say.text("Ordinary years")},
     unless=_no_pandemic,
     hidden=lambda view: bool(_no_pandemic(view)),
-    width=160,
+    width=156,
 )
 # The control of LINK where the selected model is the only one.
 OWN_LINK = replace(LINK, unless=lambda view: say.text("The outlook is of log m.") if is_outlook(view) else None)

@@ -157,6 +157,7 @@ TO_YEAR = _Year(
     low=1,
     high=9999,
     placeholder=say.text("e.g. 2050"),
+    width=112,
 )
 HORIZON = _Horizon(
     name="horizon",
@@ -179,7 +180,7 @@ LASTING = Whole(
     unless=_nothing_to_stay,
     hidden=lambda view: bool(view.why_not(PANDEMIC_YEARS) and _nothing_to_stay(view)),
     group=_TREND,
-    width=140,
+    width=130,
 )
 LEVELS = Choices(
     name="levels",
@@ -196,9 +197,9 @@ SHOCKS = Words(
     label=say.text("Shock years"),
     help=say.text("Years such as a war's or a pandemic's, left out so that they bend neither the trend nor the start."),
     default="",
-    placeholder=say.text("such as 2020-2022"),
+    placeholder=say.text("e.g. 1914-1918"),
     group=_TREND,
-    width=150,
+    width=125,
 )
 TEXTBOOK = Toggle(
     name="textbook",

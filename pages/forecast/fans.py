@@ -118,7 +118,7 @@ def expectancy_table(view: View) -> Sheet:
         headings[f"lower{level:g}"] = say.text("Lower {level:g}%", level=level)
         headings[f"upper{level:g}"] = say.text("Upper {level:g}%", level=level)
     formats: dict[str, str | list[str]] = {headings["year"]: "d"}
-    formats |= {headings[column]: digits.formats(each) for column, each in Simulation.of(view).of_fan(rows, 2).items()}
+    formats |= {headings[column]: digits.formats(each) for column, each in Simulation.of(view).of_fan(rows, 1).items()}
     title = say.text("{indicator}, year by year", indicator=describe_indicator(name).title)
     return Sheet(rows[list(headings)].rename(columns=headings), formats, title=title)
 
@@ -134,7 +134,7 @@ RATES = Card("rate-fans", say.text("Forecast death rates"), "", rates, span=6, h
 TABLE = Card(
     "expectancy-table",
     say.text("Life expectancy, year by year"),
-    say.text("In years, to the digits that the simulation supports. More paths give more."),
+    say.text("In years, to the digits that the simulation supports. More paths sharpen whole years to tenths."),
     expectancy_table,
     span=6,
     height=360,
