@@ -117,4 +117,5 @@ def _forecast(forecast: Forecast) -> Message:
     )
     processes = say.joined(dict.fromkeys(index.title for index in forecast.indexes.values()), "; ")
     indexes = say.text("Indexes: {processes}.", processes=processes) if processes else None
-    return say.joined([paths, indexes, say.text("Lines are medians and bands are quantiles of the paths.")])
+    mirrored = say.text("Every other path mirrors the one before it.") if forecast.fit.model == OUTLOOK else None
+    return say.joined([paths, mirrored, indexes, say.text("Lines are medians and bands are quantiles of the paths.")])

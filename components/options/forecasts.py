@@ -427,6 +427,8 @@ def pandemic_assumed(view: View) -> list[Message]:
     """What a card has taken the pandemic to be, as parts of the line under its title."""
     if PANDEMIC_YEARS not in view.values or view.why_not(PANDEMIC_YEARS):
         return []
+    if view.values.get(fits.TICKED) or view.values.get(fits.OVERLAY):  # it would not be true of the other models
+        return []
     years = year_ranges(fits.pandemic_years(view))
     if view[PANDEMIC_YEARS] == "ordinary":
         return [say.text("{years} not taken as a shock", years=years)]

@@ -2,8 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
+import pandas as pd
+
 from components.declaring.page import Sheet
 from components.declaring.view import View
+from components.figures import digits
 from components.options.lives import stacked
 from components.options.selection import Series
 from mortality_core.data import say
@@ -15,6 +18,15 @@ COLUMNS = say.text(
 )
 _ABSENT = "indicator-absent"
 _HEADINGS = {"group": say.text("Age"), "ex_lower": say.text("ex, lower 95%"), "ex_upper": say.text("ex, upper 95%")}
+
+
+def _simulated(view: View, data: pd.DataFrame) -> dict[str, list[str]]:
+    """The formats of ex and its limits, where they are read from simulated paths."""
+    columns = {"ex": "median", _HEADINGS["ex_lower"]: "lower95", _HEADINGS["ex_upper"]: "upper95"}
+    if not columns.keys() <= set(data):
+        return {}
+    decimals = digits.Simulation.of(view).of_fan(data.rename(columns=columns), 2)
+    return {column: digits.formats(decimals[part]) for column, part in columns.items()}
 
 
 def life_sheet(
@@ -30,7 +42,7 @@ def life_sheet(
     formats = dict.fromkeys(data.columns[2:], ".2f") | dict.fromkeys(["lx", "dx", "Lx", "Tx"], count)
     return Sheet(
         data,
-        formats | {"mx": ".6f", "qx": ".6f"},
+        {**formats, "mx": ".6f", "qx": ".6f", **_simulated(view, data)},
         title=title(found[0].label),
         sentences=[say.joined(dict.fromkeys(used), " · ")],
         warnings=[note for note in notes if note.code == _ABSENT],

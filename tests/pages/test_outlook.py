@@ -56,6 +56,13 @@ def test_backtests_take_the_outlook_unless_a_pin_lists_its_models():
     assert set(build("hold-out-ranking", **query, models="lc").data["Model"]) == {"Lee-Carter", "Ensemble"}
 
 
+def test_a_backtest_offers_to_leave_the_pandemic_unscored():
+    query = USA | {"models": "outlook", "age_from": 60}
+    changes = build("hold-out-ranking", **query).actions[-1].changes
+    assert changes == {"shocks": "2020-2022"}
+    assert all("shocks" not in action.changes for action in build("hold-out-ranking", **query, **changes).actions)
+
+
 @pytest.mark.parametrize(
     ("query", "fitting", "options", "said"),
     [

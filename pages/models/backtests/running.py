@@ -33,14 +33,16 @@ INDEX_MODEL = Choice(
 TICKED = replace(fits.TICKED, default=(OUTLOOK, "lc", "lc2", "apc", "plat"))
 # Other models take part whichever is selected, so the options that the outlook lacks still apply.
 TEXTBOOK = replace(forecasts.TEXTBOOK, unless=None, hidden=None)
-OPTIONS: tuple[Option[Any], ...] = (TEXTBOOK, SHOCKS, INDEX_MODEL, replace(LINK, expert=True), *BESIDES_LINK)
+_FITTING = (replace(LINK, expert=True), *(option for option in BESIDES_LINK if option is not fits.PANDEMIC_YEARS))
+OPTIONS: tuple[Option[Any], ...] = (TEXTBOOK, SHOCKS, INDEX_MODEL, *_FITTING)
 
 
 def recipes_by_sex(view: View, function: str, trials: int, periods: float, **options: Any) -> dict[str, Recipe]:
     """A recipe for each sex. The ensemble always takes part, as the best of the classical models."""
     names = list(dict.fromkeys((*fits.chosen(view, TICKED), "ensemble")))
     chosen = {"textbook": view[TEXTBOOK], "shocks": forecasts.shocks(view)}
-    options |= fits.options(view, names) | {name: value for name, value in chosen.items() if value}
+    others = [name for name in names if name != OUTLOOK]  # the shock years say what the pandemic is, for all alike
+    options |= fits.options(view, others) | {name: value for name, value in chosen.items() if value}
     if view[INDEX_MODEL] == "auto":
         options["index_model"] = "auto"
     table, recipes = view.once(first_table), {}
@@ -82,16 +84,23 @@ def _ranking(view: View, recipes: dict[str, Recipe]) -> Sheet:
     failures = [note for note in notes if note.code == "model-not-tested"]
     best = set(rows.drop_duplicates("sex")["model"])
     verdicts = view.peek({label: recipe.attribute("verdict") for label, recipe in recipes.items()})
+    sentences = [say.about(label, verdict) if len(recipes) > 1 else verdict for label, verdict in verdicts.items()]
+    actions = [
+        Action(say.text("Forecast with {model}", model=TITLES[name]), {"model": name, "tab": None}, "/forecast")
+        for name in sorted(best)
+    ]
+    if years := sorted({*fits.pandemic_years(view)} - {*forecasts.shocks(view)}):
+        sentences.append(
+            say.text("No model can foresee a pandemic. Unless marked as shocks, its years are scored too.")
+        )
+        actions.append(forecasts.marking(view, years))
     return Sheet(
         headed(rows, headings),
         formats,
-        sentences=[say.about(label, verdict) if len(recipes) > 1 else verdict for label, verdict in verdicts.items()],
+        sentences=sentences,
         warnings=failures,
         notes=[note for note in notes if note not in failures],
-        actions=[
-            Action(say.text("Forecast with {model}", model=TITLES[name]), {"model": name, "tab": None}, "/forecast")
-            for name in sorted(best)
-        ],
+        actions=actions,
     )
 
 
