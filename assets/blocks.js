@@ -12,6 +12,8 @@
   const rowsOf = (sheet, box) => sheet.numbers.filter((row) => row >= box.top && row <= box.bottom);
   const columnsOf = (sheet, box) => lines(box.left, Math.min(box.right, sheet.width - 1));
   const hasFigures = (sheet, row, box) => columnsOf(sheet, box).some((column) => isFigure(kindAt(sheet, row, column)));
+  const across = (sheet, row, box) => String(columnsOf(sheet, box).map((column) => textAt(sheet, row, column)));
+  const isWritten = (sheet, row, box) => columnsOf(sheet, box).some((column) => textAt(sheet, row, column));
 
   function boxes(figures = "") {
     const found = [...figures.toUpperCase().matchAll(/([A-Z]{1,3})(\d+)(?::([A-Z]{1,3})(\d*))?/g)];
@@ -40,7 +42,7 @@
     return column === undefined ? `row ${row + 1}` : `cell ${lab.letter(column)}${row + 1}`;
   }
 
-  // From its first figure, a block runs right to an empty column, and down to the last number before another header.
+  // From its first figure, a block runs right to an empty column, and down to the last number before a different header.
   function grown(sheet, top, left, right) {
     const below = sheet.numbers.filter((row) => row >= top);
     const box = { top, left, bottom: top, right: right ?? left };
@@ -48,8 +50,10 @@
     for (let column = left; right === undefined && column < sheet.width && !isEmpty(column); column++) {
       if (below.slice(0, 5).some((row) => isFigure(kindAt(sheet, row, column)))) box.right = column;
     }
+    const above = new Set(sheet.numbers.filter((row) => row < top).slice(-12).map((row) => across(sheet, row, box)));
     let gap = 0;
     for (const row of below) {
+      if (row > top && isWritten(sheet, row, box) && above.has(across(sheet, row, box))) continue; // the header again
       const words = columnsOf(sheet, box).filter((column) => kindAt(sheet, row, column) === "t").length;
       if (!hasFigures(sheet, row, box)) {
         if (words > 1) break;
@@ -93,6 +97,11 @@
     if (column >= box.left && column <= box.right) {
       if (over === 1 && headsSections) return { column };
       return over > 1 || column === box.left ? { row } : { row, column };
+    }
+    if (over && ROLES.some((other) => other !== role && block[other] === spelled({ row }))) {
+      const isRepeated = rows.some((each) => across(sheet, each, box) === across(sheet, row, box));
+      const isShared = ROLES.some((other) => other !== role && block[other] === spelled({ column }));
+      if (isRepeated || isShared || !rows.length) return isRepeated ? { column } : { row, column };
     }
     const isTaken = ROLES.some((other) => other !== role && block[other] === spelled({ column }));
     const headsIt = rows.length && !isTaken && (role === "age" || over);
@@ -148,7 +157,9 @@
     }
     const among = column >= box.left && column <= box.right && kindAt(sheet, rowsOf(sheet, box).find((each) => hasFigures(sheet, each, box)), column) === "n";
     const inSections = role !== "age" && (block.age === spelled({ column }) || (among && rowsOf(sheet, box).some((each) => kindAt(sheet, each, column) === "t")));
-    const counts = (each) => textAt(sheet, each, column) && (role === "age" ? hasFigures(sheet, each, box) : !inSections || !hasFigures(sheet, each, box));
+    const headers = ROLES.flatMap((each) => places(block[each])).filter((each) => each.row >= 0 && each.column === undefined).map((each) => across(sheet, each.row, box));
+    const isBody = (each) => hasFigures(sheet, each, box) && !headers.includes(across(sheet, each, box));
+    const counts = (each) => textAt(sheet, each, column) && (role === "age" ? isBody(each) : !inSections || !isBody(each));
     const start = sheet.numbers.findLast((each) => each <= box.top && counts(each));
     return rowsOf(sheet, { top: role === "age" ? box.top : (start ?? box.top), bottom: box.bottom }).filter(counts).map((each) => [each, column]);
   }

@@ -333,8 +333,9 @@
       sheets = sent.sheets.map((each) => ({ ...each, at: new Map(each.numbers.map((row, at) => [row, at])) }));
       measures = sent.measures;
       const added = before.length > 0 && sheets.find((each) => !before.includes(each.key));
+      const likeliest = sheets.find((each) => each.kinds.filter((row) => row.includes("n")).length > 5) ?? sheets[0]; // not an index
       const faulty = sheets.find((each) => each.key === marks.faults[0]?.[0]);
-      sheet = added || (sheets.find((each) => each.key === sheet?.key) ?? sheets.find((each) => liesIn(block(), each)) ?? faulty ?? sheets[0]);
+      sheet = added || (sheets.find((each) => each.key === sheet?.key) ?? sheets.find((each) => liesIn(block(), each)) ?? faulty ?? likeliest);
       if (sheet && block().figures && !liesIn(block(), sheet)) addBlock();
       parts.waiting.textContent = sheet ? "" : say.text("These files have no cells to point at.");
       draw();

@@ -128,6 +128,13 @@ def test_one_column_holds_ages_and_two_levels_of_sections():
     ]
 
 
+@pytest.mark.parametrize(("gap", "block"), [("", "figures=B2:C; age=column A"), (";", "figures=C2:D; age=column B")])
+def test_a_repeated_header_may_name_its_section(gap, block):
+    file = text(f"Men;{gap}2000;2001\n{gap}70+;0.06;0.061\nWomen;{gap}2000;2001\n{gap}70+;0.05;0.051")
+    frame = mc.read(file, blocks=f"{block}; sex=column A; year=row 1; measure=mx").to_frame()
+    assert frame["mx"].tolist() == [0.05, 0.051, 0.06, 0.061] and frame["sex"].iloc[0] == "female"
+
+
 def test_sections_may_be_headed_over_the_figures():
     file = text(";Men\n65-69;0.02\n70+;0.06\n;Women\n65-69;0.01\n70+;0.05")
     dataset = mc.read(file, blocks="figures=B2:B6; age=column A; sex=column B; year=2000; measure=mx")

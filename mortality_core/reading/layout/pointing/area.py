@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mortality_core.data.arrays import Bools, Ints
-from mortality_core.reading.cells.sheets import Sheet
+from mortality_core.reading.cells.sheets import Codes, Sheet
 from mortality_core.reading.decisions.pointers import LABELS
 from mortality_core.reading.layout.pointing.references import Place, figures_in, places_in
 from mortality_core.reading.layout.pointing.wording import words_of, year_in
@@ -30,11 +30,25 @@ class Area:
     is_header: Bools
     is_section: Bools
 
-    def holds_sections(self, role: str, place: Place) -> bool:
+    def _holds_sections(self, role: str, place: Place) -> bool:
         """Whether a column's labels stand between the rows of figures, since the ages or the figures fill the rest."""
         if role == "age" or place.column is None or place.row is not None:
             return False
         return place.column in self.columns or place in self.places.get("age", [])
+
+    def labels_down(self, role: str, place: Place) -> Codes:
+        """A column's cells, less those that are no labels of this role.
+
+        A header's cell is one where it changes as the header is repeated: "Men, 2000, 2001", then "Women, 2000, 2001".
+        """
+        line = self.sheet.codes[:, place.column or 0]
+        is_label = self.is_section if self._holds_sections(role, place) else ~self.is_header
+        headers = np.flatnonzero(self.is_header & (line > 0))
+        if role != "age" and len(headers):
+            alike = np.unique(self.sheet.codes[np.ix_(headers, self.columns)], axis=0, return_inverse=True)[1].ravel()
+            changing = [len(set(line[headers[alike == each]])) > 1 for each in range(alike.max() + 1)]
+            is_label = is_label | np.isin(np.arange(len(line)), headers[np.array(changing)[alike]])
+        return np.where(is_label, line, 0)
 
 
 def area_of(sheet: Sheet, block: Mapping[str, str]) -> Area:
@@ -86,7 +100,9 @@ def _headers(sheet: Sheet, columns: Ints, pointed: list[int]) -> Bools:
     is_header = np.zeros(len(sheet.codes), dtype=bool)
     for row in pointed:
         is_header[row] = True
-        if np.count_nonzero(sheet.codes[row, columns]) > 1 or (sheet.forms[sheet.codes[row]] == Form.TEXT).any():
+        if np.count_nonzero(over := sheet.codes[row, columns]) > 1:
+            is_header |= (sheet.codes[:, columns] == over).all(axis=1)
+        elif (sheet.forms[sheet.codes[row]] == Form.TEXT).any():
             is_header |= (sheet.codes == sheet.codes[row]).all(axis=1)
     return is_header
 

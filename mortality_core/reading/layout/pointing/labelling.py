@@ -70,8 +70,7 @@ def _at(area: Area, role: str, place: Place) -> Labels:
     if place.row is not None:
         line = sheet.codes[place.row]
     else:
-        unwanted = ~area.is_section if area.holds_sections(role, place) else area.is_header
-        line = np.where(unwanted, 0, sheet.codes[:, place.column])
+        line = area.labels_down(role, place)
         if role == "age":
             others = []  # they stand in the rows between the ages
     distinct, which = np.unique(line, return_inverse=True)
