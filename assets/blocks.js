@@ -159,7 +159,8 @@
     const inSections = role !== "age" && (block.age === spelled({ column }) || (among && rowsOf(sheet, box).some((each) => kindAt(sheet, each, column) === "t")));
     const headers = ROLES.flatMap((each) => places(block[each])).filter((each) => each.row >= 0 && each.column === undefined).map((each) => across(sheet, each.row, box));
     const isBody = (each) => hasFigures(sheet, each, box) && !headers.includes(across(sheet, each, box));
-    const counts = (each) => textAt(sheet, each, column) && (role === "age" ? isBody(each) : !inSections || !isBody(each));
+    const isOwn = (each) => block.year !== spelled({ column }) || LOOKS.year.test(textAt(sheet, each, column)) === (role === "year");
+    const counts = (each) => textAt(sheet, each, column) && (role === "age" ? isBody(each) : !inSections || (!isBody(each) && isOwn(each)));
     const start = sheet.numbers.findLast((each) => each <= box.top && counts(each));
     return rowsOf(sheet, { top: role === "age" ? box.top : (start ?? box.top), bottom: box.bottom }).filter(counts).map((each) => [each, column]);
   }
