@@ -85,7 +85,7 @@ class Strays:
         """Add draws to a predictor of path x age x period. The second half mirrors the first, as the indexes do."""
         normals = draws.normals((len(paths) + 1) // 2, len(self.over_ages))
         by_age = (self.over_ages @ normals.reshape(-1, len(self.over_ages)).T).reshape(-1, *normals.shape[:2])
-        strays = (self.over_time @ by_age).transpose(2, 0, 1)
+        strays = (by_age.swapaxes(1, 2) @ self.over_time.swapaxes(1, 2)).swapaxes(0, 1)
         paths[: len(strays)] += strays
         paths[len(strays) :] -= strays[: len(paths) // 2]
 
