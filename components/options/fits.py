@@ -192,7 +192,7 @@ def options(view: View, models: Sequence[str]) -> dict[str, Any]:
         "leave_out_years": sorted(map(int, view[LEFT_OUT_YEARS])),
         "leave_out_cells": _cells(view[LEFT_OUT_CELLS]),
     }
-    given = {name: value for name, value in chosen.items() if value}
+    given: dict[str, Any] = {name: value for name, value in chosen.items() if value}
     if any(MODELS[name].adult for name in models) and view[YOUNG_AGES]:
         given["min_age"] = 0
     if "m8" in models and view[XC] is not None:

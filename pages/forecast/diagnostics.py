@@ -1,8 +1,10 @@
 """The tab that tests an index and the residuals of its model."""
 
+from typing import Any
+
 import pandas as pd
 
-from components.declaring.option import Choice
+from components.declaring.option import Choice, Option
 from components.declaring.page import Card, Chart, Sheet, Tab
 from components.declaring.view import View
 from components.options.fits import FOLDED_FIT_OPTIONS, is_outlook
@@ -79,7 +81,7 @@ CORRELATIONS = Card(
     span=6,
     height=360,
 )
-_OPTIONS = (INDEX, *INDEX_OPTIONS, *FOLDED_FIT_OPTIONS)
+_OPTIONS: tuple[Option[Any], ...] = (INDEX, *INDEX_OPTIONS, *FOLDED_FIT_OPTIONS)
 TAB = Tab(
     "diagnostics", say.text("Diagnostics"), [CORRELATIONS, TESTS, COEFFICIENTS], _OPTIONS, without_indexes(_OPTIONS)
 )

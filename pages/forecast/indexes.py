@@ -160,5 +160,5 @@ COEFFICIENTS = Card(
     hidden=is_outlook,
 )
 
-_OPTIONS = (HORIZON, LEVELS, *_RANDOM, PATHS, INDEXES, SAMPLES, *FOLDED_FIT_OPTIONS)
+_OPTIONS: tuple[Option[Any], ...] = (HORIZON, LEVELS, *_RANDOM, PATHS, INDEXES, SAMPLES, *FOLDED_FIT_OPTIONS)
 TAB = Tab("indexes", say.text("Indexes"), [FANS, COEFFICIENTS], _OPTIONS, without_indexes(_OPTIONS))

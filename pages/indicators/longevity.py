@@ -115,7 +115,8 @@ def summary(view: View) -> Sheet:
         )
         sentences.append(more if found.shortfall >= 0 else less)
     formats: dict[str, list[str]] = {
-        headings[name]: digits.formats([each for kept in decimals for each in kept[name]]) for name in decimals[0]
+        headings[name]: digits.formats([each for kept in decimals for each in kept[name]])
+        for name in decimals[0].columns
     }
     return Sheet(stacked(drawn, say.text("Sex")), formats, sentences=sentences, notes=_own_notes(view))
 
