@@ -43,7 +43,9 @@ def available(linked: Iterable[str] = ()) -> dict[str, Source]:
 def uploaded(entry: store.Entry) -> Source:
     files = say.joined((file.name for file in entry.files), ", ")
     credit = say.text("{dataset} (from {files})", dataset=entry.name, files=files)
-    return Source(entry.name, credit, engine("read", *entry.files, **entry.choices), entry)
+    # The files are read anew by today's reader, which may have doubts that nobody is there to settle.
+    choices = entry.choices | {"doubts": "note"}
+    return Source(entry.name, credit, engine("read", *entry.files, **choices), entry)
 
 
 def name_of(key: str) -> str | None:

@@ -93,7 +93,7 @@ def _finding(check: Check) -> Message:
 
 
 def _advice(question: Question) -> Message:
-    values = [str(value) for value, _ in question.choices] or [question.hint.upper()]
+    values = [str(value) for value in question.offered] or [question.hint.upper()]
     flag = f"{_flag(question.hint)} {shlex.quote(values[0] if question.key is None else f'{question.key}={values[0]}')}"
     if values[1:]:
         return say.text("Answer with {example} (or {others})", example=flag, others=", ".join(values[1:]))

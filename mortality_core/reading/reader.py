@@ -12,7 +12,8 @@ from mortality_core.data.dataset import PROJECTIONS, Dataset
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 from mortality_core.data.plausibility import plausibility
-from mortality_core.reading.assembly import age_groups, merging, units
+from mortality_core.reading.assembly import age_groups, agreement, belonging, merging, units
+from mortality_core.reading.assembly.gaps import gap_marks
 from mortality_core.reading.assembly.joining import cells_from, prefer_counts
 from mortality_core.reading.assembly.periods import close_periods, refuse_overlapping_periods
 from mortality_core.reading.assembly.preparing import prepare
@@ -20,9 +21,10 @@ from mortality_core.reading.assembly.projections import first_projected_year
 from mortality_core.reading.assembly.survivors import from_life_table
 from mortality_core.reading.cells.sheets import Sheet, sheets_of
 from mortality_core.reading.decisions import topics
-from mortality_core.reading.decisions.hints import HINTS, checked
+from mortality_core.reading.decisions.hints import checked
 from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.decisions.questions import AmbiguityError
+from mortality_core.reading.decisions.unused import check_hints, check_keys
 from mortality_core.reading.files.loading import File, NoTableError, Source, load, unpack
 from mortality_core.reading.files.streaming import load_population
 from mortality_core.reading.layout.blocks import NOTE, find_blocks
@@ -32,6 +34,8 @@ from mortality_core.reading.layout.titles import titles_of
 from mortality_core.reading.meaning.facts import Facts, facts_of
 from mortality_core.reading.meaning.records import find_records, totals_of
 from mortality_core.reading.report import Reading, Trace, values_of
+
+_MOST_TRIES = 20
 
 
 def read(*files: Source, **hints: Any) -> Dataset:
@@ -63,13 +67,28 @@ def examine(*files: Source, **hints: Any) -> Reading:
         question, problem = error.question, error.message
     except DataError as error:
         problem = error.message
-    settled = tuple(each for each in ledger.questions.values() if each.answer is not None)
+    settled = tuple(ledger.questions.values())
     checks = dataset.checks if dataset else tuple(ledger.checks)
     values = None if trace.facts is None else values_of(trace.facts)
     return Reading(tuple(trace.previews), settled, question, problem, checks, values, trace.has_records, dataset)
 
 
 def _read(sources: Sequence[Source], ledger: Ledger, trace: Trace) -> Dataset:
+    """A refusal that an answer may avert becomes a question. Where nobody can be asked, its suggestion is tried."""
+    while True:
+        try:
+            return _attempt(sources, ledger, trace)
+        except AmbiguityError:
+            raise
+        except DataError as error:
+            if (question := ledger.way_on(error.message)) is None:
+                raise
+            if not ledger.reads_on or question.answer is None or len(ledger.taken) == _MOST_TRIES:
+                raise AmbiguityError(question) from error
+        ledger.start_again(question)
+
+
+def _attempt(sources: Sequence[Source], ledger: Ledger, trace: Trace) -> Dataset:
     if not sources:
         raise DataError(say.error("no-files", "Give at least one file."))
     check_blocks(sources, ledger)
@@ -82,7 +101,7 @@ def _read(sources: Sequence[Source], ledger: Ledger, trace: Trace) -> Dataset:
             most=merging.MAX_TABLES,
         )
         raise DataError(say.error("too-many-tables", text))
-    _check_keys(ledger, ("columns", "sheets"))
+    check_keys(ledger, ("columns", "sheets"))
     origins = merging.Origins(tables)
     if not any(len(table.frame) for table in tables):
         source = tables[0].block.sheet.source
@@ -93,20 +112,28 @@ def _read(sources: Sequence[Source], ledger: Ledger, trace: Trace) -> Dataset:
                 source=source,
             )
         )
-    facts = merging.refuse_faults(merging.merge(tables, ledger), origins, ledger)
+    facts = merging.refuse_faults(belonging.join_names(merging.merge(tables, ledger), ledger), origins, ledger)
+    agreement.compare_rates_with_counts(facts, origins, ledger)
     facts = merging.refuse_repeats(prefer_counts(facts), origins, ledger)
-    parts = []
-    for file, own in origins.of_file().items():
-        if len(part := facts[facts["table"].isin(own)]):
-            part = age_groups.close_groups(close_periods(part, file, ledger), file, ledger)
-            parts.append(units.to_plain_units(part, file, {i: tables[i] for i in own}, ledger))
+    files = origins.of_file()
+    of_file = {file: part for file, own in files.items() if len(part := facts[facts["table"].isin(own)])}
+    for file, part in of_file.items():
+        if not any(column.census for i in files[file] for column in tables[i].columns):
+            of_file[file] = close_periods(part, file, ledger)
+    parts = [
+        units.to_plain_units(part, file, {i: tables[i] for i in files[file]}, ledger)
+        for file, part in age_groups.close_groups(of_file, ledger).items()
+    ]
     facts = pd.concat(parts, ignore_index=True)
     facts["stated"] = np.array([table.stated_moment for table in tables])[facts["table"].to_numpy()]
     facts = _one_figure_a_cell(facts, origins, ledger)
     facts = units.ask_for_unstated_units(facts, origins, ledger)
     trace.facts = facts = units.refuse_impossible(facts, origins, ledger)
-    cells = prepare(cells_from(from_life_table(facts, origins, ledger), ledger), ledger)
-    _check_keys(ledger, [name for name, hint in HINTS.items() if hint.keyed])
+    agreement.compare_sexes_with_total(facts, origins, ledger)
+    belonging.check_joined_files(facts, origins, ledger)
+    facts = from_life_table(agreement.reconcile(facts, origins, ledger), origins, ledger)
+    cells = prepare(cells_from(facts, gap_marks(facts, origins), ledger), ledger)
+    check_hints(ledger)
     return _dataset(cells.reset_index(drop=True), tables, ledger)
 
 
@@ -137,9 +164,11 @@ def _tables_in(file: File, ledger: Ledger, trace: Trace) -> list[Facts]:
             except NoTableError as error:
                 passed_over[sheet.source] = error
     if not tables:
-        _check_keys(ledger, ("sheets",))
+        check_keys(ledger, ("sheets",))
         empty = say.error("file-empty", "{file} is empty. Give a table of deaths or rates by age.", file=file.name)
         raise next(iter(passed_over.values()), DataError(empty))
+    for code in ("no-ages", "no-values"):  # these were about notes, and must not be asked of the next file
+        ledger.offers.pop(code, None)
     if passed_over:
         ledger.remark(
             topics.SHEETS,
@@ -209,31 +238,6 @@ def _one_figure_a_cell(facts: pd.DataFrame, origins: merging.Origins, ledger: Le
     return age_groups.remove_overlaps(refuse_overlapping_periods(facts, origins, ledger), origins, ledger)
 
 
-def _check_keys(ledger: Ledger, hints: Sequence[str]) -> None:
-    """A hint for a column, sheet or file that is not there is most likely misspelt."""
-    for hint in hints:
-        value = ledger.hints.get(hint)
-        for key in value if isinstance(value, dict | list) else ():
-            if (hint, key) not in ledger.seen_keys:
-                if hint in ("columns", "sheets", "completeness"):
-                    known = sorted(
-                        {name for each, name in ledger.seen_keys if each == hint and ": " not in name and len(name) > 2}
-                    )
-                    raise DataError(
-                        say.error(
-                            "hint-key-absent",
-                            "{hint} names {key!r}, which the files lack. Use one of: {known}.",
-                            hint=hint,
-                            key=key,
-                            known=say.listing(known, 12),
-                        )
-                    )
-                ledger.remark(
-                    topics.HINTS,
-                    say.note("hint-unused", "The hint {hint} for {key!r} applied to nothing.", hint=hint, key=key),
-                )
-
-
 def _dataset(cells: pd.DataFrame, tables: list[Facts], ledger: Ledger) -> Dataset:
     count = cells["population"].nunique()
     once = say.plural(
@@ -253,6 +257,7 @@ def _dataset(cells: pd.DataFrame, tables: list[Facts], ledger: Ledger) -> Datase
         text = say.text("The figures from {year} on are taken to be projections.", year=projected_from)
         checks.append(Check("noted", PROJECTIONS, say.note("projections", say.joined([text, reason]))))
     if ledger.refusals:
+        ledger.show_offers()
         unnamed = say.text("rows that name no population")
         names = say.listing((name or unnamed for name in ledger.refusals), 5)
         summary = say.note("populations-left-out", "Left out for faults: {populations}.", populations=names)

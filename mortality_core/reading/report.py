@@ -42,7 +42,8 @@ class Preview:
 class Reading:
     """What `examine` found. Either `dataset` is there, or `problem` says why not; a `question` can be answered.
 
-    `settled` are the questions that have an answer, given or assumed. `values` are the figures as read, before
+    `settled` are the questions that have an answer, given or assumed, and those whose answer may save a refused
+    population. `values` are the figures as read, before
     deaths and populations were matched. `has_records` says that a file holds individual deaths.
     """
 

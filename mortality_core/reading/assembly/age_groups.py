@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,33 +11,54 @@ import pandas as pd
 from mortality_core.data.ages import age_label
 from mortality_core.data.arrays import Floats, Ints
 from mortality_core.data.counts import OPEN, group_ids
-from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 from mortality_core.reading.assembly.merging import KEYS, Origins, without_refused
 from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.hints import AT_RISK, SEX_NAMES
 from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.meaning.facts import COUNTS
+from mortality_core.reading.meaning.relabelling import NUMBERS
 from mortality_core.reading.vocabulary.age_labels import BARE, REST
 
 SERIES = ["population", "sex", "year", "last", "moment", "measure"]
 _FEW_DIE = 95  # from this age up, tables of deaths leave out the ages at which nobody died
+_TELLING = ("qx", *AT_RISK)  # the measures whose figures show whether the last group is open
 
 
-def close_groups(frame: pd.DataFrame, file: str, ledger: Ledger) -> pd.DataFrame:
-    """The facts of one file, each with the `end` of its age group."""
-    frame = _place_rest(frame)
-    aged = frame["age"] >= 0
-    if not (aged & (frame["end"] == BARE)).any():
-        return frame
-    facts = _gather_strays(_without_filler(frame[aged]), file, ledger)
-    patterns = list(_patterns(facts, facts["age"].to_numpy()))
-    _refuse_numbered_groups(facts, file, ledger)
-    facts = facts.assign(end=_inner_ends(facts, patterns, file, ledger))
-    return pd.concat([facts.assign(end=_last_ends(facts, patterns, file, ledger)), frame[~aged]])
+class _LastAges(NamedTuple):
+    """The ages at which some file marks an open group, and whether each last age and width was taken to be open."""
+
+    marked: set[int]
+    decided: dict[tuple[int, int], bool]
 
 
-def _refuse_numbered_groups(facts: pd.DataFrame, file: str, ledger: Ledger) -> None:
+def close_groups(frames: dict[str, pd.DataFrame], ledger: Ledger) -> dict[str, pd.DataFrame]:
+    """The facts of each file, each with the `end` of its age group.
+
+    A last age that several files share is decided once, by the file that shows most about it.
+    """
+    frames = {file: _place_rest(frame) for file, frame in frames.items()}
+    bare = [file for file, frame in frames.items() if ((frame["age"] >= 0) & (frame["end"] == BARE)).any()]
+    marked = {int(age) for frame in frames.values() if bare for age in frame.loc[frame["end"] == OPEN, "age"].unique()}
+    last_ages = _LastAges(marked, {})
+
+    def weight(file: str) -> tuple[bool, bool]:
+        hinted = ledger.hints.get("last_age")
+        return not (isinstance(hinted, dict) and file in hinted), not frames[file]["measure"].isin(_TELLING).any()
+
+    for file in sorted(bare, key=weight):
+        frame = frames[file]
+        aged = frame["age"] >= 0
+        facts = _gather_strays(_without_filler(frame[aged]), file, ledger)
+        patterns = list(_patterns(facts, facts["age"].to_numpy()))
+        _ask_about_numbered_groups(facts, file, ledger)
+        facts = facts.assign(end=_inner_ends(facts, patterns, file, ledger))
+        facts = facts.assign(end=_last_ends(facts, patterns, file, last_ages, ledger))
+        frames[file] = pd.concat([facts, frame[~aged]])
+    return frames
+
+
+def _ask_about_numbered_groups(facts: pd.DataFrame, file: str, ledger: Ledger) -> None:
     """Ages 1 to 19 over which mortality rises as it does in a whole life are the numbers of age groups."""
     if not 14 <= facts["age"].max() <= 27 or (facts["end"] != BARE).any() or ledger.given("last_age", file):
         return
@@ -44,16 +66,16 @@ def _refuse_numbered_groups(facts: pd.DataFrame, file: str, ledger: Ledger) -> N
         means = rows.groupby("age")["value"].mean()
         young, old = means.loc[2:8].mean(), means.iloc[-6:].mean()
         if len(means) > 13 and old > 25 * young > 0:
-            raise DataError(
-                say.error(
-                    "ages-are-group-numbers",
-                    "The ages in {file} run from {first} to {last}, and look like the numbers of age groups. Write "
-                    "the groups as 0, 1-4, 5-9 and so on. If they are ages, give last_age.",
-                    file=file,
-                    first=means.index[0],
-                    last=means.index[-1],
-                )
+            question = say.note(
+                "ages-are-group-numbers",
+                "The ages in {file} run from {first} to {last}, and look like the numbers of age groups. "
+                "What are they?",
+                file=file,
+                first=means.index[0],
+                last=means.index[-1],
             )
+            suggested = "five-year" if len(means) in (17, 21) else "abridged"
+            ledger.settle("age_numbers", question, NUMBERS, keys=(file,), suggested=suggested, unasked="first")
 
 
 def _inner_ends(facts: pd.DataFrame, patterns: list[Ints], file: str, ledger: Ledger) -> Ints:
@@ -90,12 +112,12 @@ def _inner_ends(facts: pd.DataFrame, patterns: list[Ints], file: str, ledger: Le
     return end
 
 
-def _last_ends(facts: pd.DataFrame, patterns: list[Ints], file: str, ledger: Ledger) -> Ints:
+def _last_ends(facts: pd.DataFrame, patterns: list[Ints], file: str, last_ages: _LastAges, ledger: Ledger) -> Ints:
     """The end of each series' last group: open, or as wide as the others."""
     age, end = facts["age"].to_numpy(), facts["end"].to_numpy().copy()
     if unsure := [rows for rows in patterns if (end[rows[:, -1]] == BARE).any()]:
         commonest = max(unsure, key=np.size)
-        is_open = _last_is_open(facts, commonest, file, ledger)
+        is_open = _last_is_open(facts, commonest, file, last_ages, ledger)
         for rows in unsure:
             starts, last = age[rows[0]].tolist(), rows[:, -1]
             # A series that stops far below the others has been cut short.
@@ -170,14 +192,14 @@ def _gather_strays(facts: pd.DataFrame, file: str, ledger: Ledger) -> pd.DataFra
         if _step(starts.tolist()) != 5 or not strays.any():
             continue
         if strays.mean() > 0.5:
-            raise DataError(
-                say.error(
-                    "ages-are-group-ends",
-                    "The ages in {file} ({ages}) look like each group's last. Write 0-4, 5-9 and so on.",
-                    file=file,
-                    ages=say.listing(starts, 5),
-                )
+            question = say.note(
+                "ages-are-group-ends",
+                "The ages in {file} ({ages}) look like each group's last. What are they?",
+                file=file,
+                ages=say.listing(starts, 5),
             )
+            ledger.settle("age_numbers", question, NUMBERS, keys=(file,), suggested="last", unasked="first")
+            continue
         if strays.sum() <= 2 and starts[strays].min() > 10 and facts["measure"].iloc[rows[:, 0]].isin(COUNTS).all():
             moved |= set(starts[strays].tolist())
             age[rows[:, strays]] -= 4
@@ -198,17 +220,24 @@ def _gather_strays(facts: pd.DataFrame, file: str, ledger: Ledger) -> pd.DataFra
     return facts.drop_duplicates(KEYS)
 
 
-def _last_is_open(facts: pd.DataFrame, rows: Ints, file: str, ledger: Ledger) -> bool:
+def _last_is_open(facts: pd.DataFrame, rows: Ints, file: str, last_ages: _LastAges, ledger: Ledger) -> bool:
     starts = facts["age"].to_numpy()[rows[0]].tolist()
     last, step = starts[-1], _step(starts)
     values, measures = facts["value"].to_numpy()[rows], facts["measure"].to_numpy()[rows[:, 0]]
-    is_open = last >= 65 and (step > 1 or last % 5 == 0 or last >= _FEW_DIE)
+    is_open = last in last_ages.marked or (last >= 65 and (step > 1 or last % 5 == 0 or last >= _FEW_DIE))
+    is_open = last_ages.decided.get((last, step), is_open)
     people = np.nansum(values[np.isin(measures, AT_RISK)], axis=0)
     if (marked := facts["end"] == OPEN).any():  # the file marks its open groups, though perhaps not in every table
         is_open = step > 1 and bool((marked & (facts["age"] == last)).any())
     elif np.isfinite(qx := values[measures == "qx"])[:, -1].any():
         is_open = bool(np.nanmedian(qx[:, -1]) in (1, 100, 1000, 100_000))
-    elif step == 1 and len(starts) > 3 and 65 <= last < 105 and people[-3:].all():
+    elif (
+        step == 1
+        and len(starts) > 3
+        and 65 <= last < 105
+        and people[-3:].all()
+        and (last, step) not in last_ages.decided
+    ):
         is_open = _holds_older_ages(people[-3:])
     question = say.note("which-last-age", "What does the last age in {file} stand for?", file=file)
     choices = {
@@ -219,7 +248,9 @@ def _last_is_open(facts: pd.DataFrame, rows: Ints, file: str, ledger: Ledger) ->
     note = say.note(
         "assumed-last-age", "The last age in {file} was taken to be {ages}.", file=file, ages=choices[default]
     )
-    return bool(ledger.settle("last_age", question, choices, default=default, keys=(file,), note=note) == "open")
+    is_open = bool(ledger.settle("last_age", question, choices, default=default, keys=(file,), note=note) == "open")
+    last_ages.decided.setdefault((last, step), is_open)
+    return is_open
 
 
 def _holds_older_ages(people: Floats) -> bool:
@@ -246,7 +277,16 @@ def remove_overlaps(frame: pd.DataFrame, origins: Origins, ledger: Ledger) -> pd
         kept[rows[:, ~live]] = False
         for i in sorted(np.flatnonzero(live), key=lambda i: starts[i] - ends[i]):
             crossed = live & (starts < ends[i]) & (ends > starts[i]) & (np.arange(len(live)) != i)
-            if not crossed.any():
+            if not live[i] or not crossed.any():
+                continue
+            if starts[i] == 0 and ends[i] <= 5 and crossed.sum() == 1 and (ends[crossed] == 1).all():
+                live[crossed] = kept[rows[:, crossed]] = False  # "<1" beside "<5", without 1-4
+                text = say.note(
+                    "infants-within-group",
+                    "Age 0 was left out, since {group} covers it and the rest of that group is not given.",
+                    group=_label(0, ends[i]),
+                )
+                ledger.remark(topics.AGES, text)
                 continue
             parts = _tiling(starts, ends, np.flatnonzero(crossed), int(i))
             sums, whole = value[rows[:, parts]].sum(axis=1), value[rows[:, i]]

@@ -7,6 +7,7 @@ from mortality_core.data.counts import OPEN, add_up, group_ids, shared_groups
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.reading.assembly.censuses import exposures_from
+from mortality_core.reading.assembly.gaps import gaps_are_zeros
 from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.hints import AT_RISK, SEX_NAMES
 from mortality_core.reading.decisions.ledger import Ledger
@@ -35,11 +36,14 @@ def prefer_counts(frame: pd.DataFrame) -> pd.DataFrame:
     return frame[~unused]
 
 
-def cells_from(frame: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
-    """One row for each population, sex, period and age group that has something to compute mortality from."""
+def cells_from(frame: pd.DataFrame, marks: set[str], ledger: Ledger) -> pd.DataFrame:
+    """One row for each population, sex, period and age group that has something to compute mortality from.
+
+    `marks` are what the files write where they give no deaths.
+    """
     frame = _settle_unknown_ages(frame, ledger)
     parts = {str(name): rows for name, rows in frame.groupby("measure", observed=True) if rows["value"].notna().any()}
-    cells = [counted] if (counted := _counted(parts, ledger)) is not None else []
+    cells = [counted] if (counted := _counted(parts, marks, ledger)) is not None else []
     if "mx" in parts or "qx" in parts:
         rates = _side_by_side(frame[frame["measure"].isin(("mx", "qx", "ax"))])
         for name in ("deaths", "exposure"):
@@ -58,13 +62,13 @@ def cells_from(frame: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     return joined.assign(**widths).drop(columns=["last", "end"])
 
 
-def _counted(parts: dict[str, pd.DataFrame], ledger: Ledger) -> pd.DataFrame | None:
+def _counted(parts: dict[str, pd.DataFrame], marks: set[str], ledger: Ledger) -> pd.DataFrame | None:
     if "deaths" not in parts or not parts.keys() & set(AT_RISK):
         return None
     deaths = _with_figures(parts["deaths"])
     at_risk = {name: _with_figures(rows) for name, rows in parts.items() if name in ("exposure", "initial_exposure")}
     shifts = None
-    if "population_count" in parts:
+    if "population_count" in parts and not ("exposure" in at_risk and _among(deaths, at_risk["exposure"]).all()):
         derived, at_year_ends = exposures_from(_with_figures(parts["population_count"]), deaths, ledger)
         shifts = parts.get("exposure_adjustment") if at_year_ends else None
         given = at_risk.get("exposure")
@@ -91,7 +95,7 @@ def _counted(parts: dict[str, pd.DataFrame], ledger: Ledger) -> pd.DataFrame | N
                 "Where deaths and populations have different age groups, both were pooled to those they share.",
             ),
         )
-    cells = _with_deaths(add_up(wide_people, PERIOD).rename(columns={"value": main}), wide_deaths, main, ledger)
+    cells = _with_deaths(add_up(wide_people, PERIOD).rename(columns={"value": main}), wide_deaths, main, marks, ledger)
     if main == "initial_exposure":
         ledger.remark(
             topics.EXPOSURE,
@@ -103,20 +107,17 @@ def _counted(parts: dict[str, pd.DataFrame], ledger: Ledger) -> pd.DataFrame | N
     return _attach(cells, parts.get("ax"), "ax")
 
 
-def _with_deaths(cells: pd.DataFrame, wide_deaths: pd.DataFrame, main: str, ledger: Ledger) -> pd.DataFrame:
+def _with_deaths(
+    cells: pd.DataFrame, wide_deaths: pd.DataFrame, main: str, marks: set[str], ledger: Ledger
+) -> pd.DataFrame:
     cells = cells.merge(add_up(wide_deaths, PERIOD).rename(columns={"value": "deaths"}), "outer", CELL)
-    if (cells["deaths"].isna() & (cells[main] > 0)).any():
-        question = say.note(
-            "which-missing-deaths", "Some cells have a population and no figure for deaths. What does that mean?"
+    if gaps_are_zeros(cells, main, marks, ledger):
+        zeroed = add_up(wide_deaths, PERIOD, absent_is_zero=True)
+        cells = _attach(cells.drop(columns="deaths"), zeroed, "deaths").fillna({"deaths": 0})
+        ledger.remark(
+            topics.VALUES,
+            say.note("missing-deaths-as-zero", "Cells without a figure for deaths were taken to have none."),
         )
-        choices = {"unknown": say.text("the deaths are not known"), "zero": say.text("nobody died")}
-        if ledger.settle("missing_deaths", question, choices, default="unknown") == "zero":
-            zeroed = add_up(wide_deaths, PERIOD, absent_is_zero=True)
-            cells = _attach(cells.drop(columns="deaths"), zeroed, "deaths").fillna({"deaths": 0})
-            ledger.remark(
-                topics.VALUES,
-                say.note("missing-deaths-as-zero", "Cells without a figure for deaths were taken to have none."),
-            )
     return cells
 
 

@@ -56,7 +56,7 @@ def ask_for_unstated_units(frame: pd.DataFrame, origins: Origins, ledger: Ledger
             keys = (f"{file}: {name}", name, file)
             if not rows.any() or ledger.given("unit", *keys) or ("unit", keys[0]) in ledger.questions:
                 continue
-            rates = _rough_rates(deaths, frame[rows])
+            rates = rough_rates(deaths, frame[rows])
             age, width = rates.index.to_numpy(dtype=np.float64), np.full(len(rates), 10.0)
             fitting = [unit for unit in _UNITS if _plausible(rates.to_numpy() / unit, age, width)]
             if len(rates) > 2 and rates.max() > 1 and fitting and 1 not in fitting:
@@ -68,11 +68,11 @@ def ask_for_unstated_units(frame: pd.DataFrame, origins: Origins, ledger: Ledger
                 )
                 # Head counts are often published in thousands. Odd exposures are only flagged.
                 default = None if name == "population_count" else 1
-                value[rows] *= ledger.settle("unit", question, _UNITS, default=default, keys=keys)
+                value[rows] *= ledger.settle("unit", question, _UNITS, default=default, keys=keys, suggested=fitting[0])
     return frame.assign(value=value)
 
 
-def _rough_rates(deaths: pd.DataFrame, people: pd.DataFrame) -> "pd.Series[float]":
+def rough_rates(deaths: pd.DataFrame, people: pd.DataFrame) -> "pd.Series[float]":
     """Deaths over people by ten years of age, in the populations that have both."""
     deaths = deaths[deaths["population"].isin(people["population"].unique())]
     people = people[people["population"].isin(deaths["population"].unique())]
@@ -174,6 +174,7 @@ def _scale(facts: pd.DataFrame, name: str, stated: int | None, keys: tuple[str, 
         and (not fitting or (1 in fitting and value.max(initial=0) < 0.1) or not len(value))
     ):
         default = 1  # odd rates are flagged later, not refused
+    likely = min(fitting or [per for per in _UNSTATED if value.max(initial=0) <= per], default=None)
     places = {"file": keys[-1], "measure": MEASURES[name]}
     question, note = say.note("which-scale", "On which scale does {file} give the {measure}?", **places), None
     if default is not None and default != 1:
@@ -182,7 +183,7 @@ def _scale(facts: pd.DataFrame, name: str, stated: int | None, keys: tuple[str, 
             note = say.note("scale-as-stated", "The {measure} in {file} was read {scale}.", **places)
         else:
             note = say.note("scale-inferred", "The {measure} in {file} was inferred to be {scale}.", **places)
-    return float(ledger.settle("per", question, _SCALES, default=default, keys=keys, note=note))
+    return float(ledger.settle("per", question, _SCALES, default=default, keys=keys, note=note, suggested=likely))
 
 
 def _plausible(rates: Floats, age: Floats, width: Floats) -> bool:

@@ -43,6 +43,10 @@ ROLES = {
     "ignore": say.text("not used"),
 }
 SEX_CHOICES = {"female": say.text("women"), "male": say.text("men"), "total": say.text("both sexes")}
+SECTIONS = SEX_CHOICES | {
+    "population": say.text("a population of its own"),
+    "ignore": say.text("nothing to use: leave it out"),
+}
 SEX_NAMES = {"female": say.text("female"), "male": say.text("male"), "total": say.text("total")}
 ENCODINGS = {
     "utf-8": say.text("UTF-8"),
@@ -85,6 +89,26 @@ READING = {
         dict,
         many=True,
     ),
+    "sections": Hint(
+        say.text("what a section, or one of several tables side by side, is"), choices=tuple(SECTIONS), keyed="label"
+    ),
+    "names": Hint(say.text("another name for a population; those of one name are joined"), keyed="label"),
+    "row_ages": Hint(say.text("the ages of rows that have none: single, abridged, five-year, or a list"), keyed="file"),
+    "age_labels": Hint(say.text("the age that a label stands for, such as 1-4, or ignore"), keyed="label"),
+    "age_numbers": Hint(
+        say.text("what the numbers given as ages are"),
+        choices=("first", "middle", "last", "abridged", "five-year", "none"),
+        keyed="file",
+    ),
+    "select_column": Hint(say.text("which column of a select table is read"), keyed="file"),
+    "age_shift": Hint(say.text("the years to add to the ages of a select table"), int, limits=(0, 50), keyed="file"),
+    "year_labels": Hint(say.text("the year or period that a label stands for, or ignore"), keyed="label"),
+    "year_kind": Hint(say.text("whether years are of death or of birth"), choices=("calendar", "birth"), keyed="file"),
+    "census_deaths": Hint(
+        say.text("whether the deaths beside two censuses are all those between them, or a year's"),
+        choices=("total", "yearly"),
+        keyed="file",
+    ),
     "year_column": Hint(say.text("which of several columns holds the year"), keyed="file"),
     "sex": Hint(say.text("the sex, where no row or column gives it"), choices=tuple(SEX_CHOICES), keyed="file"),
     "sex_labels": Hint(say.text("what a label of sex means"), choices=(*SEX_CHOICES, "ignore"), keyed="label"),
@@ -97,6 +121,7 @@ READING = {
     ),
     "missing_deaths": Hint(say.text("what empty cells of deaths mean"), choices=("unknown", "zero")),
     "date_order": Hint(say.text("how to read 01/02/2003"), choices=("day-first", "month-first"), keyed="file"),
+    "doubts": Hint(say.text("stop at a doubt and ask, or read on with a warning"), choices=("ask", "note")),
 }
 PREPARING = {
     "population_date": Hint(
@@ -158,7 +183,8 @@ def checked(hints: dict[str, Any]) -> dict[str, Any]:
 
 
 def _needs_keys(name: str, hint: Hint, value: Any) -> Message:
-    values = {"hint": name, "value": repr(value), "example": f"{{{hint.keyed}: {hint.choices[0]!r}}}"}
+    example = hint.choices[0] if hint.choices else value
+    values = {"hint": name, "value": repr(value), "example": f"{{{hint.keyed}: {example!r}}}"}
     if hint.keyed == "heading":
         return say.error("hint-needs-keys", "{hint} is {value}. Give it by heading: {example}.", **values)
     return say.error("hint-needs-keys", "{hint} is {value}. Give it by label: {example}.", **values)

@@ -13,7 +13,8 @@ class Question:
     """Something that the files leave open. Answer it with the keyword `hint`: `{hint: {key: value}}` if it has a key.
 
     `choices` are (value, label) pairs; without any, the answer is typed. `answer` is the one in force, and
-    `assumed` says that the reader chose it. `text.code` names the kind of question.
+    `assumed` says that the reader chose it; in a question that stopped a reading, it is only a suggestion.
+    `text.code` names the kind of question.
     """
 
     hint: str
@@ -27,6 +28,21 @@ class Question:
     def answer_label(self) -> str:
         return next((label for value, label in self.choices if value == self.answer), str(self.answer))
 
+    @property
+    def unsettled(self) -> Message:
+        """The warning that stands in for the question where nobody can be asked."""
+        return say.warning(
+            "doubt-not-settled",
+            "This is in doubt: {question} The answer was taken to be: {answer}.",
+            question=self.text,
+            answer=self.answer_label,
+        )
+
+    @property
+    def offered(self) -> list[Answer]:
+        """The values to choose from, the suggested one first."""
+        return list(dict.fromkeys([*([] if self.answer is None else [self.answer]), *dict(self.choices)]))
+
 
 class AmbiguityError(DataError):
     """The files can be read in more than one way. `question` says how to settle it."""
@@ -39,7 +55,7 @@ class AmbiguityError(DataError):
     def message(self) -> Message:
         """The question and how to answer it, with the question's code."""
         question = self.question
-        values = [repr(value) for value, _ in question.choices] or ["..."]
+        values = [repr(value) for value in question.offered] or ["..."]
         value = values[0] if question.key is None else f"{{{question.key!r}: {values[0]}}}"
         example, others = f"{question.hint}={value}", ", ".join(values[1:])
         if others:

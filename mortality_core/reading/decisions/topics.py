@@ -2,6 +2,7 @@
 
 from mortality_core.data.messages import say
 
+AGREEMENT = say.text("Agreement")
 AGES = say.text("Ages")
 ASSUMPTION = say.text("Assumption")
 COLUMNS = say.text("Columns")

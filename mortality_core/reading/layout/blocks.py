@@ -107,6 +107,8 @@ def _is_header(sheet: Sheet, row: int, *, after_figures: bool) -> bool:
     announced = any(_is_key_heading(text) for text in texts)
     if len(numbers) and numbers[0] >= 1600:
         labelled = any(read_age(text)[0] >= 0 or sex_of(text) in ("female", "male") for text in texts)
+        if len(numbers) > 2 and set(np.diff(numbers)) == {1} and all(sex_of(text) for text in texts) and texts:
+            return True  # a cross-table's "Male, 2000, 2001, 2002, Total"
         is_series = len(numbers) > 2 and len(set(np.diff(numbers))) == 1 and not texts and not codes[0]
         return announced or (not labelled and (is_series or not after_figures))
     if after_figures and not announced:

@@ -6,7 +6,7 @@ from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 from mortality_core.reading.layout.blocks import Block
 from mortality_core.reading.vocabulary.numerals import Form
-from mortality_core.reading.vocabulary.words import heading_role
+from mortality_core.reading.vocabulary.words import heading_role, sex_of
 
 Headings = list[tuple[str, ...]]
 
@@ -21,7 +21,9 @@ def headings_of(block: Block) -> tuple[Headings, Headings]:
     if not block.sheet.name:
         rows = _line_up(block, rows, main)
     spans = [i < main or (i > main and sum(map(bool, row)) == 1 and not row[0]) for i, row in enumerate(rows)]
-    filled = [_span(row, rows[main]) if wide else row for row, wide in zip(rows, spans, strict=True)]
+    filled: list[list[str]] = []
+    for row, wide in zip(rows, spans, strict=True):
+        filled.append(_span(row, rows[main], filled) if wide else row)
     return list(zip(*rows, strict=True)), list(zip(*filled, strict=True))
 
 
@@ -47,8 +49,11 @@ def _line_up(block: Block, rows: list[list[str]], main: int) -> list[list[str]]:
     )
 
 
-def _span(row: list[str], below: list[str]) -> list[str]:
-    """A label covers the block of repeated headings that it stands over; failing that, all up to the next label."""
+def _span(row: list[str], below: list[str], above: list[list[str]]) -> list[str]:
+    """A label covers the block of repeated headings that it stands over; failing that, all up to the next label.
+
+    Where the label above it is a sex, it stops at the next sex.
+    """
     written = [i for i, cell in enumerate(row) if cell and below.count(below[i]) > 1 and below[i]]
     repeated = [i for i, cell in enumerate(below) if cell and below.count(cell) == len(written)] if written else []
     if len(written) > 1 and repeated:
@@ -59,7 +64,8 @@ def _span(row: list[str], below: list[str]) -> list[str]:
             for start, i in zip(starts, written, strict=True):
                 row[i], row[start] = "", row[i]
     filled, label = [], ""
-    for cell in row:
-        label = cell or label
+    for i, cell in enumerate(row):
+        is_cut = any(i and each[i] != each[i - 1] and sex_of(each[i]) and sex_of(each[i - 1]) for each in above)
+        label = cell or ("" if is_cut and sum(map(bool, row)) > 1 else label)
         filled.append(label)
     return filled

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from typing import Any
 
-from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 from mortality_core.reading.layout.blocks import NOTE, Block
 from mortality_core.reading.vocabulary.age_labels import UNREADABLE, read_age
@@ -36,6 +35,7 @@ class Titles:
 
     said: tuple[tuple[Meaning, str], ...]
     place: str
+    of_cohorts: str = ""  # a title that speaks of years of birth
 
     def first(self, attribute: str) -> tuple[Any, str]:
         """The first value of an attribute of Meaning that any text gives, and where."""
@@ -46,17 +46,11 @@ class Titles:
 def titles_of(block: Block, *, alone: bool) -> Titles:
     """A table that is `alone` on its sheet is better described by the sheet's name than by a title for all sheets."""
     sheet = block.sheet
-    pairs, lines, remarks, place = [], [], [], ""
+    pairs, lines, remarks, place, of_cohorts = [], [], [], "", ""
     for title in (title for title in block.titles if not title.startswith(NOTE)):
         words = fold(title[:300])
         if _BY_COHORT.search(words) and not REMARK.match(words) and not re.search(r"\bperiod\b", words):
-            raise DataError(
-                say.error(
-                    "by-year-of-birth",
-                    "{source} is by year of birth. Give the period file, which is by calendar year.",
-                    source=sheet.source,
-                )
-            )
+            of_cohorts = title[:300]
         title = _ABOUT_THE_FILE.sub("", title[:300]).strip("#, ")
         key, _, value = (part.strip() for part in title.partition(":"))
         role = heading_role(key) if value and len(key) < 40 else None
@@ -74,11 +68,21 @@ def titles_of(block: Block, *, alone: bool) -> Titles:
             remarks.append((_of_title(title), "note"))
         elif title:
             lines.append(_of_title(title))
+    pairs += _sex_in_header(block)
     texts = [(meaning, "title") for meaning in (*reversed(pairs), *reversed(lines))]
     named = [(describe(sheet.name), "sheet")] if not _is_default_name(sheet.name) else []
     stem = re.sub(r"(\.\w{2,4})+$| ?\(\d+\)|\d{4}-\d\d-\d\d|\d{8,}", "", PurePosixPath(sheet.file).name)
     ordered = (*named, *texts) if alone else (*texts, *named)
-    return Titles((*ordered, *remarks, (_of_title(stem), "file")), place)
+    return Titles((*ordered, *remarks, (_of_title(stem), "file")), place, of_cohorts)
+
+
+def _sex_in_header(block: Block) -> list[Meaning]:
+    """A cross-table writes its sex at the start of its header, over a column that is otherwise empty."""
+    cells = block.header[-1] if block.header else []
+    first = next((index for index, cell in enumerate(cells) if cell), None)
+    if first is None or len(cells[first]) < 2 or not sex_of(cells[first]):
+        return []
+    return [] if block.sheet.codes[block.rows, first].any() else [Meaning(sex=cells[first])]
 
 
 def _of_title(text: str) -> Meaning:

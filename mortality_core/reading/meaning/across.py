@@ -12,7 +12,7 @@ from mortality_core.reading.layout.columns import Column
 from mortality_core.reading.meaning.fields import ATTRIBUTES, Axis, field_of
 from mortality_core.reading.vocabulary.age_labels import read_age
 from mortality_core.reading.vocabulary.labels import Meaning, describe, settle_symbols
-from mortality_core.reading.vocabulary.words import SYMBOL, TOTAL, fold, sex_of
+from mortality_core.reading.vocabulary.words import SYMBOL, TOTAL, fold, misspelt_sex, sex_of
 
 Labels = dict[str, list[str]]  # by role, a label for each column; "" where its headings give none
 
@@ -29,6 +29,9 @@ def column_axis(block: Block, columns: list[Column], rows: Axis, ledger: Ledger)
         for role, name in ATTRIBUTES.items()
     }
     labels["further"] = [" ".join(each.rest for each in reversed(said) if each.rest) for said in meanings]
+    for i, rest in enumerate(labels["further"]):  # so that it is asked about, and not taken for a place
+        if not labels["sex"][i] and misspelt_sex(rest):
+            labels["sex"][i], labels["further"][i] = rest, ""
     measures = _measures(values, meanings, labels)
     labels |= _sexes_and_ages(labels, meanings, rows)
 
@@ -36,7 +39,11 @@ def column_axis(block: Block, columns: list[Column], rows: Axis, ledger: Ledger)
     kept = np.array([measure not in unnamed for measure in measures], dtype=bool)
     for role in ("age", "year"):
         lacking = kept & _lacks(labels[role], measures) & (rows.find(role) is None)
-        if lost := [values[i].label for i in np.flatnonzero(lacking) if not TOTAL.fullmatch(fold(values[i].name))]:
+        if lost := [
+            values[i].label
+            for i in np.flatnonzero(lacking)
+            if not TOTAL.fullmatch(fold(values[i].headings[-1] or values[i].name))
+        ]:
             ledger.remark(topics.COLUMNS, _left_out(role, file=block.sheet.file, columns=say.listing(lost, 5)))
         kept &= ~lacking
     fields = [field_of(role, texts) for role, texts in labels.items()]
@@ -94,7 +101,7 @@ def _lacks(labels: list[str], measures: list[str | None]) -> Bools:
 def _sexes_and_ages(labels: Labels, meanings: list[list[Meaning]], rows: Axis) -> Labels:
     """ "Total" is both sexes beside sexes, all ages beside ages, and otherwise just a word for the values."""
     sexes, ages = labels["sex"], labels["age"]
-    if not any(sex_of(label) in ("female", "male", "m") for label in sexes):
+    if not any((sex_of(label) or misspelt_sex(label)) in ("female", "male", "m") for label in sexes):
         sexes = [label if fold(label) != "total" and sex_of(label) == "total" else "" for label in sexes]
     elif not rows.find("sex"):
         sexes = [label or "total" for label in sexes]
@@ -113,7 +120,8 @@ def _sex_beside_age(said: list[Meaning], sex: str) -> str:
 
 
 def _measures(values: list[Column], meanings: list[list[Meaning]], labels: Labels) -> list[str | None]:
-    found = [next(filter(None, (each.measure for each in said)), None) for said in meanings]
+    exact_first = (sorted(said, key=lambda each: not each.is_symbol) for said in meanings)
+    found = [next(filter(None, (each.measure for each in said)), None) for said in exact_first]
     if not {"female", "male"} & {sex_of(label) for label in labels["sex"] if len(label) == 1}:
         for i, column in enumerate(values):  # with no F or H beside it, m is the rate
             if column.headings[-1:] == ("m",):

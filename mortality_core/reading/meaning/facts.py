@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mortality_core.data.arrays import Ints
+from mortality_core.data.arrays import Bools, Ints
 from mortality_core.data.conversion import SEXES
 from mortality_core.data.counts import OPEN
 from mortality_core.data.errors import DataError
@@ -19,16 +19,30 @@ from mortality_core.reading.files.loading import NoTableError
 from mortality_core.reading.layout.blocks import Block
 from mortality_core.reading.layout.columns import Column
 from mortality_core.reading.layout.titles import WHERE, Titles
+from mortality_core.reading.meaning.accounting import (
+    LACKING,
+    by_age,
+    list_unused,
+    named_by_figures,
+    offer_sums,
+    offer_unknown,
+)
 from mortality_core.reading.meaning.across import column_axis
+from mortality_core.reading.meaning.calendar_years import check_calendar, weeks_in
 from mortality_core.reading.meaning.fields import Axis, Field, row_axis
+from mortality_core.reading.meaning.likeness import likely_measure
 from mortality_core.reading.meaning.metrics import with_units
 from mortality_core.reading.meaning.populations import population_labels
+from mortality_core.reading.meaning.relabelling import relabelled, with_typed_ages
+from mortality_core.reading.meaning.totals import check_totals
+from mortality_core.reading.meaning.twins import told_apart
+from mortality_core.reading.meaning.two_censuses import between_censuses
 from mortality_core.reading.meaning.unstated import question_about, taken_as_both_sexes, taken_from
-from mortality_core.reading.vocabulary.age_labels import ALL_AGES, BARE, INFANT_PART, UNREADABLE, read_ages
+from mortality_core.reading.vocabulary.age_labels import ALL_AGES, BARE, INFANT_PART, OLDEST, UNREADABLE, read_ages
 from mortality_core.reading.vocabulary.labels import describe, read_sexes, settle_symbols
 from mortality_core.reading.vocabulary.numerals import Form, read_number
 from mortality_core.reading.vocabulary.time_labels import moment_of, read_dates, read_time
-from mortality_core.reading.vocabulary.words import TOTAL, UNKNOWN, fold, heading_role
+from mortality_core.reading.vocabulary.words import TOTAL, UNKNOWN, fold, heading_role, misspelt_sex
 
 MEASURE = pd.CategoricalDtype(list(MEASURES))
 SEX = pd.CategoricalDtype(list(SEXES))
@@ -86,11 +100,18 @@ class _Grid:
             return np.array(read(across.labels))[across.codes][None], across
         return (np.array(read(down.labels))[down.codes][:, None], down) if down else (None, None)
 
-    def default(self, hint: str, attribute: str, choices: dict[str, Message]) -> Any:
-        """What no row or column gives comes from the hints, the titles or the names."""
+    def default(self, hint: str, attribute: str, choices: dict[str, Message], likely: Any = None) -> Any:
+        """What no row or column gives comes from the hints, the titles or the names. `likely` is a suggestion."""
         found, where = self.titles.first(attribute)
         found = self._understood(hint, found)
         keys = self.keys if self.block.sheet.name else self.keys[1:]
+        # A file's name is the weakest evidence: it cannot make counts of figures that look like rates.
+        if where == "file" and found in COUNTS and likely in ("mx", "qx") and self._are_fractions():
+            question = question_about(hint, self.source)
+            return self.ledger.settle(hint, question, choices, keys=keys, suggested=likely, unasked=found)
+        if hint == "sex" and (likely := self._misspelt_sex(where)):
+            question = question_about(hint, self.source)
+            return self.ledger.settle(hint, question, choices, keys=keys, suggested=likely)
         if found is None:
             question = question_about(hint, self.source)
             found, note = ("total", taken_as_both_sexes(self.source)) if hint == "sex" else (None, None)
@@ -98,7 +119,27 @@ class _Grid:
             question = question_about(hint, self.source, WHERE[where])
             doubtful = where in ("file", "note") or (where == "title" and "-" in str(found))
             note = taken_from(WHERE[where], hint, self.source, choices.get(found, found)) if doubtful else None
-        return self.ledger.settle(hint, question, choices, default=found, keys=keys, note=note)
+        return self.ledger.settle(hint, question, choices, default=found, keys=keys, note=note, suggested=likely)
+
+    def _are_fractions(self) -> bool:
+        figures = self.block.sheet.numbers[self.block.sheet.codes[np.ix_(self.rows.positions, self.across.positions)]]
+        return not (figures > 1.5).any()
+
+    def _misspelt_sex(self, where: str) -> str | None:
+        """The sex that the sheet's name or the nearest title seems to mean, so that none is taken from further off."""
+        texts = [*self.block.titles[-1:], *([] if where == "title" else [self.block.sheet.name])]
+        said = [describe(text) for text in texts]
+        return (
+            None
+            if any(each.sex for each in said)
+            else next(filter(None, (misspelt_sex(each.rest) for each in said)), None)
+        )
+
+    def likely_measure(self) -> str:
+        if self.across.find("age") and not self.rows.find("age"):
+            sheet = self.block.sheet
+            return likely_measure(sheet.numbers[sheet.codes[self.rows.positions[0], self.across.positions]])
+        return likely_measure(by_age(self.block, self.rows, int(self.across.positions[0])))
 
     def _understood(self, hint: str, found: Any) -> Any:
         if found is None or hint == "year":
@@ -110,32 +151,49 @@ class _Grid:
 
 
 def facts_of(block: Block, titles: Titles, columns: list[Column], ledger: Ledger) -> Facts:
-    sheet, rows = block.sheet, row_axis(block, columns)
+    sheet, rows = block.sheet, relabelled(block, row_axis(block, columns, ledger), ledger)
+    columns = named_by_figures(block, titles, columns, rows, ledger)
     across, headed = column_axis(block, columns, rows, ledger)
+    measure_in = dict(zip(across.positions.tolist(), headed, strict=True))
+    across = relabelled(block, across, ledger)
+    across, headed = told_apart(
+        block, columns, rows, across, [measure_in[i] for i in across.positions.tolist()], ledger
+    )
     if not (rows.find("age") or across.find("age") or titles.first("age")[0]):
-        raise NoTableError(
-            say.error(
+        is_matrix = not rows.fields and len(across.positions) > 0 and 5 <= len(rows.positions) <= OLDEST
+        if not (rows := with_typed_ages(block, rows, ledger, is_matrix=is_matrix)).find("age"):
+            text = say.error(
                 "no-ages",
-                "{source} has no ages. Give a column headed Age, or say which column holds them.",
+                "{source} has no ages that could be found. Give a column headed Age, or point at the row or "
+                "column that holds them.",
                 source=sheet.source,
             )
-        )
+            if weeks_in(block, columns):
+                text = say.error(
+                    "no-ages",
+                    "{source} is by week, and has no ages that could be found. Give figures by age for whole years.",
+                    source=sheet.source,
+                )
+            raise NoTableError(text)
     if not len(across.positions) or not len(rows.positions):
+        offer_unknown(block, columns, rows, set(), ledger)
         raise NoTableError(
             say.error(
                 "no-values",
-                "{source} has no column of deaths, exposures or rates. Give deaths with exposure or population, "
-                "or mx, or qx, or say which column holds them.",
+                "{source} has no column of deaths, exposures or rates that could be found. Give deaths with exposure "
+                "or population, or mx, or qx, or say which column holds them.",
                 source=sheet.source,
             )
         )
+    check_calendar(block, titles, columns, ledger)
     grid = _Grid(block, titles, rows, across, ledger)
     (age, end), (year, last, moment), sex = _ages(grid), _years(grid), _sexes(grid)
     measure, texts = with_units(rows, *_measures(grid, headed, columns))
     codes = sheet.codes[np.ix_(rows.positions, across.positions)]
-    wanted = np.broadcast_to(
-        (age != ALL_AGES) & (age != INFANT_PART) & (year != _NONE) & (sex >= 0) & (measure >= 0), codes.shape
-    )
+    if shift := max(column.shift for column in columns):
+        age, end = np.where(age >= 0, age + shift, age), np.where((end > 0) & (end < OPEN), end + shift, end)
+    known = np.broadcast_to((age != INFANT_PART) & (year != _NONE) & (sex >= 0) & (measure >= 0), codes.shape)
+    wanted = known & (age != ALL_AGES)
     population, names, columns = population_labels(block, rows, across, headed, wanted, columns, ledger)
 
     fault = np.where(sheet.forms[codes] == Form.TEXT, across.positions[None], -1)
@@ -147,16 +205,30 @@ def facts_of(block: Block, titles: Titles, columns: list[Column], ledger: Ledger
     parts = {"population": population, "sex": sex, "year": year, "last": last, "moment": moment, "age": age, "end": end}
     parts |= {"measure": measure, "row": rows.positions[:, None], "column": across.positions[None], "fault": fault}
     types = {"population": np.int32, "row": np.int32, "moment": np.float64}
-    flat = {
-        name: np.broadcast_to(np.asarray(part, types.get(name, np.int16)), codes.shape)[wanted]
-        for name, part in parts.items()
-    }
-    frame = pd.DataFrame(flat, copy=False)
-    frame["sex"] = pd.Categorical.from_codes(flat["sex"], dtype=SEX)
-    frame["measure"] = pd.Categorical.from_codes(flat["measure"], dtype=MEASURE)
+
+    def frame_of(cells: Bools) -> pd.DataFrame:
+        flat = {
+            name: np.broadcast_to(np.asarray(part, types.get(name, np.int16)), codes.shape)[cells]
+            for name, part in parts.items()
+        }
+        frame = pd.DataFrame(flat, copy=False)
+        frame["sex"] = pd.Categorical.from_codes(flat["sex"], dtype=SEX)
+        frame["measure"] = pd.Categorical.from_codes(flat["measure"], dtype=MEASURE)
+        return frame
+
+    frame = frame_of(wanted)
     frame["value"] = sheet.values(codes[wanted], ledger, counts=all(name in COUNTS for name in texts))
     if any(column.role == "sum" for column in columns):
         frame = _add_over(frame, grid)
+    elif (totals := known & ~wanted & (sheet.forms[codes] >= Form.PLAIN)).any():
+        check_totals(sheet, frame, frame_of(totals), ledger)
+    if any(column.census for column in columns):
+        frame = between_censuses(frame, block, columns, ledger)
+        texts["exposure"] = texts["population_count"]
+    list_unused(block, columns, rows, set(across.positions[np.asarray(known.any(axis=0))].tolist()), ledger)
+    if set(texts) == {"deaths"}:
+        offer_sums(block, columns, ledger)
+    offer_unknown(block, columns, rows, set(texts), ledger)
     return Facts(block, titles, columns, frame, names, texts)
 
 
@@ -284,18 +356,53 @@ def _measures(grid: _Grid, headed: list[str | None], columns: list[Column]) -> t
                 measures[i] = grid.ledger.settle(
                     "measure", question, choices, default=default, keys=(f"{file}: {label}", label)
                 )
+        _account_for_rows(grid, labels, measures, choices)
         labels = [f"{label} {over[0]}" for label in labels]
     elif any(headed):
+        hinted = grid.ledger.hints.get("measure")
+        if (
+            len(set(headed)) == 1
+            and isinstance(hinted, dict)
+            and not any(each.given and each.holds_values for each in columns)
+        ):
+            headed = [
+                grid.ledger.given("measure", *grid.keys) or each for each in headed
+            ]  # the user's word for this file
         labels, codes, measures = over, np.arange(len(headed))[None], headed
     else:
         labels, codes = over[:1], np.zeros((1, 1), dtype=np.int64)
-        measures = [grid.default("measure", "measure", choices)]
+        measures = [grid.default("measure", "measure", choices, grid.likely_measure())]
     texts: dict[str, list[str]] = {}
     for measure, label in zip(measures, labels, strict=True):
         if measure in MEASURES:
             texts.setdefault(measure, []).append(label)
     order = list(MEASURES)
     return np.array([order.index(each) if each in MEASURES else _NONE for each in measures])[codes], texts
+
+
+def _account_for_rows(grid: _Grid, labels: list[str], measures: list[Any], choices: dict[str, Message]) -> None:
+    """Rows of a measure that is not understood are listed, and asked about if something is lacking."""
+    file, ledger = grid.file, grid.ledger
+    unknown = [
+        label
+        for label, measure in zip(labels, measures, strict=True)
+        if label and measure not in MEASURES and not describe(label).measure
+        if not ledger.given("measure", f"{file}: {label}", label)
+    ]
+    for label in unknown[:12]:
+        question = ledger.questions.get(("measure", f"{file}: {label}"))
+        if question and (down := grid.rows.find("measure")):
+            rows = grid.rows.take(down.codes == down.labels.index(label))
+            likely = likely_measure(by_age(grid.block, rows, int(grid.across.positions[0])))
+            ledger.offer(LACKING, "measure", question.text, choices, keys=(f"{file}: {label}", label), suggested=likely)
+    if unknown:
+        text = say.note(
+            "rows-not-understood",
+            "{file}: the rows of these measures are not understood, and were not used: {labels}.",
+            file=file,
+            labels=say.listing((label[:60] for label in unknown), 5),
+        )
+        ledger.remark(topics.VALUES, text)
 
 
 def _add_over(frame: pd.DataFrame, grid: _Grid) -> pd.DataFrame:

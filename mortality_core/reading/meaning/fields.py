@@ -5,14 +5,17 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from mortality_core.data.arrays import Bools, Ints
+from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.layout.blocks import Block
 from mortality_core.reading.layout.columns import Column
-from mortality_core.reading.vocabulary.age_labels import REST, read_age
+from mortality_core.reading.meaning.sections import read_sections
+from mortality_core.reading.vocabulary.age_labels import REST, figures_in, read_age
 from mortality_core.reading.vocabulary.labels import Meaning, describe
 from mortality_core.reading.vocabulary.time_labels import read_time
-from mortality_core.reading.vocabulary.words import REMARK, fold, sex_of
+from mortality_core.reading.vocabulary.words import REMARK, fold, misspelt_sex, sex_of
 
 ATTRIBUTES = {"sex": "sex", "year": "time", "age": "age", "further": "rest"}
 
@@ -54,7 +57,15 @@ def field_of(role: str, labels: list[str]) -> Field:
     return Field(role, np.array([distinct[label] for label in labels], dtype=np.int64), list(distinct))
 
 
-def row_axis(block: Block, columns: list[Column]) -> Axis:
+def combine(count: int, fields: list[Field]) -> Ints:
+    """A number for each combination of the fields' labels."""
+    keys = np.zeros(count, dtype=np.int64)
+    for each in fields:
+        keys = pd.factorize(keys * len(each.labels) + each.codes)[0]
+    return keys
+
+
+def row_axis(block: Block, columns: list[Column], ledger: Ledger) -> Axis:
     """The rows, labelled by their key columns and by the sections that they lie in."""
     sheet, rows = block.sheet, block.rows
     keys = [column for column in columns if not column.holds_values and column.role != "ignore"]
@@ -63,6 +74,8 @@ def row_axis(block: Block, columns: list[Column]) -> Axis:
     is_row, sections = block.has_figures.copy(), {}
     if ages is not None:
         is_age = np.array([(age := read_age(label)[0]) >= 0 or age == REST for label in ages.labels])[ages.codes]
+        if is_age[is_row].mean() < 0.5:  # labels in another language, which will be asked about
+            is_age |= np.array([bool(figures_in(label)[0]) for label in ages.labels])[ages.codes] & is_row
         last = np.flatnonzero(is_age & is_row).max(initial=0)
         # After the figures, only rows that run straight on belong to the table; the rest is its footer.
         attached = np.cumsum((np.diff(rows, prepend=0) > 1) & (np.arange(len(rows)) > last)) == 0
@@ -75,7 +88,12 @@ def row_axis(block: Block, columns: list[Column]) -> Axis:
         is_mark = ages is not None and block.has_figures[i]
         sections[i] = ages.labels[ages.codes[i]] if ages and is_mark else " ".join(filter(None, sheet.row(rows[i])))
     totals = _marked_totals(block, columns)
-    fields = [_fill_down(each, is_row) for each in fields] + _section_fields(sections, is_row, block)
+    fields = [_fill_down(each, is_row) for each in fields]
+    if sections:
+        cells = combine(len(rows), [each for each in fields if each.role in ("age", "year", "measure", "population")])
+        has_sexes = any(each.role == "sex" for each in fields)
+        meanings, kept = read_sections(block, sections, is_row, cells, ledger, has_sexes=has_sexes)
+        fields, is_row = fields + _section_fields(sections, meanings, is_row, block), kept
     return Axis(rows, fields).take(is_row & ~totals)
 
 
@@ -105,7 +123,8 @@ def _marked_totals(block: Block, columns: list[Column]) -> Bools:
 
 def _unmix(fields: list[Field], ages: Field, is_age: Bools, is_row: Bools) -> tuple[list[Field], Bools]:
     """Sexes or years written in the column of ages, with figures of their own, head the rows below or share an age."""
-    is_sex = np.array([sex_of(label) in ("female", "male") for label in ages.labels])[ages.codes] & is_row
+    sexes = [sex_of(label) or misspelt_sex(label) for label in ages.labels]
+    is_sex = np.array([sex in ("female", "male") for sex in sexes])[ages.codes] & is_row
     is_year = np.array([read_time(label) is not None for label in ages.labels])[ages.codes] & is_row & ~is_age
     if not is_sex.any() and not is_year.any():
         return fields, is_row
@@ -133,9 +152,8 @@ def _fill_down(labels: Field, is_row: Bools) -> Field:
     return Field(labels.role, labels.codes[above], labels.labels, labels.column)
 
 
-def _section_fields(sections: dict[int, str], is_row: Bools, block: Block) -> list[Field]:
+def _section_fields(sections: dict[int, str], meanings: dict[int, Meaning], is_row: Bools, block: Block) -> list[Field]:
     """What each section's label says holds until another says otherwise. The first label may lie among the titles."""
-    meanings = {row: describe(text) for row, text in sorted(sections.items()) if not REMARK.match(fold(text))}
     titles = [title for title in block.titles[-3:] if not REMARK.match(fold(title))]
     fields = []
     for role in (*ATTRIBUTES, "measure"):
@@ -143,7 +161,7 @@ def _section_fields(sections: dict[int, str], is_row: Bools, block: Block) -> li
         if not said:
             continue
         before = [label for title in titles if (label := _says(describe(title), role, title))]
-        labels = field_of(role, [before[-1] if before else "", *said.values()])
+        labels = field_of(role, [before[-1] if before else "", *map(str.strip, said.values())])
         codes = labels.codes[np.searchsorted(list(said), np.arange(len(is_row)), side="right")]
         # Where every row lies in a section, the sections are populations even if their years differ.
         are_places = role == "further" and min(said) < np.argmax(is_row) and len(set(said.values())) > 1

@@ -11,8 +11,9 @@ from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.layout.blocks import Block
 from mortality_core.reading.layout.columns import Column
-from mortality_core.reading.meaning.fields import Axis, Field, field_of
-from mortality_core.reading.vocabulary.words import fold, measure_of
+from mortality_core.reading.meaning.fields import Axis, Field, combine, field_of
+from mortality_core.reading.vocabulary.numerals import read_number
+from mortality_core.reading.vocabulary.words import PROVENANCE, fold, measure_of, spaced
 
 JOINER = " · "
 _KEYS = ("age", "year", "sex", "measure", "sum", "age_width", "year_width", "last_year")
@@ -39,7 +40,8 @@ def population_labels(
     )
     always = [each for each in places if each is places[0] or not each.column or each.column.given]
     further = [each for each in rows.fields if each.role in ("further", "population") and each not in always]
-    down, down_names, used = _split(rows, always, further, np.asarray(wanted.any(axis=1)))
+    naming = [each for each in further if ledger.reads_on or not _is_measurement(each, rows)]
+    down, down_names, used = _split(rows, always, naming, np.asarray(wanted.any(axis=1)))
 
     headed = Axis(across.positions, [*across.fields, field_of("measure", [each or "" for each in measures])])
     rests = [each for each in across.fields if each.role == "further"]
@@ -50,6 +52,15 @@ def population_labels(
     for each in further:
         if each not in used and each.column and not _is_code(each) and 1 < len(set(each.labels) - {""}) <= 20:
             _note_unused(each, rows, block, ledger)
+        elif each not in used and not each.column:
+            text = say.note(
+                "sections-not-used",
+                "{file}: these labels among the rows tell no rows apart, and were not used: {labels}.",
+                file=block.sheet.file,
+                labels=say.listing((repr(label[:60]) for label in each.labels if label), 5),
+            )
+            if any(each.labels):
+                ledger.remark(topics.POPULATIONS, text)
     roles = {each.column.index: "population" if each in used else "ignore" for each in always + further if each.column}
     names = [JOINER.join(filter(None, (first, second))) for first in down_names for second in over_names]
     population = down[:, None] * len(over_names) + over[None]
@@ -58,19 +69,12 @@ def population_labels(
 
 def _split(axis: Axis, always: list[Field], further: list[Field], wanted: Bools) -> tuple[Ints, list[str], list[Field]]:
     """Use the further fields that tell repeated keys apart. A code is shown only beside names that need it."""
-    used = list(always)
-    keys = _combine(len(wanted), [each for each in axis.fields if each.role in _KEYS] + always)
-    distinct = len(np.unique(keys[wanted]))
-    for each in sorted(further, key=lambda each: (_is_code(each), -len(each.labels))):
-        # A column with a new label on nearly every row numbers the rows.
-        if distinct == wanted.sum() or (each.column and len(each.labels) > max(wanted.sum() / 3, 2)):
-            continue
-        finer = pd.factorize(keys * len(each.labels) + each.codes)[0]
-        if (count := len(np.unique(finer[wanted]))) > distinct:
-            keys, distinct = finer, count
-            used.append(each)
+    keys = combine(len(wanted), [each for each in axis.fields if each.role in _KEYS] + always)[wanted]
+    # A column with a new label on nearly every row numbers the rows.
+    further = [each for each in further if not each.column or len(each.labels) <= max(len(keys) / 3, 2)]
+    used = always + _fewest(keys, always, further, wanted)
     used.sort(key=lambda each: (_is_code(each), each.column.index if each.column else -1))
-    population = _combine(len(wanted), used)
+    population = combine(len(wanted), used)
     firsts = np.unique(population, return_index=True)[1]
     named = [each for each in used if not _is_code(each)] or used
     plain = [JOINER.join(filter(None, (each.labels[each.codes[i]] for each in named))) for i in firsts]
@@ -82,11 +86,54 @@ def _split(axis: Axis, always: list[Field], further: list[Field], wanted: Bools)
     return population, names, used
 
 
-def _combine(count: int, fields: list[Field]) -> Ints:
-    keys = np.zeros(count, dtype=np.int64)
-    for each in fields:
-        keys = pd.factorize(keys * len(each.labels) + each.codes)[0]
-    return keys
+def _fewest(keys: Ints, always: list[Field], further: list[Field], wanted: Bools) -> list[Field]:
+    """The fields that tell the rows apart with the fewest populations.
+
+    A column that identifies does so with few; a source or a measurement cuts each population into scraps.
+    """
+
+    def apart(fields: list[Field]) -> int:
+        return len(pd.unique(keys * len(wanted) + combine(len(wanted), fields)[wanted]))
+
+    def populations(fields: list[Field]) -> int:
+        return len(pd.unique(combine(len(wanted), always + fields)[wanted]))
+
+    def gathered(candidates: list[Field]) -> list[Field]:
+        used: list[Field] = []
+        distinct = at_first
+        for each in sorted(candidates, key=_is_last_resort):
+            if distinct < len(keys) and (count := apart([*used, each])) > distinct:
+                used, distinct = [*used, each], count
+        for each in list(used) if len(used) > 1 else ():
+            others = [other for other in used if other is not each]
+            if apart(others) == distinct and populations(others) < populations(used):
+                used = others
+        return used
+
+    if not further or (at_first := apart([])) == len(keys):
+        return []
+    finest = gathered(sorted(further, key=lambda each: (_is_code(each), -len(each.labels))))
+    if len(further) == 1 or not finest:
+        return finest
+    return min(finest, gathered(sorted(further, key=lambda each: len(each.labels))), key=populations)
+
+
+def _is_last_resort(labels: Field) -> bool:
+    """Whether a column names sources, or holds fractions."""
+    return _has_fractions(labels) or bool(labels.column and PROVENANCE.search(fold(spaced(labels.column.name))))
+
+
+def _has_fractions(labels: Field) -> bool:
+    is_numeric = labels.column is not None and labels.column.is_numeric
+    return is_numeric and any(read_number(label)[1] % 1 > 0 for label in labels.labels[:50])
+
+
+def _is_measurement(labels: Field, rows: Axis) -> bool:
+    """Whether a column holds fractions that change with age, as no population's name does."""
+    ages = rows.find("age")
+    if ages is None or not _has_fractions(labels):
+        return False
+    return len(pd.unique(labels.codes * len(ages.labels) + ages.codes)) < len(labels.labels) * len(ages.labels) / 2
 
 
 def _is_code(labels: Field) -> bool:

@@ -34,14 +34,16 @@ def find_records(sheet: Sheet, ledger: Ledger) -> tuple[Block, list[Column]] | N
     """The table of records, if some row heads a date of birth and a date of death. Other columns are not used."""
     for row in range(min(len(sheet.codes), _HEADER_WITHIN)):
         columns: list[Column] = []
+        trial = Ledger(ledger.hints)  # a hint has applied only if this row turns out to be the header
         for index, code in enumerate(sheet.codes[row].tolist()):
             if sheet.forms[code] == Form.TEXT:
                 name = sheet.text(code)
-                given = ledger.given("columns", f"{sheet.file}: {name}", name, letter(index))
+                given = trial.given("columns", f"{sheet.file}: {name}", name, letter(index))
                 role = heading_role(name)
                 role = role if role in _ROLES and all(role != column.role for column in columns) else "ignore"
                 columns.append(Column(index, name, name, (name,), given or role, False, given is not None))
         if {"birth_date", "death_date"} <= {column.role for column in columns}:
+            ledger.seen_keys |= trial.seen_keys
             rows = row + 1 + np.flatnonzero(np.count_nonzero(sheet.codes[row + 1 :], axis=1) > 1)
             titles = [" ".join(filter(None, sheet.row(above))) for above in range(row)]
             chosen = {column.role for column in columns if column.given}

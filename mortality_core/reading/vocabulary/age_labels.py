@@ -15,21 +15,23 @@ BARE = -1  # in place of an end: the label gives only a first age
 
 _FILLER = re.compile(
     r"^(y|x|e|a|g)(?= )|\b(years?|yrs?|anos?|anios?|of age|old|aged?|ages|edad(es)?|idade|de|del|entre|from|than|que"
-    r"|cumplidos|completos|vida|grupo|group)\b"
+    r"|cumplidos|completos|vida|grupo|group|ans?|revolus|jahren?|jahr|jahrige|alter(?= \d)|von|als|ann[oi]|eta|da|di)\b"
 )
-_UNDER = re.compile(r"(?:<|lt|under|less|below|menor(?:es)?(?: a)?|menos|-(?= ?1$)) ?(\d+)")
-_UP_TO = re.compile(r"(?:<=|le|ate|hasta) ?(\d+)|(\d+) (?:and|or) (?:under|less|younger)")
+_UNDER = re.compile(r"(?:<|lt|under|less|below|menor(?:es)?(?: a)?|menos|moins|unter|meno|-(?= ?1$)) ?(\d+)")
+_UP_TO = re.compile(r"(?:<=|le|ate|hasta|fino a) ?(\d+)|(\d+) (?:and|or) (?:under|less|younger)")
 _OPEN = re.compile(
-    r"(\d+) ?(?:(?:and|or|y|o|e|ou|&|-|a|to)? ?(?:\+|plus|over|above|older|more|up|mas|mais|inf|w|ω|en adelante)|-|p)"
-    r"|(?:>=|ge|\+) ?(\d+)|\[ ?(\d+) ?, ?\+?(?:inf|∞) ?[)\]]"
+    r"(\d+) ?(?:(?:and|or|y|o|e|ou|&|-|a|to|et|und|oder|u\.)? ?"
+    r"(?:\+|plus|over|above|older|more|up|mas|mais|inf|w|ω|en adelante|mehr|ae?lter|oltre|piu)|-|p)"
+    r"|(?:>=|ge|ab|\+) ?(\d+)|\[ ?(\d+) ?, ?\+?(?:inf|∞) ?[)\]]"
 )
-_OVER = re.compile(r"(?:>|gt|over|above|more|mas|mais|mayor(?:es)?|acima) ?(\d+)")
+_OVER = re.compile(r"(?:>|gt|over|above|more|mas|mais|mayor(?:es)?|acima|plus|ue?ber|oltre) ?(\d+)")
 _RANGE = re.compile(
-    r"\[? ?(\d+) ?(?:-+|a|al|to?|ate|y|e|and|,(?=.*[)\]])| |\.(?=\d\d$)) ?(<|under |menos )? ?(\d+) ?([)\]]?)"
+    r"\[? ?(\d+) ?(?:-+|a|al|to?|ate|y|e|and|bis|,(?=.*[)\]])| |\.(?=\d\d$))"
+    r" ?(<|under |menos |unter )? ?(\d+) ?([)\]]?)"
 )
 _WHOLE_INFANCY = re.compile(
     r"((de )?0 ?(-|a|to) ?11|(<|under|less than|menor(es)? de|menos de) ?12) (months|meses)"
-    r"|(de )?0 ?(-|a|to) ?364 (days|dias)"
+    r"|(de )?0 ?(-|a|to) ?364 (days|dias)|infants?|(in )?(1st|first) year( of life)?|moins d'un an"
 )
 _MANGLED = {(1, 4), (5, 9), (10, 14), (5, 14), (1, 5), (5, 10), (10, 15), (10, 19), (1, 9), (1, 14)}
 
@@ -40,7 +42,8 @@ def read_age(label: str) -> tuple[int, int]:
     >>> [read_age(label) for label in ("Menores de 1 año", "De 1 a 4 años", "Oct-14", "Y_GE85", "65")]
     [(0, 1), (1, 5), (10, 15), (85, 150), (65, -1)]
     """
-    text = re.sub(r"^\[([^,]*)\]$", r"\1", fold(label[:100]))
+    text = re.sub(r"^\[([^,]*)\]$", r"\1", fold(label[:100])).replace("~", "-")
+    text = re.sub(r"^\d\d_(?=\d+ (a|y|to) |\d+-\d|menor|under|<)", "", text)  # a number that sorts the groups
     text = re.sub(r"^(y[\w-]+|total|unk): ?.*", r"\1", text)  # a code, then its label
     text = {"x1.4": "1-4", "x5.9": "5-9"}.get(text, text)  # R's names of columns
     if mangled := _from_date(text):
@@ -54,7 +57,10 @@ def read_age(label: str) -> tuple[int, int]:
         return REST, OPEN
     if _WHOLE_INFANCY.fullmatch(text):
         return 0, 1
-    if re.search(r"\d.*\b(days?|dias?|months?|mes(es)?|weeks?|semanas?|horas?|hours?)\b", text):
+    if re.search(
+        r"\d.*\b(days?|dias?|months?|mes(es)?|weeks?|semanas?|horas?|hours?|jours?|mois|tagen?|monaten?|giorni|mesi)\b",
+        text,
+    ):
         return INFANT_PART, BARE
     start, end = _span(_bare_words(text))
     if not 0 <= start <= OLDEST or (end != BARE and end <= start):
@@ -91,9 +97,36 @@ def read_ages(labels: Sequence[str]) -> list[tuple[int, int]]:
     return result
 
 
+def figures_in(label: str) -> tuple[str, str]:
+    """A label as the age that its figures alone would give, if they give one, and the words around them.
+
+    >>> figures_in("1-4 år"), figures_in("85+ år"), figures_in("adults")
+    (('1-4', 'ar'), ('85+', 'ar'), ('', 'adults'))
+    """
+    text = fold(label[:100])
+    words = r"[^\W\d_]+\.?"
+    figures = " ".join(re.sub(words, " ", text).split())
+    figures = re.sub(r"(?<=\d) (?=\d)", "-", figures)
+    return figures if figures and read_age(figures)[0] >= 0 else "", " ".join(re.findall(words, text))
+
+
+def age_between(before: str | None, after: str | None) -> str | None:
+    """The group that two labels leave between them. None stands for the start or the end of the list.
+
+    >>> age_between(None, "1-4"), age_between("35-39", "45-49"), age_between("80-84", None), age_between("3", "4")
+    ('0', '40-44', '85+', None)
+    """
+    first, start = read_age(before) if before else (0, 0)
+    start = first + 1 if start == BARE else start
+    stop = read_age(after)[0] if after else OPEN
+    if first < 0 or stop <= start or not (before or after):
+        return None
+    return f"{start}+" if stop == OPEN else str(start) if stop == start + 1 else f"{start}-{stop - 1}"
+
+
 def _ends_exactly(label: str) -> bool:
     text = _bare_words(fold(label[:100]))
-    return bool(_UNDER.fullmatch(text) or _WHOLE_INFANCY.fullmatch(text) or re.search(r"<|under|menos|\)$", text))
+    return bool(_UNDER.fullmatch(text) or _WHOLE_INFANCY.fullmatch(text) or re.search(r"<|under|menos|unter|\)$", text))
 
 
 def _bare_words(text: str) -> str:

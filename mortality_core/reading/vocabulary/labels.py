@@ -8,20 +8,31 @@ from functools import lru_cache
 from mortality_core.data.messages import say
 from mortality_core.reading.decisions.hints import SEX_CHOICES
 from mortality_core.reading.decisions.ledger import Ledger
-from mortality_core.reading.vocabulary.age_labels import UNREADABLE, read_age
+from mortality_core.reading.vocabulary.age_labels import ALL_AGES, UNREADABLE, read_age
 from mortality_core.reading.vocabulary.time_labels import PERIOD, period_in, read_time
-from mortality_core.reading.vocabulary.words import MEASURE_WORDS, SEX_WORDS, SYMBOL, fold, measure_of, sex_of, spaced
+from mortality_core.reading.vocabulary.words import (
+    MEASURE_WORDS,
+    SEX_WORDS,
+    SYMBOL,
+    fold,
+    measure_of,
+    misspelt_sex,
+    sex_of,
+    spaced,
+)
 
+_FOR_EACH = r"\b(p[eo]r|pour|je|pro|x|cada|/) ?(cada )?"  # not shown
 _PER = {  # not shown
     1_000_000: r"\bp[eo]r (1[ .,]?000[ .,]?000|million|millon|milhao)\b",
-    100_000: r"\b(p[eo]r|x|cada|/) ?(cada )?(100[ .,]?000|100 ?k|100 mil|cien mil|cem mil|hundred thousand)\b",
-    10_000: r"\b(p[eo]r|x|cada|/) ?(cada )?10[ .,]?000\b",
-    1_000: r"\b(p[eo]r|x|cada|/) ?(cada )?(1[ .,]?000|mil|thousand|mille)\b(?![.,]\d)|‰|^1[.,]?000 n?[qm] ?x",
+    100_000: rf"{_FOR_EACH}(100[ .,]?000|100 ?k|100 mil|cien mil|cem mil|hundred thousand)\b",
+    10_000: rf"{_FOR_EACH}10[ .,]?000\b",
+    1_000: rf"{_FOR_EACH}(1[ .,]?000|mil|thousand|mille)\b(?![.,]\d)|‰|^1[.,]?000 n?[qm] ?x",
     100: r"\(%\)|(?<!\d )\b(per ?cent\b|por cie?nto)",
 }
-_THOUSANDS = r"\b(in |en |em )?(thousands|miles|milhares)\b|\(['’]?000s?\)|\b1[,.]?000 ?s\b"
+_THOUSANDS = r"\b(in |en |em )?(thousands|miles|milhares|milliers|tausend|migliaia)\b|\(['’]?000s?\)|\b1[,.]?000 ?s\b"
 _MOMENTS = {  # not shown
-    0.0: r"\b0?1(st|ro)? (de |of )?(jan|ene)\w*|\bjan(uary)? 1(st)?\b|\bpjan\w*|population size \((1 year|abridged)",
+    0.0: r"\b0?1(st|ro| ?er)? (de |of )?(jan|ene|genn)\w*|\bjan(uary)? 1(st)?\b|\bpjan\w*"
+    r"|population size \((1 year|abridged)",
     1.0: r"\b31(st)? (de |of )?(dec|dic|dez)\w*|\bdec(ember)? 31(st)?\b",
     0.5: r"\bmid ?year|\b0?1(st|ro)? (de |of )?jul\w*|\bjuly 1(st)?\b|\b30(th)? (de |of )?jun\w*|mitad de(l)? ano",
 }
@@ -29,7 +40,9 @@ _SEX_LETTER = r"(?<!\S)[mfh](?!\S)|(?<=\s)[vw]\s*$"
 _FILLER = (  # not shown
     r"\b(all causes|todas (las |as )?causas)\b|"
     r"\b(of|de|del|the|by|por|in|en|em|and|y|e|total|all|no|number|numero|n|years?|anos?|sexo?|sheet|hoja|planilha)\b"
+    r"|\b(et|par|du|des|selon|und|nach|der|im|di|per|insgesamt)\b"
 )
+_CODES = {"1": "male", "2": "female", "3": "total"}  # 1 and 2 as in ISO/IEC 5218
 
 
 @dataclass(frozen=True)
@@ -44,6 +57,7 @@ class Meaning:
     in_thousands: bool = False
     moment: float | None = None
     rest: str = ""
+    is_symbol: bool = False  # the measure is named by its symbol, which is more exact than a word
 
     @property
     def says_something(self) -> bool:
@@ -62,7 +76,9 @@ def describe(text: str) -> Meaning:
         return Meaning(time=text)
     if (sex := sex_of(text)) is not None and not re.search(r"\d|^[btv]$", text, re.IGNORECASE):
         return Meaning(sex=text, age=text if sex in ("total", "unknown") else None)
-    if len(text) > 1 - text.isdigit() and read_age(text)[0] != UNREADABLE and not measure_of(text):
+    first = read_age(text)[0]
+    is_age = first != UNREADABLE and not (first == ALL_AGES and PERIOD.search(text))  # "Total 1998" is of a year
+    if len(text) > 1 - text.isdigit() and is_age and not measure_of(text):
         return Meaning(age=text)
     whole = left = fold(spaced(text))
     per = next((number for number, pattern in _PER.items() if re.search(pattern, whole)), None)
@@ -88,6 +104,7 @@ def describe(text: str) -> Meaning:
         in_thousands=bool(re.search(_THOUSANDS, whole)),
         moment=moment,
         rest="" if is_age else _as_written(text, left, whole),
+        is_symbol=bool(measure and (symbol := SYMBOL.search(spaced(text))) and measure_of(symbol[0]) == measure),
     )
 
 
@@ -109,12 +126,15 @@ def read_sexes(labels: Sequence[str], file: str, ledger: Ledger) -> list[str | N
             default = next(iter(others)) if sexes[i] == "m" and len(others) == 1 else None
             default = "ignore" if fold(label) in ("na", "nan", "-", ".") else default
             keys = (f"{file}: {label}", label)
+            lacking = next(iter(others)) if len(others) == 1 and not label.isdigit() else None
+            likely = "male" if sexes[i] == "m" else None if "0" in labels and "2" not in labels else _CODES.get(label)
             sexes[i] = ledger.settle(
                 "sex_labels",
                 say.note("which-sex-label", "Which sex is {label!r} in {file}?", label=label, file=file),
                 choices,
                 default=default,
                 keys=keys,
+                suggested=misspelt_sex(label) or likely or lacking or "ignore",
             )
     return [sex if sex in SEX_CHOICES else None for sex in sexes]
 

@@ -1,23 +1,40 @@
-"""The words of mortality tables in English, Spanish and Portuguese: headings, sexes and measures."""
+"""Headings, sexes and measures in English, Spanish, Portuguese, French, German and Italian."""
 
 import html
 import re
 import unicodedata
+from difflib import get_close_matches
 
-_PLAIN = str.maketrans({**dict.fromkeys("‐‑‒–—−", "-"), **dict.fromkeys("⁰¹²³⁴⁵⁶⁷⁸⁹ºª°\u200b"), "≥": ">=", "≤": "<="})
+_PLAIN = str.maketrans(
+    {**dict.fromkeys("‐‑‒–—−〜～", "-"), "’": "'", **dict.fromkeys("⁰¹²³⁴⁵⁶⁷⁸⁹ºª°\u200b"), "≥": ">=", "≤": "<="}
+)
 _LONGEST = 300  # no heading or label is longer, and the patterns stay quick on what is not one
 
-TOTAL = re.compile(r"(sub|grand )?total(es)?( .*)?|totais|all( .*)?|tod[ao]s( .*)?|_?t|tot|suma?")
+_ALL = r"totale|ensemble|(ins)?gesamt|zusammen|tous|tutti"  # not shown
+TOTAL = re.compile(
+    rf"(sub|grand )?total(es)?( .*)?|totais|(all|alle alter\w*|tod[ao]s|tutte|{_ALL})( .*)?|_?t|tot|suma?"
+)
 UNKNOWN = re.compile(
     r"unk(nown)?|not (stated|specified|reported|known)|unspecified|\bns\b|no (especificad|declarad|consta|informad)"
     r"|desconocid|desconhecid|ignorad|\bign\b|sin (informacion|especificar|dato)|sem (informacao|declaracao)"
     r"|nao (informad|declarad|especificad)|indeterminad|indefinid"
+    r"|inconnu|non (declare|precise|indicat|specificat)|unbekannt|ohne angabe|sconosciut|\bignot[oa]\b"
 )
 SEX_WORDS = {  # not shown
-    "female": r"females?|wom[ae]n|girls|mujer(es)?|femenin[oa]s?|feminin[oa]s?|mulher(es)?|fem|fmle|femmes?",
-    "male": r"males?|men|(?<!of )man|boys|hombres?|varon(es)?|masculin[oa]s?|home(m|ns)|masc|mle|hommes?",
-    "total": r"both( sexes| genders)?|all sexes|ambos( (los|os))?( sexos)?|btsx|hm|mf",
+    "female": r"females?|wom[ae]n|girls|mujer(es)?|femenin[oa]s?|feminin[oa]s?|mulher(es)?|fem|fmle|femmes?"
+    r"|feminin|filles|frauen|weiblich(e[nrs]?)?|femmin[ae]|femminile|donne",
+    "male": r"males?|men|(?<!of )man|boys|hombres?|varon(es)?|masculin[oa]s?|home(m|ns)|masc|mle|hommes?"
+    r"|masculin|garcons|mae?nner|mae?nnlich(e[nrs]?)?|maschi(o|le)?|uomini",
+    "total": r"both( sexes| genders)?|all sexes|ambos( (los|os))?( sexos)?|btsx|hm|mf"
+    r"|(les )?deux sexes|sexes reunis|beide geschlechter|maschi e femmine|entrambi i sessi",
 }
+_TOTALS = ("totale", "ensemble", "insgesamt", "gesamt", "zusammen")
+_SPELT = {  # not shown
+    "female": "female females women mujer mujeres femenino feminino mulheres femmes frauen weiblich femmine",
+    "male": "male males hombre hombres varones masculino homens hommes manner mannlich maschi uomini",
+    "total": "total",
+}
+_SEX_OF_WORD = {word: sex for sex, words in _SPELT.items() for word in words.split()}
 _SEX_LETTERS = {"f": "female", "w": "female", "h": "male", "v": "male", "b": "total", "persons": "total"}
 
 # The first pattern that a text contains names its measure, so "death rate per 1,000 population" is a rate.
@@ -31,21 +48,31 @@ MEASURE_WORDS = {  # not shown
     r"|(birth|fertility|growth|improvement|migration|survival) rates?|rates? of (growth|improvement|survival)"
     r"|(ta[sx]as?|probabilidad\w*|relacion|razao) de (sobreviv|superviv|fecundi|natali|cres?cim|migra|mejora)"
     r"|(expected|excess|cumulative) deaths|(defunciones|muertes|obitos|mortes) (esperad|acumulad)"
-    r"|(standard|reference) pop|(poblacion|populacao) (estandar|tipo|padrao)",
+    r"|(standard|reference) pop|(poblacion|populacao) (estandar|tipo|padrao)"
+    r"|stationnaire|annees vecues|naissances|(probabilites?|taux) de (survie|fecondite|natalite|croissance)"
+    r"|stationae?r\w*|ue?berlebenswahrsch\w+|durchleb\w+|geburten|geborene|standardbevolkerung"
+    r"|anni vissuti|nascite|nati vivi|probabilita (\w+ )?di sopravvivenza|tass[oi] di (fecondita|natalita|crescita)",
     "ax": r"promedio de anos vividos|average (number of )?years lived|factor de separacion",
-    "ex": r"life expectancy|expectation of life|(esperanza|esperanca|expectativa) de vida|lifexp",
-    "qx": r"(death |mortality )?probabilit(y|ies)( of (dying|death))?"
+    "ex": r"life expectancy|expectation of life|(esperanza|esperanca|expectativa) de vida|lifexp"
+    r"|esperance de vie|\w*lebenserwartung|speranza di vita",
+    "qx": r"probabilites? de (deces|mourir)|quotients? de mortalite|sterbewahrsch\w+|probabilita di morte"
+    r"|(death |mortality )?probabilit(y|ies)( of (dying|death))?"
     r"|probabilidad(es?)?( de (muerte|morte|morir|morrer))?|riesgo de muerte|probdeath|(quo|co)ciente de mortalidade?",
     "mx": r"((age specific|central|crude) )?((death|mortality) )?\brates?\b|deathrate|\basdr\b|\basmr\b"
-    r"|\bta[sx]as?\b( (centra|especifica)\w*)?( de mortalidade?)?|(deaths|defunciones|muertes|obitos) p[eo]r (1|mil)",
-    "lx": r"survivors|surviving|left alive|supervivientes|sobreviv[i]?entes",
+    r"|\bta[sx]as?\b( (centra|especifica)\w*)?( de mortalidade?)?|(deaths|defunciones|muertes|obitos) p[eo]r (1|mil)"
+    r"|\btaux\b( de mortalite)?|(sterbe|mortalitats)(raten?|ziffern?)|(tass[oi]|quozient[ei]) (\w+ )?di mortalita",
+    "lx": r"survivors|surviving|left alive|supervivientes|sobreviv[i]?entes"
+    r"|survivants|\bsurvie\b|ue?berlebende|sopravviventi",
     "initial_exposure": r"initial(ly)? expos\w+( to risk)?|(exposicion|exposicao|expuestos|expostos) inicia\w+",
     "exposure": r"(central )?(expos(ures?|ed|icion|icao|tos)|expuestos|\bexpo?\b)( (to|al|ao) ris\w+)?|person years?"
-    r"|anos persona|personas? anos?|pessoas? anos?|\bpyrs?\b|\bpy\b|\brisk\b",
+    r"|anos persona|personas? anos?|pessoas? anos?|\bpyrs?\b|\bpy\b|\brisk\b"
+    r"|exposition( au risque)?|personnes annees|personenjahre|risikobevolkerung|esposizione|esposti( al rischio)?",
     "deaths": r"(number of )?\b(deaths?|dead|defuncion(es)?|muertes|muertos|fallecid[oa]s|fallecimientos|decesos"
-    r"|obitos?|mortes|def|dth|magec)\b( counts?)?",
+    r"|obitos?|mortes|def|dth|magec"
+    r"|deces|decedes|sterbefae?lle|todesfae?lle|gestorbene|decessi|deceduti|morti)\b( counts?)?",
     "population_count": r"(mid ?year |resident )?\b(populations?|poblacion(es)?|populac(ao|oes)|pop|pob|popn|habitantes"
-    r"|inhabitants|residents|pjan(group)?)\b( (size|counts?|residente))?",
+    r"|inhabitants|residents|pjan(group)?|pops|habitants|(\w*bevoe?lkerung|einwohner)(s?zahl|sstand)?|popolazione"
+    r"|residenti)\b( (size|counts?|residente|moyenne|media))?",
 }
 _MEASURES = {name: re.compile(pattern) for name, pattern in MEASURE_WORDS.items()}
 SYMBOL = re.compile(r"(?<![A-Za-z])[nN]?([mqldeatspn]) ?\(? ?xt?(?![a-z])(?: ?, ?n)?(?: ?\))?", re.IGNORECASE)
@@ -57,26 +84,37 @@ _HEADINGS = {  # not shown
     r"|(data|dt) ?(d[eo] )?nasc\w*)",
     "death_date": r"(date of death|death ?date|dod|died|fecha (de )?(def|muerte|fall)\w*|fec ?def\w*"
     r"|(data|dt) ?(d[eo] )?(obito|morte|falec\w+))",
-    "cohort": r"(birth )?(cohorte?|coorte)|(year of birth|birth year|ano (de )?nas?c\w+)",
+    "cohort": r"(birth )?(cohorte?|coorte)|(year of birth|birth year|ano (de )?nas?c\w+)"
+    r"|annee de naissance|geburtsjahr(gang)?|anno di nascita",
     "kind": r"(parent|type|tipo) .*|.* type( name)?|(date|fecha|data) (de )?(modif|updat|a[c]?tualiz|extra|publi).*",
     "last_age": r"(age|edad|idade)( gro?u?p)? (to|end|last|max|upper|fin(al)?|hasta|ate|sup\w*)|(last|end|to) age",
     "last_year": r"(year|ano) (2|to|end|fin(al)?)|(last|end|to) year",
     "age_width": r"n|(age|edad|idade)( gro?u?p)? (width|span|int|interval n|length)|width|amplitud\w*",
     "year_width": r"(year|period|time) (width|span|length)",
-    "age": r"x|(.* )?(ages?|agegro?u?p|edad(es)?|idades?|etari[oa]s?|gedad|gru ed\w*)( .*)?",
+    "age": r"x|(.* )?(ages?|agegro?u?p|edad(es)?|idades?|etari[oa]s?|gedad|gru ed\w*|grupedad|startage"
+    r"|(lebens)?alter|alters(jahre?|gruppen?|klassen?)|eta)( .*)?",
     "year": r"((calendar|reference|ref|census|mid|start|first|event|death) )?(years?|yr|anos?|anios?|anno|agno|time"
-    r"|periods?|periodos?|date|fecha|data|quinquenio)( .*)?",
-    "sex": r"(.* )?(sex|sexes|sexos?|gender|genero)( .*)?",
+    r"|periods?|periodos?|date|fecha|data|quinquenio"
+    r"|annees?|periode|(kalender|berichts)?jahre?|zeit(raum)?|anni)( .*)?",
+    "sex": r"(.* )?(sex|sexes|sexos?|gender|genero|sexe|geschlecht|sesso)( .*)?",
     "place": r"population( name)?|pop name|name|nombre|nome|geo( labels| codes)?"
     r"|(.* )?(countr\w+|c(n)?try\w*|pais(es)?|location"
     r"|geograph\w+|region\w*|regiao|areas?|states?|estados?|provinc\w+|entidad\w*|ent y mun|departamento|dpto"
     r"|municip\w+|uf|unidade da federacao|comunidad\w*|territor\w+|county|city|ciudad|race|geopolitical)( .*)?",
-    "value": r"(obs )?(values?|valor(es)?)|(.* )?numeric|counts?|number|cantidad|casos|freq(uency)?",
+    "value": r"(obs )?(values?|valor(es)?)|(.* )?numeric|counts?|number|cantidad|casos|freq(uency)?"
+    r"|val|cuenta|valeurs?|wert|anzahl|valore",
     "note": r"(.* )?(notes?|notas?|flags?|footnotes?|comments?|status|observacion\w*|symbol)( .*)?",
 }
 _HEADING_PATTERNS = {name: re.compile(pattern) for name, pattern in _HEADINGS.items()}
 # A line that comments on a table. It may speak of other years or sexes than those of the figures beside it.
-REMARK = re.compile(r"\W*(sources?|fuentes?|fontes?|not[ae]s?|footnotes?)\b")
+REMARK = re.compile(r"\W*(sources?|fuentes?|fontes?|not[ae]s?|footnotes?|quellen?|anmerkung(en)?|champ|lecture)\b")
+# Headings of columns that say how figures were made, of parts of a year, of causes, and of other numbers than ages.
+PROVENANCE = re.compile(r"\b(sources?|fuentes?|fontes?|quellen?|methode?s?|metodos?|references?|quality)\b")
+WEEK = re.compile(r"(iso |epi )?(weeks?|semanas?|semaines?|(kalender)?wochen?|settiman[ae])( \w+)?")
+NO_AGES = re.compile(
+    rf"{WEEK.pattern}|months?|mes|mois|monat|mese|days?|dia|jour|tag|giorno|quarter|trimestre|quartal|rank|row|obs"
+)
+CAUSE = re.compile(r"\b(caus[ae]s?|causabas|todesursachen?|icd|cie|cid)\b")
 CODE = re.compile(r"\b(codes?|id|cod(igo)?|iso ?\d?|index|cve|dguid|vector|coordinate|order)\b")
 
 
@@ -155,6 +193,17 @@ def sex_of(label: str) -> str | None:
             return sex
     if words == "m":
         return words
-    if words in ("t", "total", "totales", "all", "todos", "all persons", "people"):  # not shown
+    if words in ("t", "total", "totales", "all", "todos", "all persons", "people", *_TOTALS):  # not shown
         return "total"
     return "unknown" if UNKNOWN.search(words) else _SEX_LETTERS.get(words)
+
+
+def misspelt_sex(label: str) -> str | None:
+    """The sex whose word a label misses by a letter or so.
+
+    >>> [misspelt_sex(label) for label in ("Mujerres", "Femal", "Mali", "Women")]
+    ['female', 'female', None, None]
+    """
+    word = fold(label[:_LONGEST]).strip(" .:*")
+    near = get_close_matches(word, _SEX_OF_WORD, 1, 0.82) if 4 < len(word) < 12 and not sex_of(word) else []
+    return _SEX_OF_WORD[near[0]] if near else None

@@ -24,7 +24,7 @@ AWKWARD = {
     "no-ages": ([text("year,deaths,exposure\n2000,5,100")], {}),
     "key-columns-differ": ([text("year,age,mx,age,mx\n2000,70+,0.05,80+,0.1")], {}),
     "not-a-number": ([text(f"{COUNTS}\n2001,70+,{{many}},100")], {}),
-    "not-an-age": ([text(f"{COUNTS}\n2000,old,5,100\n2001,70+,5,100")], {}),
+    "which-age-label": ([text(f"{COUNTS}\n2000,old,5,100\n2001,70+,5,100")], {}),
     "negative-value": ([text("year,age,deaths,exposure\n2000,70+,-5,100")], {}),
     "q-above-one-left-out": ([text("year,age,mx,qx\n2000,65-69,0.02,0.095\n2000,70+,0.1,1.2")], {"per": 1}),
     "repeated-key-copied": ([text(f"{COUNTS}\n2000,70+,5,100")], {}),

@@ -161,7 +161,10 @@ def test_ages_across_that_a_spreadsheet_turned_into_dates():
 
 def test_a_misspelt_age_across_is_named():
     header = ";".join(LABELS).replace("40-", "4O-")
-    assert noted(mc.read(text(f"year;{header}\n2020;{';'.join(map(str, RATES))}", "mx.csv")), "4O-44")
+    file = text(f"year;{header}\n2020;{';'.join(map(str, RATES))}", "mx.csv")
+    asked = question(file)
+    assert (asked.key, asked.answer) == ("mx.csv: 4O-44", "40-44")
+    assert mc.read(file, **answered(asked, asked.answer)).select().mx[:, 0].tolist() == pytest.approx(RATES)
 
 
 def test_matrices_as_r_writes_them():

@@ -68,9 +68,9 @@ def test_a_total_without_a_label_is_not_spread():
     assert data.select().deaths.ravel().tolist() == [30, 60]
 
 
-def test_empty_deaths_are_unknown_unless_said_to_be_zero():
+def test_empty_deaths_are_unknown_or_zero_as_the_user_says():
     file = text("year,age,deaths,exposure\n2000,0-69,-,900\n2000,70+,60,100")
-    assert np.isnan(mc.read(file).select().deaths[0, 0])
+    assert np.isnan(mc.read(file, missing_deaths="unknown").select().deaths[0, 0])
     assert mc.read(file, missing_deaths="zero").select().deaths[0, 0] == 0
 
 

@@ -86,8 +86,10 @@ def test_any_further_column_tells_populations_apart():
 def test_parts_are_added_up_only_when_asked():
     file = text(f"cause,{HEAD.replace(',exposure', '')}heart,2000,70+,2\nrest,2000,70+,3")
     people = text("year,age,exposure\n2000,70+,100", "people.csv")
+    asked = question(file, people)
+    assert (asked.key, asked.answer) == ("table.csv: cause", "sum")
     with pytest.raises(mc.DataError, match="in common"):
-        mc.read(file, people)
+        mc.read(file, people, columns={"cause": "population"})
     assert mc.read(file, people, columns={"cause": "sum"}).select().mx.item() == 0.05
 
 
