@@ -89,12 +89,12 @@ def test_pasted_cells_with_a_role_corrected_and_the_choice_undone(lab):
     lab.page.get_by_label("Or paste cells").first.fill("Año\tEdad\tDefunciones\tgente\n2000\t70 y más\t30\t500")
     with reviewing(lab):
         lab.page.get_by_role("button", name="Read the pasted cells").first.click()
-    expect(dialog(lab)).to_contain_text("no population or exposure")
+    expect(dialog(lab)).to_contain_text("What is gente in pasted cells?")
     choose(lab, "What is gente?", "population count")
     expect(dialog(lab).locator(".outcome")).to_contain_text("one period, 2000; one age group, 70+")
     with reviewing(lab):
         lab.page.get_by_role("button", name="Undo my choices").click()
-    expect(dialog(lab)).to_contain_text("no population or exposure")
+    expect(dialog(lab)).to_contain_text("What is gente in pasted cells?")
     choose(lab, "What is gente?", "exposure in person-years")
     save(lab)
     assert drawn(lab, "overview") == [0.06]

@@ -66,7 +66,7 @@ def test_an_unknown_language_is_pointed_at_and_its_questions_come_in_turn(lab):
     click(lab, "death rate m")
     expect(dialog(lab).locator('[data-step="year"]')).to_contain_text("column A: 2016 г., 2017 г.")
     choose(lab, "Which sex is 'мужчины'", "men")
-    expect(dialog(lab).locator(".question input").first).to_be_focused()
+    expect(dialog(lab).get_by_role("button", name="Take the suggestion: women")).to_be_focused()
     choose(lab, "Which sex is 'женщины'", "women")
     expect(outcome(lab)).to_be_in_viewport()
     lab.page.evaluate(AXE_SCRIPT)

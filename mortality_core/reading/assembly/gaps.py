@@ -57,7 +57,7 @@ def _expected(cells: pd.DataFrame, people: str) -> "pd.Series[float]":
 
 
 def _level(cells: pd.DataFrame, people: str) -> float:
-    """How many times that law's deaths the known cells have."""
+    """How many times that law's deaths the known cells have, up to 10: wide groups of old ages overstate it."""
     known = cells[cells["deaths"].notna()]
     expected = _expected(known, people).sum()
-    return float(known["deaths"].sum() / expected) if expected > 0 else 1.0
+    return min(float(known["deaths"].sum() / expected), 10) if expected > 0 else 1.0

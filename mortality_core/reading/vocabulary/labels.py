@@ -42,7 +42,7 @@ _FILLER = (  # not shown
     r"\b(of|de|del|the|by|por|in|en|em|and|y|e|total|all|no|number|numero|n|years?|anos?|sexo?|sheet|hoja|planilha)\b"
     r"|\b(et|par|du|des|selon|und|nach|der|im|di|per|insgesamt)\b"
 )
-_CODES = {"1": "male", "2": "female", "3": "total"}  # 1 and 2 as in ISO/IEC 5218
+_CODES = {"1": "male", "2": "female", "9": "ignore"}  # as in ISO/IEC 5218
 
 
 @dataclass(frozen=True)
@@ -126,17 +126,25 @@ def read_sexes(labels: Sequence[str], file: str, ledger: Ledger) -> list[str | N
             default = next(iter(others)) if sexes[i] == "m" and len(others) == 1 else None
             default = "ignore" if fold(label) in ("na", "nan", "-", ".") else default
             keys = (f"{file}: {label}", label)
-            lacking = next(iter(others)) if len(others) == 1 and not label.isdigit() else None
-            likely = "male" if sexes[i] == "m" else None if "0" in labels and "2" not in labels else _CODES.get(label)
             sexes[i] = ledger.settle(
                 "sex_labels",
                 say.note("which-sex-label", "Which sex is {label!r} in {file}?", label=label, file=file),
                 choices,
                 default=default,
                 keys=keys,
-                suggested=misspelt_sex(label) or likely or lacking or "ignore",
+                suggested=_likely_sex(label, sexes),
             )
     return [sex if sex in SEX_CHOICES else None for sex in sexes]
+
+
+def _likely_sex(label: str, sexes: list[str | None]) -> str:
+    """By its spelling or its code; else the next that is lacking in the usual order: both sexes, men, women."""
+    if known := misspelt_sex(label) or _CODES.get(label) or ("male" if sex_of(label) == "m" else None):
+        return known
+    lacking = [sex for sex in ("total", "male", "female") if sex not in sexes]
+    if label.isdigit():  # 0 or 3, beside 1 and 2
+        return "total" if "total" in lacking else "ignore"
+    return next(iter(lacking[-sexes.count(None) :]), "ignore")
 
 
 def settle_symbols(measures: Iterable[str | None]) -> list[str | None]:
