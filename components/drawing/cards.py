@@ -95,7 +95,7 @@ def register(app: Dash, cards: Mapping[str, Card]) -> None:
             return shown | job | {"body": _without_result(card, view, [], stamp)}
         except DataError as error:
             ways_out = [] if pinned else [action_button(action) for action in remedies(view, [error.message])]
-            content = [*alerts([error.message], "error"), *ways_out]
+            content = alerts([error.message], "error") + [html.Div(ways_out, className="actions")] * bool(ways_out)
             return shown | {"body": _without_result(card, view, content, stamp)}
         except Exception as error:
             return shown | {"body": _without_result(card, view, alerts([explain(error, card.id)], "fault"), stamp)}
