@@ -3,7 +3,7 @@
 from components.declaring.view import OUTLOOK, View
 from mortality_core import MODELS, Fit, Forecast, Table
 from mortality_core.data import DEFAULT_INFANT_RULE, Message, say
-from mortality_core.lifetable import CLOSURES, DEFAULT_CLOSURE
+from mortality_core.lifetable import DEFAULT_CLOSURE, closure_used
 from services.recipes import Recipe
 
 _BOOTSTRAPS = {
@@ -12,6 +12,7 @@ _BOOTSTRAPS = {
     "link_residual": say.text("a link residual bootstrap"),
 }
 _LIFE_TABLE_STEPS = {"indicator", "indicators", "life_table", "lorenz_curves", "survival_curves", "arriaga"}
+_LIFE_TABLE_STEPS |= {"cohort_life_table", "cohort_expectancy", "annuity", "period_annuity"}
 
 
 def methods(view: View) -> tuple[Message, ...]:
@@ -40,10 +41,10 @@ def _sentence(step: Recipe, view: View) -> Message | None:
         return _forecast(view.peek(step))
     if step.name in _LIFE_TABLE_STEPS:
         rule = step.options.get("infant_rule", DEFAULT_INFANT_RULE).title()
-        closure = CLOSURES[step.options.get("closure", DEFAULT_CLOSURE)]
+        closure = closure_used(view.peek(step.args[0]), step.options.get("closure", DEFAULT_CLOSURE))
         return say.text(
             "Life tables: q = n·m / (1 + (n − a)·m). Unless the data give a, it follows {rule} at age 0, "
-            "Coale-Demeny at 1–4 and Greville in wider groups. Closure, where the last group has a rate: {closure}.",
+            "Coale-Demeny at 1–4 and Greville in wider groups. Closure: {closure}.",
             rule=rule,
             closure=closure,
         )

@@ -20,7 +20,7 @@ from components.options.forecasts import PATHS
 from components.options.selection import MODEL
 from mortality_core import Forecast
 from mortality_core.data import Message, say
-from mortality_core.lifetable import indicator_values
+from mortality_core.lifetable import values_like
 
 _NORMAL = NormalDist()
 # The outlook's paths come in mirrored pairs, whose errors cancel in a median or a mean. Over seeds, about this share
@@ -67,7 +67,7 @@ class Simulation:
     def of_medians(self, forecast: Forecast, most: Mapping[str, int], **rules: str) -> dict[str, list[int]]:
         """The decimals of these indicators' medians, by period. A few paths show their spread well enough."""
         paths = forecast.paths[:_SAMPLED].swapaxes(1, 2)
-        values = indicator_values(paths, forecast.ages, forecast.sex, list(most), **rules)
+        values = values_like(forecast.fit.table, paths, list(most), **rules)
         return {name: self._each(values[name].std(axis=0), 0.5, [most[name]] * paths.shape[1]) for name in most}
 
     def of_annuity(self, annuity: Any) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from components.options.selection import Series, first_table, nearest, year_choi
 from mortality_core import DataError, Periods, Table
 from mortality_core.data import DEFAULT_INFANT_RULE, INFANT_RULES, say
 from mortality_core.forecasting import MAX_HORIZON
-from mortality_core.lifetable import DEFAULT_CLOSURE
+from mortality_core.lifetable import DEFAULT_CLOSURE, closure_for
 from services.recipes import Recipe, engine
 
 YEARS_AHEAD = 50
@@ -46,6 +46,19 @@ def _no_closure(view: View) -> str | None:
     return None if has_rate else say.text("With no open group's rate, Kannisto's law closes the table.")
 
 
+_CLOSURES = {
+    "regression": say.text("Regression on the oldest rates"),
+    "open-rate": say.text("L = l/m, rising hazard"),
+    "kannisto": say.text("Kannisto's law"),
+    "constant": say.text("L = l/m, constant hazard"),
+}
+
+
+def _closure_that_runs(view: View, asked: str = DEFAULT_CLOSURE) -> str:
+    table = view.once(first_table)
+    return closure_for(asked, table.ages, table.basis)
+
+
 INFANT_RULE = Choice(
     name="infant_rule",
     label=say.text("Infant rule"),
@@ -60,13 +73,9 @@ INFANT_RULE = Choice(
 CLOSURE = Choice(
     name="closure",
     label=say.text("Closure"),
-    help=say.text("How the oldest ages are filled in."),
-    default=DEFAULT_CLOSURE,
-    choices={
-        "open-rate": say.text("Open group's rate, rising hazard"),
-        "kannisto": say.text("Kannisto's law"),
-        "constant": say.text("Open group's rate, constant hazard"),
-    },
+    help=say.text("How the oldest ages are filled in. Official tables use L = l/m."),
+    default=_closure_that_runs,
+    choices=lambda view: {name: label for name, label in _CLOSURES.items() if _closure_that_runs(view, name) == name},
     unless=_no_closure,
     expert=True,
     group=_LIFE_TABLE,
@@ -83,7 +92,11 @@ def rules_between(view: View, start: int, stop: int | None = None) -> list[Choic
 
 def rules(view: View, start: int = 0, stop: int | None = None) -> dict[str, Any]:
     """The keywords for those of them that differ from the engine's defaults."""
-    return {option.name: view[option] for option in rules_between(view, start, stop) if view[option] != option.default}
+    return {
+        option.name: view[option]
+        for option in rules_between(view, start, stop)
+        if view[option] != option.fallback(view)
+    }
 
 
 def _first_age(view: View) -> int:

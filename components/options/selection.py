@@ -50,7 +50,7 @@ def _dataset(view: View) -> mc.Dataset:
 
 
 def _sex_choices(view: View) -> dict[str, str]:
-    present = view.once(_dataset).sexes(view[POPULATION])
+    present = view.once(_dataset).sexes(view[POPULATION], derived=True)
     both = {BOTH: say.text("Women and men")} if {"female", "male"} <= set(present) else {}
     return both | {sex: SEX_LABELS[sex] for sex in present}
 

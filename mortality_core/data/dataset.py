@@ -18,6 +18,7 @@ from mortality_core.data.messages import say
 from mortality_core.data.periods import Periods
 from mortality_core.data.phrases import either, sex_name
 from mortality_core.data.plausibility import plausibility
+from mortality_core.data.sexes import ADDED_UP, has_counts, together
 from mortality_core.data.table import MEASURES, Table
 
 PROJECTIONS = say.note("projections", "Projections")  # the title of the check on them
@@ -52,14 +53,19 @@ class Dataset:
         found = (check for check in self.checks if check.status == "refused")
         return {check.population: check.text for check in found if check.population is not None}
 
-    def sexes(self, population: str | None = None) -> tuple[str, ...]:
+    def sexes(self, population: str | None = None, *, derived: bool = False) -> tuple[str, ...]:
+        """Those in the data. With `derived`, also "total" where `select` can add up women's and men's counts."""
         present = self._series[self._population(population)]
-        return tuple(sex for sex in SEXES if sex in present)
+        adds_up = derived and all(sex in present and has_counts(self._take(present[sex])) for sex in _OTHER)
+        return tuple(sex for sex in SEXES if sex in present or (adds_up and sex == "total"))
 
     def periods(self, *, sex: str | None = None, population: str | None = None) -> Periods:
         """The periods of one population and sex, without the work of making its table."""
         population = self._population(population)
-        rows = self._series[population][self._sex(population, sex)]
+        sex = self._sex(population, sex)
+        if sex not in self._series[population]:
+            return self._table(population, sex, None).periods
+        rows = self._series[population][sex]
         years, firsts = np.unique(self._columns["year"][rows], return_index=True)
         return Periods(tuple(years), tuple(self._columns["year_width"][rows[firsts]]))
 
@@ -75,6 +81,7 @@ class Dataset:
         """One population and sex. Either may be left out where there is only one.
 
         Where the age groups differ between the selected years, they are pooled to those that all the years share.
+        Where the data have no "total", it is the sum of women's and men's deaths and exposures.
         """
         population = self._population(population)
         sex = self._sex(population, sex)
@@ -170,6 +177,17 @@ class Dataset:
         sexes = self.sexes(population)
         if sex is None and len(sexes) == 1:
             return sexes[0]
+        if sex == "total" and sex not in sexes and len(sexes) == len(_OTHER):
+            if sex in self.sexes(population, derived=True):
+                return sex
+            raise DataError(
+                say.error(
+                    "total-needs-counts",
+                    "Women and men can be added up only from deaths and exposures, and these data have rates alone. "
+                    "Choose a sex that the data have: {sexes}.",
+                    sexes=say.joined(map(sex_name, sexes), ", "),
+                )
+            )
         if sex is None or sex not in sexes:
             raise DataError(
                 say.error(
@@ -180,7 +198,7 @@ class Dataset:
             )
         return sex
 
-    def _table(self, population: str, sex: str, years: tuple[int, int] | None) -> Table:
+    def _within(self, population: str, sex: str, years: tuple[int, int] | None) -> Columns:
         rows = self._series[population][sex]
         if years is not None:
             present = self._columns["year"][rows]
@@ -196,7 +214,14 @@ class Dataset:
                         last=int(present.max()),
                     )
                 )
-        parts = tables_by_grid(self._take(rows), sex, population)
+        return self._take(rows)
+
+    def _table(self, population: str, sex: str, years: tuple[int, int] | None) -> Table:
+        if sex not in self._series[population]:
+            women, men = (self._within(population, each, years) for each in _OTHER)
+            table = together(women, men, population)
+            return replace(table, notes=(*self._notes(population, table.periods), ADDED_UP), basis="rates")
+        parts = tables_by_grid(self._within(population, sex, years), sex, population)
         ages = parts[0].ages if len(parts) == 1 else common_grid(parts)
         table = join_periods(parts, ages)
         notes = self._notes(population, table.periods)
@@ -214,7 +239,7 @@ class Dataset:
                     ),
                 )
             )
-        return replace(table, notes=tuple(notes))
+        return replace(table, notes=tuple(notes), basis="rates")
 
     def _notes(self, population: str, periods: Periods) -> list[str]:
         """The dataset's notes and this population's own, without those about other populations or years."""

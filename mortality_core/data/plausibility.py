@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from mortality_core.data import limits
 from mortality_core.data.ages import age_label
 from mortality_core.data.arrays import Bools, Floats, Ints, ratio
 from mortality_core.data.checks import Check
 from mortality_core.data.messages import Message, say
 from mortality_core.data.phrases import sex_name
+from mortality_core.data.rough import RoughLives, rough_lives
 
-LIFE_EXPECTANCY = (15, 95)  # years; beyond the worst famine and the best forecast for this century
 JUMP = 10
 WHIPPLE = 125  # the United Nations call data with a higher index rough
 _ENOUGH_DEATHS = 30  # among fewer, a tenfold jump can be chance
@@ -30,6 +32,19 @@ class _Cells:
     deaths: Floats
     exposure: Floats
     mx: Floats
+    from_qx: Bools
+
+    @cached_property
+    def firsts(self) -> Ints:
+        return np.flatnonzero(np.diff(self.period, prepend=-1))
+
+    @cached_property
+    def lasts(self) -> Ints:
+        return np.append(self.firsts[1:], len(self.age)) - 1
+
+    @cached_property
+    def lives(self) -> RoughLives:
+        return rough_lives(self.period, self.frame["year"].to_numpy(), self.age, self.width, self.mx)
 
     def where(self, i: int, count: int, *, with_age: bool = True) -> Message:
         """Cell `i`, as the first of `count`."""
@@ -54,17 +69,17 @@ Finding = tuple[Ints, Callable[[int, int], Message]]
 
 def plausibility(cells: pd.DataFrame) -> Iterator[Check]:
     """For each test, a note on each population that fails it, or one check that all passed."""
-    table, (low, high) = _arrange(cells), LIFE_EXPECTANCY
+    table = _arrange(cells)
     tests = (
         (
             say.text("Life expectancy"),
             _life_expectancy,
-            say.note(
-                "life-expectancy-plausible",
-                "Life expectancy at birth is from {low} to {high} years.",
-                low=low,
-                high=high,
-            ),
+            say.note("life-expectancy-plausible", "Life expectancy is plausible at every age."),
+        ),
+        (
+            say.text("Open group"),
+            _open_group,
+            say.note("open-rate-plausible", "No open group's death rate is too low for the ages before it."),
         ),
         (
             say.text("Jumps"),
@@ -104,43 +119,66 @@ def _arrange(cells: pd.DataFrame) -> _Cells:
     width, qx = column("age_width"), column("qx")
     qx = np.where(np.isnan(qx), ratio(column("deaths"), column("initial_exposure")), qx)
     mx = ratio(column("deaths"), column("exposure"))
-    for other in (column("mx"), -np.log1p(-np.minimum(qx, 0.999)) / width):
-        mx = np.where(np.isnan(mx), other, mx)
-    return _Cells(cells, population, period, column("age"), width, column("deaths"), column("exposure"), mx)
+    mx = np.where(np.isnan(mx), column("mx"), mx)
+    from_qx = np.isnan(mx) & ~np.isnan(column("qx") + width)
+    mx = np.where(np.isnan(mx), -np.log1p(-np.minimum(qx, 0.999)) / width, mx)
+    return _Cells(cells, population, period, column("age"), width, column("deaths"), column("exposure"), mx, from_qx)
 
 
 def _life_expectancy(cells: _Cells) -> Finding | None:
-    """By a constant hazard within each group, which is near enough for a check."""
-    firsts = np.flatnonzero(np.diff(cells.period, prepend=-1))
-    lasts = np.append(firsts[1:], len(cells.age)) - 1
-    known = np.bincount(cells.period, np.where(np.isnan(cells.mx), 0, np.nan_to_num(cells.width)) * (cells.age < 65))
-    whole = (cells.age[firsts] == 0) & (known >= 65)
-    if not whole.any():
+    """At every age, by a constant hazard within each group, which is near enough for a check."""
+    lives = cells.lives
+    if np.isnan(lives.expectancy).all():
         return None
-    mx = np.clip(np.nan_to_num(cells.mx, nan=0.2), 1e-9, 50)
-    width = np.nan_to_num(cells.width, nan=1e3)
-    width[lasts] = 1e3
-    mx[lasts] = np.where(np.isnan(cells.width[lasts]), mx[lasts], 2 * mx[lasts])  # the hazard rises past a closed end
-    mx[lasts] = np.where(cells.age[lasts] >= 100, np.maximum(mx[lasts], 0.2), mx[lasts])
-    hazard = np.minimum(mx * width, 50)
-    before = np.cumsum(hazard) - hazard
-    e0 = np.bincount(cells.period, np.exp(before[firsts][cells.period] - before) * -np.expm1(-hazard) / mx)
-    low, high = LIFE_EXPECTANCY
 
     def sentence(i: int, count: int) -> Message:
-        return say.note(
-            "life-expectancy-implausible",
-            say.plural(
-                "Life expectancy at birth is about {count} year ({where}), which is implausible. Check the scale of "
-                "the rates and the units of the counts.",
-                "Life expectancy at birth is about {count} years ({where}), which is implausible. Check the scale "
-                "of the rates and the units of the counts.",
-                round(e0[cells.period[i]]),
-                where=cells.where(i, count, with_age=False),
-            ),
-        )
+        where, share = cells.where(i, count, with_age=False), lives.share[cells.period[i]]
+        if share < limits.LOW_RATES:
+            found = say.text(
+                "The death rates from age {age} up are {share:.0%} of the lowest on record ({where}), which is "
+                "implausible.",
+                age=max(limits.OLD_AGES[0], int(cells.age[cells.firsts[cells.period[i]]])),
+                share=share,
+                where=where,
+            )
+        else:
+            found = say.plural(
+                "Life expectancy at age {age} is about {count} year ({where}), which is implausible.",
+                "Life expectancy at age {age} is about {count} years ({where}), which is implausible.",
+                round(lives.expectancy[i]),
+                age=int(cells.age[i]),
+                where=where,
+            )
+        own = cells.period == cells.period[i]
+        if cells.from_qx[own].any() and np.nanmax(cells.width[own], initial=1) > 1 and not lives.short[i]:
+            remedy = say.text(
+                "If each q is for one year of age and not for its whole group, say so on reading the file."
+            )
+            return say.note("one-year-q-in-groups", say.joined([found, remedy]))
+        remedy = say.text("Check the scale of the rates, and that exposures are in person-years.")
+        return say.note("life-expectancy-implausible", say.joined([found, remedy]))
 
-    return firsts[whole & ((e0 < low) | (e0 > high + 5 * (cells.frame["year"].to_numpy()[firsts] > 2050)))], sentence
+    rows = np.flatnonzero(lives.long | lives.short)
+    return rows[np.unique(cells.period[rows], return_index=True)[1]], sentence
+
+
+def _open_group(cells: _Cells) -> Finding | None:
+    """Where every rate is wrong, the open group's is not the one to blame."""
+    lives = cells.lives
+    if not np.isnan(cells.width).any():
+        return None
+    sound = np.bincount(cells.period, lives.long | lives.short) == 0
+    rows = cells.lasts[lives.open_too_low & sound & (cells.age[cells.lasts] < 100)]
+    return (
+        rows[np.argsort(cells.mx[rows])],
+        lambda i, count: say.note(
+            "open-rate-too-low",
+            "The open group's death rate, {rate:.2g}, is too low for the ages before it ({where}). Life tables set it "
+            "aside. Look for deaths filed under the group before, or choose a lower open age.",
+            rate=cells.mx[i],
+            where=cells.where(i, count),
+        ),
+    )
 
 
 def _jumps(cells: _Cells) -> Finding:

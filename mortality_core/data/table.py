@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,9 @@ class Table:
     `mx` and `qx` are always there, each given or derived from the other. `exposure` is in person-years.
     `initial_exposure` and `ax` are there only if they were given. `other_sex` is the same selection for the other
     sex, for the models that fit women and men together. `from_qx` says that the closed groups' m come from q.
+
+    `basis` tells life tables what the rates are: "counts" for deaths over exposures, or a model of those; "rates"
+    for any others that were read as data; "theory" for those handed to `build`, which are taken as they are.
     """
 
     ages: AgeGrid
@@ -41,9 +44,12 @@ class Table:
     notes: tuple[str, ...] = ()
     other_sex: "Table | None" = None
     from_qx: bool = False
+    basis: Literal["counts", "rates", "theory"] = "theory"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", tuple(map(say.verbatim, self.notes)))
+        if self.has_counts:
+            object.__setattr__(self, "basis", "counts")
 
     @classmethod
     def build(
@@ -130,7 +136,8 @@ class Table:
         else:
             pooled = pool_rates(self.mx, self.qx, self.ax, self.ages, edges)
         table = Table.build(ages, self.periods, self.sex, population=self.population, notes=self.notes, **pooled)
-        return replace(table, other_sex=self._other(lambda other: other.regroup(ages)), from_qx=self.from_qx)
+        other_sex = self._other(lambda other: other.regroup(ages))
+        return replace(table, other_sex=other_sex, from_qx=self.from_qx, basis=self.basis)
 
     def _arrays(self) -> dict[str, Floats]:
         return {name: values for name in MEASURES if (values := getattr(self, name)) is not None}

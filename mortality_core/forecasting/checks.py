@@ -1,5 +1,7 @@
 """A forecast set against its data: too few deaths for the model, a break at the start, and men who overtake women."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mortality_core.data.arrays import Floats
@@ -11,7 +13,7 @@ from mortality_core.forecasting.fitting import fit_part
 from mortality_core.forecasting.result import Forecast
 from mortality_core.forecasting.settings import DRIFT_YEARS
 from mortality_core.forecasting.simulation import first_and_last
-from mortality_core.lifetable import indicator_values
+from mortality_core.lifetable import values_like
 from mortality_core.models import Fit
 from mortality_core.models.texts import advised
 
@@ -85,7 +87,7 @@ def men_ahead(forecast: Forecast) -> list[Message]:
 def _expectancy(forecast: Forecast, paths: Floats, sex: str) -> Floats:
     """At the youngest age: path x period."""
     name = f"e{forecast.ages.starts[0]}"
-    return indicator_values(paths.swapaxes(1, 2), forecast.ages, sex, [name])[name]
+    return values_like(replace(forecast.fit.table, sex=sex), paths.swapaxes(1, 2), [name])[name]
 
 
 def _first_step(forecast: Forecast) -> FirstStep:

@@ -18,7 +18,7 @@ from mortality_core.forecasting.shocks import (
     suggest_shocks,
     year_ranges,
 )
-from mortality_core.lifetable import indicator_values
+from mortality_core.lifetable import values_like
 from mortality_core.models.texts import listed, single_ages
 
 _FEW_PATHS = 200
@@ -207,7 +207,7 @@ def _implausible_lives(forecast: Forecast) -> list[Message]:
     youngest = forecast.ages.starts[0]
     age, notes = max(_PENSION_AGE, youngest), []
     ends = forecast.paths[:, :, [0, -1]].swapaxes(1, 2)
-    for name, values in indicator_values(ends, forecast.ages, forecast.sex, [f"e{age}", f"e{youngest}"]).items():
+    for name, values in values_like(forecast.fit.table, ends, [f"e{age}", f"e{youngest}"]).items():
         if np.isnan(values).any():
             continue
         start, when = int(name[1:]), forecast.periods.labels[-1]

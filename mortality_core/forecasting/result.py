@@ -14,7 +14,7 @@ from mortality_core.data.table import Table
 from mortality_core.forecasting.fans import LEVELS, Levels, checked_levels, fan, limits, quantiles
 from mortality_core.forecasting.indexes.processes import Index
 from mortality_core.forecasting.settings import Settings
-from mortality_core.lifetable import indicator_notes, indicator_values
+from mortality_core.lifetable import indicator_notes, values_like
 from mortality_core.models import Fit
 from mortality_core.models.texts import advised, listed
 
@@ -65,7 +65,7 @@ class Forecast:
         `options` are the life table's `infant_rule` and `closure`. `attrs["notes"]` warns of a doubtful closure.
         """
         levels = checked_levels(levels)
-        values = indicator_values(self.paths.swapaxes(1, 2), self.ages, self.sex, [name], **options)[name]
+        values = values_like(self.fit.table, self.paths.swapaxes(1, 2), [name], **options)[name]
         frame, notes = fan(values, self._years, levels, samples), indicator_notes(self, [name], **options)
         frame.attrs["notes"] = tuple(note for note in map(say.verbatim, notes) if note.severity == "warning")
         return frame

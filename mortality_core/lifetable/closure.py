@@ -1,4 +1,4 @@
-"""Closing a table that has no usable rate at its highest ages, by Kannisto's law: logit m is linear in age.
+"""The closures, and Kannisto's law for a table that has no usable rate at its highest ages: logit m is linear in age.
 
 Arrays are age x table.
 """
@@ -9,33 +9,41 @@ from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Bools, Floats, Ints
 from mortality_core.data.conversion import LOG_SLOPE
 from mortality_core.data.errors import DataError
+from mortality_core.data.limits import COLLAPSE, COLLAPSE_FROM
 from mortality_core.data.messages import say
+from mortality_core.lifetable.open_group import can_regress, hazards_before, too_low
 
 CLOSURES = {
+    "regression": say.text("a regression on the open group's rate and the rates before it"),
     "open-rate": say.text("the open group's rate (L = l/m), with a rising hazard"),
     "kannisto": say.text("Kannisto's logistic law in place of the open group's rate"),
     "constant": say.text("the open group's rate (L = l/m), as a constant hazard"),
 }
-DEFAULT_CLOSURE = "open-rate"
+DEFAULT_CLOSURE = "auto"  # "regression" for deaths and exposures, and "open-rate" for rates alone
 EXTEND_FROM = 70  # rates that stop before this age say too little of old age to be extended
 EXTEND_TO = 110
-# The law is one of ages from 80 up. At 60 to 80 the slope can be far below what follows, so a line fitted to rates
-# that stop before LAW_FROM is turned up, if need be, to reach a rate at EXTEND_TO that is low for that age.
+# The law is one of ages from 80 up. Before LAW_FROM, or in faulty data, the slope can be far below what follows, so
+# the line is turned up, if need be, to reach a rate at EXTEND_TO that is low for that age.
 LAW_FROM, TOP_RATE = 85, 0.6
+_LEAST_RISE = 1.4  # an open rate over the hazard just before it
 _SPARSE = 95  # from here up, a gap means that nobody was left
 _FIT_YEARS, _FIT_BELOW = 20, 100
 
 
-def check_closure(closure: str) -> None:
-    if closure not in CLOSURES:
+def closure_for(closure: str, ages: AgeGrid, basis: str) -> str:
+    """The closure that runs. One that these ages do not allow gives way to the default."""
+    if closure not in (DEFAULT_CLOSURE, *CLOSURES):
         raise DataError(
             say.error(
                 "unknown-closure",
                 "There is no closure {closure!r}. Use one of: {choices}.",
                 closure=closure,
-                choices=", ".join(CLOSURES),
+                choices=", ".join((DEFAULT_CLOSURE, *CLOSURES)),
             )
         )
+    if closure == DEFAULT_CLOSURE or (closure == "kannisto" and ages.is_open and ages.starts[-1] < EXTEND_FROM):
+        closure = "regression" if basis == "counts" else "open-rate"
+    return "open-rate" if closure == "regression" and not can_regress(ages) else closure
 
 
 def with_open_group(ages: AgeGrid) -> AgeGrid:
@@ -51,10 +59,21 @@ def extended(ages: AgeGrid, open_age: int = EXTEND_TO) -> AgeGrid:
     return AgeGrid((*ages.starts, *range(last - last % step + step, open_age, step), open_age))
 
 
-def first_replaced(mx: Floats, ages: AgeGrid, closure: str) -> Ints:
-    """For each table on an open grid, the position from which Kannisto's law takes over; len(ages) if it does not."""
+def first_replaced(mx: Floats, ages: AgeGrid, closure: str, *, guarded: bool) -> Ints:
+    """For each table on an open grid, the position from which Kannisto's law takes over; len(ages) if it does not.
+
+    If `guarded`, it also takes the place of an open rate that cannot be true, and of the rates that collapse with it.
+    """
     unusable = np.isnan(mx)
     unusable[-1] |= (mx[-1] == 0) | (closure == "kannisto") | _implausible(mx, ages)
+    if guarded and ages.starts[-1] >= EXTEND_FROM:
+        low_rate = too_low(mx, ages)
+        if closure == "regression" and low_rate.any():
+            # The regression holds e at what is possible, with no step as rates fall, unless they hardly rise with age.
+            low_rate &= mx[-1] < _LEAST_RISE * hazards_before(mx, ages)[0]
+        unusable[-1] |= low_rate
+        if unusable[-1].any():
+            unusable |= np.logical_and.accumulate((unusable | _collapsed(mx, ages))[::-1])[::-1] & unusable[-1]
     if not unusable.any():
         return np.full(mx.shape[1], len(ages))
     low = int(unusable.any(axis=1).argmax())
@@ -70,8 +89,8 @@ def kannisto_rates(mx: Floats, ages: AgeGrid, first: Ints, *, anchored: bool = T
     """Rates on `extended(ages)`: those given below position `first`, and Kannisto's from there up.
 
     The line is fitted by least squares to the last 20 years of age before that position and below 100
-    (Thatcher, Kannisto and Vaupel 1998). Groups with no deaths stay out of the fit. If `anchored`, a line from rates
-    that stop before 85 turns about their last group to reach at least 0.6 at 110.
+    (Thatcher, Kannisto and Vaupel 1998). Groups with no deaths stay out of the fit. If `anchored`, the line turns
+    about the last group before that position to reach at least 0.6 at 110.
     """
     grid = extended(ages)
     stop = np.minimum(ages.first[first], max(_FIT_BELOW, ages.starts[0] + _FIT_YEARS))
@@ -86,11 +105,11 @@ def kannisto_rates(mx: Floats, ages: AgeGrid, first: Ints, *, anchored: bool = T
     spread = (offset**2).sum(axis=0)
     slope = np.divide((offset * logit).sum(axis=0), spread, out=np.full_like(level, LOG_SLOPE), where=spread > 0)
     slope = np.clip(slope, 0, 0.25)
-    if anchored and (early := ages.first[first] < LAW_FROM).any():
-        last = ages.midpoints[first - 1]
+    if anchored:
+        last = np.minimum(ages.midpoints[first - 1], _FIT_BELOW)
         level, centre = level + slope * (last - centre), last
-        needed = (np.log(TOP_RATE / (1 - TOP_RATE)) - level) / (EXTEND_TO - np.minimum(last, LAW_FROM))
-        slope = np.where(early, np.maximum(slope, needed), slope)
+        needed = (np.log(TOP_RATE / (1 - TOP_RATE)) - level) / (EXTEND_TO - last)
+        slope = np.maximum(slope, needed)
 
     top = int(first.min())
     at = np.append(grid.midpoints[top:-1], grid.starts[-1] + 1.5)[:, None]
@@ -98,6 +117,12 @@ def kannisto_rates(mx: Floats, ages: AgeGrid, first: Ints, *, anchored: bool = T
     kept = np.arange(top, len(ages))[:, None] < first
     line[: len(kept)] = np.where(kept, mx[top:], line[: len(kept)])
     return np.vstack([mx[:top], line])
+
+
+def _collapsed(mx: Floats, ages: AgeGrid) -> Bools:
+    """Old-age rates far below a younger group's, as where the oldest deaths are filed under it."""
+    highest = np.fmax.accumulate(np.where(ages.first[:, None] >= COLLAPSE_FROM, mx, 0))
+    return np.asarray((mx < COLLAPSE * highest) & (ages.first[:, None] >= EXTEND_FROM))
 
 
 def _implausible(mx: Floats, ages: AgeGrid) -> Bools:

@@ -19,6 +19,7 @@ from mortality_core.data.periods import Periods
 from mortality_core.data.table import Table
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE, extended, with_open_group
 from mortality_core.lifetable.curve import TOP_AGE
+from mortality_core.lifetable.doubts import doubts_of
 from mortality_core.lifetable.lives import Lives, Schedules, sum_upward
 from mortality_core.lifetable.notes import closure_notes, shape_gap
 from mortality_core.lifetable.sources import Source, rates_of, schedules_of, warnings_of
@@ -99,8 +100,15 @@ class Timeline:
         """The years lived from `age`, as cohort x path."""
         return np.hstack([sum_upward(lived, 1 - qx)[0] for qx, lived in self._diagonals(cohorts, age)])
 
+    def past_years(self, age: int) -> Floats:
+        """`single_years` of the past, missing in the periods whose figures from `age` up cannot be true."""
+        return np.where(doubts_of(self.past, self.past_periods.labels).at(age), np.nan, single_years(self.past, age))
+
     def gap(self, age: int) -> Message:
         """Why a cohort followed from `age` came out missing."""
+        doubts = doubts_of(self.past, self.past_periods.labels)
+        if doubts.at(age).any():
+            return say.joined([say.text("The rates cannot be true."), doubts.notes[0]])
         return shape_gap(self.past, self.past_periods.labels, age)
 
     def notes(self, cohort: int) -> list[Message]:
@@ -137,7 +145,7 @@ class Timeline:
 
     def _surfaces(self, age: int, periods: int) -> Iterator[Floats]:
         """q and L/l of the first so many periods, as 2 x age x period x path."""
-        past, seen = single_years(self.past, age)[..., None], len(self.past.mx)
+        past, seen = self.past_years(age)[..., None], len(self.past.mx)
         if self.future is None or periods <= seen:
             yield past
             return
@@ -172,7 +180,7 @@ def cohort_life_table(
     timeline = Timeline.of(source, infant_rule, closure)
     timeline.require(cohort)
     groups = with_open_group(timeline.past.ages)
-    if closure == "kannisto" or not (timeline.past.ages.is_open and (timeline.past.mx[:, -1] > 0).any()):
+    if timeline.past.closure == "kannisto" or not (timeline.past.ages.is_open and (timeline.past.mx[:, -1] > 0).any()):
         groups = extended(groups)
     youngest = max(timeline.first_age, timeline.periods.starts[0] - cohort)
     if youngest > groups.starts[-1]:

@@ -11,6 +11,7 @@ from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE
 from mortality_core.lifetable.curve import TOP_AGE
+from mortality_core.lifetable.doubts import doubts_of
 from mortality_core.lifetable.inequality import lorenz
 from mortality_core.lifetable.lives import Lives
 from mortality_core.lifetable.notes import closure_notes, shape_gap
@@ -108,15 +109,19 @@ def _by_year_and_age(
     chosen = [periods.index(year) for year in (periods.starts if years is None else years)]
     schedules = central_schedules(schedules_of(source, infant_rule, closure, chosen))
     values = schedules.measure(lambda lives: np.vstack([rows[:count] for rows in columns(lives)]), len(names) * count)
+    labels = [periods.labels[column] for column in chosen]
+    doubts = doubts_of(schedules, labels)
+    values[:, doubts.at(first)] = np.nan
     by_name = values.reshape(len(names), count, len(chosen)).swapaxes(1, 2).reshape(len(names), -1)
     keys = {
         "year": np.repeat([periods.starts[column] for column in chosen], count),
         "age": np.tile(np.arange(first, TOP_AGE), len(chosen)),
     }
     frame = pd.DataFrame(keys | dict(zip(names, by_name, strict=True)))
-    labels = [periods.labels[column] for column in chosen]
-    frame.attrs["notes"], frame.attrs["absent"] = (*warnings_of(source), *closure_notes(schedules, labels)), ()
-    if np.isnan(by_name).any():
+    frame.attrs["notes"], frame.attrs["absent"] = (*warnings_of(source), *closure_notes(schedules, labels, doubts)), ()
+    if doubts.at(first).any():
+        frame.attrs["absent"] = doubts.notes[:1]
+    elif np.isnan(by_name).any():
         reason = say.lower(shape_gap(schedules, labels, first))
         frame.attrs["absent"] = (
             say.note("indicator-absent", "Curves are absent or cut short, because {reason}", reason=reason),

@@ -10,6 +10,7 @@ from mortality_core.data.conversion import DEFAULT_INFANT_RULE
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE, with_open_group
+from mortality_core.lifetable.doubts import doubts_of
 from mortality_core.lifetable.lives import Lives
 from mortality_core.lifetable.notes import closure_notes, gap_note
 from mortality_core.lifetable.sources import Source, rates_of, schedules_of, warnings_of
@@ -84,6 +85,9 @@ def _side(source: Source, year: int | None, age: int, infant_rule: str, closure:
                 age=age,
             )
         )
+    doubts = doubts_of(schedules, [label])
+    if doubts.at(age).any():
+        raise DataError(doubts.notes[0])
     if np.isnan(lives.expectancy(age)).any():
         reason = gap_note(schedules, [label], age, None) or say.note(
             "inside-open-group", "That age lies inside the open group."
@@ -97,4 +101,4 @@ def _side(source: Source, year: int | None, age: int, infant_rule: str, closure:
                 reason=say.lower(reason),
             )
         )
-    return lives, [*warnings_of(source), *closure_notes(schedules, [label])]
+    return lives, [*warnings_of(source), *closure_notes(schedules, [label], doubts)]

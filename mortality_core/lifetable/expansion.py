@@ -54,12 +54,12 @@ def expand(source: Source, year: int | None = None) -> Expansion:
     rates = rates_of(source)
     column = len(rates.periods) - 1 if year is None else rates.periods.index(year)
     if isinstance(rates, Table):
-        mx, qx, population = rates.mx[:, column], rates.qx[:, column], rates.population
+        mx, qx, origin = rates.mx[:, column], rates.qx[:, column], rates
     else:
         mx = central_schedules(schedules_of(rates, DEFAULT_INFANT_RULE, DEFAULT_CLOSURE, [column])).mx[0]
-        qx, population = qx_from_mx(mx, rates.ages, rates.sex), rates.table.population
+        qx, origin = qx_from_mx(mx, rates.ages, rates.sex), rates.table
     expansion = expand_qx(qx, rates.ages)
-    table = _as_table([expansion], mx[-1:], rates.periods.part(column, column + 1), rates.sex, population)
+    table = _as_table([expansion], mx[-1:], rates.periods.part(column, column + 1), origin)
     return replace(expansion, table=table)
 
 
@@ -80,7 +80,7 @@ def single_ages(table: Table, *, progress: Progress | None = None) -> Table:
         say.note("single-ages-estimated", "Single ages are estimated by Kostaki's method."),
         *(n for part in parts for n in part.notes),
     )
-    single = _as_table(parts, table.mx[-1], table.periods, table.sex, table.population)
+    single = _as_table(parts, table.mx[-1], table.periods, table)
     return replace(single, notes=tuple(dict.fromkeys(notes)))
 
 
@@ -123,12 +123,13 @@ def expand_qx(qx: Floats, ages: AgeGrid) -> Expansion:
     )
 
 
-def _as_table(parts: list[Expansion], last_rate: Floats, periods: Periods, sex: str, population: str) -> Table:
+def _as_table(parts: list[Expansion], last_rate: Floats, periods: Periods, origin: Table) -> Table:
     ages, qx = parts[0].ages, np.column_stack([part.qx for part in parts])
     mx = np.full_like(qx, np.nan)
     if ages.is_open:
         mx[-1] = last_rate
-    return Table.build(ages, periods, sex, mx=mx, qx=qx, population=population)
+    table = Table.build(ages, periods, origin.sex, mx=mx, qx=qx, population=origin.population)
+    return replace(table, basis=origin.basis)
 
 
 def _notes(groups: pd.DataFrame, parameters: Floats, settled: bool, ages: AgeGrid) -> tuple[Message, ...]:

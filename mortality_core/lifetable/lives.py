@@ -12,19 +12,21 @@ from functools import cached_property
 import numpy as np
 
 from mortality_core.data.ages import AgeGrid
-from mortality_core.data.arrays import Bools, Floats
+from mortality_core.data.arrays import Bools, Floats, Ints
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE, LOG_SLOPE, ax_from_mx, qx_from_mx
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
+from mortality_core.data.table import Table
 from mortality_core.lifetable.closure import (
     DEFAULT_CLOSURE,
-    check_closure,
+    closure_for,
     extended,
     first_replaced,
     kannisto_rates,
     with_open_group,
 )
 from mortality_core.lifetable.curve import Curve, smooth_curve
+from mortality_core.lifetable.open_group import regression_at
 from mortality_core.lifetable.tail import Tail, slope_from
 
 SHAPE_FROM = 60  # an open group that starts younger hides too much for its inside to be drawn
@@ -34,18 +36,24 @@ _BATCH_CELLS = 24_000
 
 @dataclass(frozen=True, eq=False)
 class Schedules:
-    """Rates with age on the last axis, and how to make life tables of them. `qx` and `ax` are given values or NaN."""
+    """Rates with age on the last axis, and how to make life tables of them. `qx` and `ax` are given values or NaN.
+
+    `asked` is the closure that was chosen, and `basis` is that of the table behind the rates. `years` start the
+    periods, if the rates have any. `observed` is the table itself, unless the rates are a model's.
+    """
 
     mx: Floats
     ages: AgeGrid
     sex: str
     infant_rule: str = DEFAULT_INFANT_RULE
-    closure: str = DEFAULT_CLOSURE
+    asked: str = DEFAULT_CLOSURE
     qx: Floats | None = None
     ax: Floats | None = None
+    basis: str = "theory"
+    years: Floats | None = None
+    observed: Table | None = None
 
     def __post_init__(self) -> None:
-        check_closure(self.closure)
         if self.mx.shape[-1:] != (len(self.ages),):
             raise DataError(
                 say.error(
@@ -58,6 +66,28 @@ class Schedules:
                     ),
                 )
             )
+
+    @cached_property
+    def closure(self) -> str:
+        """The closure that runs wherever the open group has a usable rate."""
+        return closure_for(self.asked, self.ages, "theory" if self._is_flat else self.basis)
+
+    @property
+    def guarded(self) -> bool:
+        """Whether what cannot be true of people is mended or withheld."""
+        return (self.basis != "theory" and not self._is_flat) or self.closure == "regression"
+
+    @cached_property
+    def _is_flat(self) -> bool:
+        """One hazard at every age is an exercise, however it was given."""
+        if len(self.ages) < 3 or not self.ages.is_open or not self.mx.size:
+            return False
+        first = self.mx[(0,) * (self.mx.ndim - 1)]
+        return bool(first[-1] > 0 and np.allclose(first[1:], first[-1], rtol=1e-3, atol=0))
+
+    def replaced_from(self, mx: Floats) -> Ints:
+        """`first_replaced` for some of the rates, as age x table on the open grid."""
+        return first_replaced(mx, with_open_group(self.ages), self.closure, guarded=self.guarded)
 
     def measure(self, function: Callable[["Lives"], Floats], count: int) -> Floats:
         """Apply a function that gives `count` rows for a batch. The result is count x the leading axes."""
@@ -85,16 +115,23 @@ class Schedules:
                         rate=np.nanmin(mx),
                     )
                 )
-            first = first_replaced(mx, ages, self.closure)
+            first = self.replaced_from(mx)
             replaced = first < len(ages)
             if not replaced.any():
-                yield positions, self._lives(ages, mx, qx, ax)
+                yield positions, self._lives(ages, self._closed(mx), qx, ax)
                 continue
             if (kept := ~replaced).any():
-                yield positions[kept], self._lives(ages, mx[:, kept], _columns(qx, kept), _columns(ax, kept))
+                rates = self._closed(mx[:, kept])
+                yield positions[kept], self._lives(ages, rates, _columns(qx, kept), _columns(ax, kept))
             rates = kannisto_rates(mx[:, replaced], ages, first[replaced])
             given = [_below(_columns(values, replaced), first[replaced], len(rates)) for values in (qx, ax)]
             yield positions[replaced], self._lives(extended(ages), rates, *given)
+
+    def _closed(self, mx: Floats) -> Floats:
+        """The rates, with the life table's own in the open group: 1/e."""
+        if self.closure == "regression":
+            mx[-1] = 1 / regression_at(self.ages.starts[-1]).expectancy(np.minimum(mx, 1e6, out=mx), self.ages)
+        return mx
 
     def _lives(self, ages: AgeGrid, mx: Floats, given_qx: Floats | None, given_ax: Floats | None) -> "Lives":
         rules = (ages, self.sex, self.infant_rule, None if given_ax is None else given_ax.T)

@@ -9,18 +9,17 @@ from mortality_core.data.arrays import Floats, frozen
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
+from mortality_core.lifetable.annuities import Terms
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE
-from mortality_core.lifetable.cohorts import FOLLOW_TO, Timeline, single_years
+from mortality_core.lifetable.cohorts import FOLLOW_TO, Timeline
 from mortality_core.lifetable.lives import sum_upward
 from mortality_core.lifetable.sources import Simulated, Source, warnings_of
 from mortality_core.lifetable.tables import interval
 
-TIMINGS = {"advance": say.text("at the start of each year"), "arrears": say.text("at the end of each year")}
-
 
 @dataclass(frozen=True, eq=False)
 class Annuity:
-    """1 a year for life, bought at `age` on 1 January of `year`.
+    """1 a year, bought at `age` on 1 January of `year`.
 
     `values` and `expectancies` hold the cohort's present value and years left on each path. `period_value` and
     `period_expectancy` are the same on the last complete observed table, that of `period`.
@@ -80,36 +79,36 @@ def annuity(
     age: int = 65,
     interest: float = 0.03,
     timing: str = "advance",
+    deferred: int = 0,
+    term: int | None = None,
+    frequency: int = 1,
     infant_rule: str = DEFAULT_INFANT_RULE,
     closure: str = DEFAULT_CLOSURE,
 ) -> Annuity:
     """Σ vᵏ·ₖpₓ on every path, with v = 1/(1 + interest), for someone who is `age` as the forecast begins.
 
-    The sum starts at k = 0 for payments in "advance", and at 1 for "arrears". The forecast must run until the buyer
-    is 100. The spread is that of the rates, as for a large pool; it leaves out the luck of single lives.
+    The sum starts at k = 0 for payments in "advance", and at 1 for "arrears". `deferred`, `term` and `frequency`
+    are as in `period_annuity`. The forecast must run until the buyer is 100.
+    The spread is that of the rates, as for a large pool; it leaves out the luck of single lives.
     """
     if not isinstance(forecast, Simulated):
-        raise DataError(say.error("annuity-needs-forecast", "An annuity is valued on future rates. Give a forecast."))
-    if not -0.05 <= interest <= 0.5:
         raise DataError(
             say.error(
-                "bad-interest",
-                "The interest rate is {interest:g}. Give a fraction from -0.05 to 0.5, such as 0.03 for 3%.",
-                interest=interest,
+                "annuity-needs-forecast",
+                "This annuity is valued on future rates. Give a forecast, or use period_annuity for one table.",
             )
         )
-    if timing not in TIMINGS:
-        raise DataError(
-            say.error(
-                "unknown-timing",
-                "There is no timing {timing!r}. Use one of: {choices}.",
-                timing=timing,
-                choices=", ".join(TIMINGS),
-            )
-        )
+    terms = Terms(interest, timing, deferred, term, frequency)
     timeline, year = _timeline(forecast, age, infant_rule, closure), forecast.periods.starts[0]
+    if age + deferred >= FOLLOW_TO:
+        text = say.text(
+            "Payments would start at age {age}. Choose an age and a deferral that add up to {most} or less.",
+            age=age + deferred,
+            most=FOLLOW_TO - 1,
+        )
+        raise DataError(say.error("bad-deferral", text))
     timeline.require(year - age)
-    cohort, past = timeline.follow(year - age, age), single_years(timeline.past, age)
+    cohort, past = timeline.follow(year - age, age), timeline.past_years(age)
     last = int(np.flatnonzero(~np.isnan(past).any(axis=(0, 1))).max(initial=-1))
     today, labels = past[..., [last]], timeline.past_periods.labels
     qx, lived = np.hstack([today[0], cohort.qx]), np.hstack([today[1], cohort.lived])
@@ -122,10 +121,7 @@ def annuity(
                 reason=say.lower(timeline.gap(age)),
             )
         )
-    # Past the top age the hazard is taken as constant, which makes the remaining payments a geometric series.
-    payments, discount = np.ones_like(qx), 1 / (1 + interest)
-    payments[-1] = 1 / np.maximum(1 - discount * np.exp(-1 / lived[-1]), 1e-3)
-    values = sum_upward(payments, discount * (1 - qx))[0] - (timing == "arrears")
+    values = terms.present_values(qx, lived)
     notes, period = [*warnings_of(forecast), *timeline.notes(year - age)], labels[last]
     if period != labels[-1]:
         notes.append(

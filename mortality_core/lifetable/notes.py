@@ -8,20 +8,38 @@ from collections.abc import Sequence
 import numpy as np
 
 from mortality_core.data.arrays import Bools, Floats
+from mortality_core.data.limits import possible_expectancy
 from mortality_core.data.messages import Message, say
 from mortality_core.data.phrases import either
 from mortality_core.lifetable.catalogue import Indicator, splits_infancy
-from mortality_core.lifetable.closure import EXTEND_FROM, EXTEND_TO, LAW_FROM, TOP_RATE, first_replaced, with_open_group
+from mortality_core.lifetable.closure import CLOSURES, EXTEND_FROM, EXTEND_TO, LAW_FROM, TOP_RATE, with_open_group
+from mortality_core.lifetable.doubts import CENTENARIANS, Doubts, doubts_of, whose
 from mortality_core.lifetable.lives import SHAPE_FROM, Schedules
+from mortality_core.lifetable.open_group import too_low, usual_error
 
 _MODAL = ("modal_age", "modal_group", "sd_above_mode")
 _DOUBTFUL_BELOW = 80
+_REGRESSION_DOUBTFUL_BELOW = 75
 
 
-def closure_notes(schedules: Schedules, labels: Sequence[str]) -> list[Message]:
-    """What was assumed at the highest ages of period x age schedules."""
+def closure_name(schedules: Schedules) -> Message:
+    """The closure that ran on period x age schedules."""
+    grid, law = with_open_group(schedules.ages), say.text("Kannisto's logistic law")
+    mx = _by_age(schedules)
+    replaced, has_rate = schedules.replaced_from(mx) < len(grid), mx[-1] > 0
+    if not (has_rate & ~replaced).any():
+        if not replaced.any():
+            return say.text("none is possible")
+        return CLOSURES["kannisto"] if has_rate.any() else law
+    if replaced.any():
+        return say.text("{closure}; in some periods, {other}", closure=CLOSURES[schedules.closure], other=law)
+    return CLOSURES[schedules.closure]
+
+
+def closure_notes(schedules: Schedules, labels: Sequence[str], doubts: Doubts | None = None) -> list[Message]:
+    """What was assumed at the highest ages of period x age schedules, and what is doubtful in them."""
     ages, grid = schedules.ages, with_open_group(schedules.ages)
-    first = first_replaced(_by_age(schedules), grid, schedules.closure)
+    first, doubts = schedules.replaced_from(_by_age(schedules)), doubts or doubts_of(schedules, labels)
     replaced, notes = first < len(grid), []
     if replaced.any():
         age = grid.starts[first.min()]
@@ -44,16 +62,89 @@ def closure_notes(schedules: Schedules, labels: Sequence[str]) -> list[Message]:
                     age=age,
                 )
             )
-    if ages.is_open and ages.starts[-1] < 90 and (~replaced & (schedules.mx[:, -1] > 0)).any():
+    if ages.is_open:
+        has_rate = schedules.mx[:, -1] > 0
+        # Where every rate is wrong, the open group's is not the one to blame.
+        set_aside = has_rate & schedules.guarded & too_low(schedules.mx.T, ages) & ~doubts.at(ages.starts[0])
+        set_aside &= replaced | (schedules.closure == "regression")
+        if set_aside.any() and schedules.closure != "kannisto" and ages.starts[-1] < CENTENARIANS:
+            notes += _set_aside_notes(schedules, labels, set_aside)
+        if (has_rate & ~replaced).any():
+            notes += _open_group_notes(schedules)
+    return [*notes, *doubts.notes]
+
+
+def _set_aside_notes(schedules: Schedules, labels: Sequence[str], chosen: Bools) -> list[Message]:
+    """Name the observed cell with the lowest of the open rates that were not believed."""
+    table, years = schedules.observed, schedules.years
+    if table is None or years is None:
+        return []
+    column = int(np.where(chosen, schedules.mx[:, -1], np.inf).argmin())
+    rate = schedules.mx[column, -1]
+    cell = {"group": table.ages.labels[-1], "period": labels[column], "rate": rate, "years": 1 / rate}
+    deaths = np.nan if table.deaths is None else table.deaths[-1, table.periods.index(int(years[column]))]
+    if np.isnan(deaths):
+        found = say.text(
+            "The rate of the group {group} in {period} is {rate:.2g}, which would leave it {years:,.0f} years of life.",
+            **cell,
+        )
+    else:
+        found = say.plural(
+            "The group {group} has {count:,} death in {period}: a rate of {rate:.2g}, which would leave it "
+            "{years:,.0f} years of life.",
+            "The group {group} has {count:,} deaths in {period}: a rate of {rate:.2g}, which would leave it "
+            "{years:,.0f} years of life.",
+            round(deaths),
+            **cell,
+        )
+    mended = say.text("That cannot be true, so it is estimated from the rates before it.")
+    if (others := int(chosen.sum()) - 1) > 0:
+        mended = say.plural(
+            "That cannot be true, so it is estimated from the rates before it, there and in {count} other period.",
+            "That cannot be true, so it is estimated from the rates before it, there and in {count} other periods.",
+            others,
+        )
+    gross = 1 / rate > possible_expectancy(table.ages.starts[-1], years[column])  # else chance may well explain it
+    said = (say.error if gross else say.note)("open-rate-set-aside", say.joined([found, mended]))
+    return [say.about(whose(schedules), said)]
+
+
+def _open_group_notes(schedules: Schedules) -> list[Message]:
+    """How far the closure of an open group can be trusted, and why it is not the one asked for."""
+    age, group, notes = schedules.ages.starts[-1], schedules.ages.labels[-1], []
+    if schedules.asked in CLOSURES and schedules.asked != schedules.closure:
         notes.append(
             say.note(
-                "open-group-expectancy",
-                "Life expectancy in the group {group} is taken as 1/m. That is too high where the very old are "
-                "growing in number; data with a higher open age avoid this.",
-                group=ages.labels[-1],
+                "closure-not-possible",
+                "The chosen closure does not apply to the group {group} of this table. In its place: {closure}.",
+                group=group,
+                closure=CLOSURES[schedules.closure],
             )
         )
-    return notes
+    if age >= 90:
+        return notes
+    if schedules.closure == "regression":
+        text = say.text(
+            "Life expectancy in the group {group} is estimated from its rate and those before it. In national data "
+            "that puts life expectancy at birth out by {error:.2f} years on average; a higher open age lessens this.",
+            group=group,
+            error=usual_error(age),
+        )
+        doubtful = age < _REGRESSION_DOUBTFUL_BELOW
+        return [*notes, (say.warning if doubtful else say.note)("open-group-estimated", text)]
+    if schedules.basis == "counts":
+        text = say.text(
+            "Life expectancy in the group {group} is taken as 1/m. That is too high where the very old are growing in "
+            "number: at birth, by some 0.2 years with 85+, 1 with 75+ and 3 with 65+.",
+            group=group,
+        )
+        return [*notes, (say.warning if age < _DOUBTFUL_BELOW else say.note)("open-group-expectancy", text)]
+    text = say.text(
+        "Life expectancy in the group {group} is taken as 1/m, which is right for a life table's own rate. If the "
+        "rates are deaths over population, it is too high: choose the regression closure.",
+        group=group,
+    )
+    return [*notes, say.note("open-group-expectancy", text)]
 
 
 def _extension_note(schedules: Schedules, age: int, periods: Message | None) -> Message:
@@ -112,8 +203,8 @@ def gap_note(schedules: Schedules, labels: Sequence[str], start: int, stop: int 
     """Why period x age schedules lack a rate from age `start` up to `stop`, if they do."""
     grid, mx = with_open_group(schedules.ages), _by_age(schedules)
     missing = np.isnan(mx)
-    missing[-1] |= (mx[-1] == 0) | (schedules.closure == "kannisto")
-    replaced = np.arange(len(grid))[:, None] >= first_replaced(mx, grid, schedules.closure)
+    missing[-1] |= mx[-1] == 0
+    replaced = np.arange(len(grid))[:, None] >= schedules.replaced_from(mx)
     needed = (grid.first + grid.widths > start) & (grid.first < (stop or np.inf))
     gaps = missing & ~replaced & needed[:, None]
     if not gaps.any():
@@ -160,12 +251,17 @@ def shape_gap(schedules: Schedules, labels: Sequence[str], start: int) -> Messag
 
 
 def indicator_notes_for(
-    schedules: Schedules, labels: Sequence[str], indicators: Sequence[Indicator], values: dict[str, Floats]
+    schedules: Schedules,
+    labels: Sequence[str],
+    indicators: Sequence[Indicator],
+    values: dict[str, Floats],
+    doubts: Doubts,
 ) -> tuple[Message, ...]:
     """The closure, each reason for an absence with the indicators that it takes away, and what rests on the curve."""
     grid = with_open_group(schedules.ages)
     given = [each for each in indicators if not np.isnan(values[each.name]).all()]
-    notes = closure_notes(schedules, labels) if any((each.stop or np.inf) > EXTEND_FROM for each in given) else []
+    reach_top = any((each.stop or np.inf) > min(EXTEND_FROM, grid.starts[-1]) for each in given)
+    notes = closure_notes(schedules, labels, doubts) if reach_top else list(doubts.notes)
     reasons: dict[Message, list[Message]] = {}
     for each in indicators:
         if (absent := np.isnan(values[each.name])).any():

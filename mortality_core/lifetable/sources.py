@@ -63,8 +63,10 @@ def warnings_of(source: Source) -> tuple[Message, ...]:
 def schedules_of(source: Source, infant_rule: str, closure: str, periods: slice | list[int] | None = None) -> Schedules:
     """Period x age, or path x period x age for a forecast; for the periods at some positions, or for all."""
     rates, chosen = rates_of(source), slice(None) if periods is None else periods
+    years = rates.periods.first[chosen]
     if not isinstance(rates, Table):
-        return Schedules(rates.paths[:, :, chosen].swapaxes(1, 2), rates.ages, rates.sex, infant_rule, closure)
+        paths = rates.paths[:, :, chosen].swapaxes(1, 2)
+        return Schedules(paths, rates.ages, rates.sex, infant_rule, closure, basis=rates.table.basis, years=years)
     ages, sex = rates.ages, rates.sex
     mx, qx, ax = rates.mx.T, rates.qx.T, None if rates.ax is None else rates.ax.T
     if rates.from_qx or rates.initial_exposure is not None or (not rates.has_counts and np.isnan(mx[:, -1]).all()):
@@ -75,4 +77,5 @@ def schedules_of(source: Source, infant_rule: str, closure: str, periods: slice 
     else:
         own = np.abs(qx - qx_from_mx(mx, ages, sex, ax=ax)) > 1e-9 * qx
     given = np.where(own, qx, np.nan)[chosen] if own.any() else None
-    return Schedules(mx[chosen], ages, sex, infant_rule, closure, given, None if ax is None else ax[chosen])
+    ax, observed = None if ax is None else ax[chosen], rates if rates is source else None
+    return Schedules(mx[chosen], ages, sex, infant_rule, closure, given, ax, rates.basis, years, observed)

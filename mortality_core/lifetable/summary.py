@@ -9,12 +9,16 @@ import pandas as pd
 from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Floats
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE
-from mortality_core.data.messages import Message
+from mortality_core.data.messages import Message, say
+from mortality_core.data.table import Table
 from mortality_core.lifetable.catalogue import DEFAULT_INDICATORS, describe_indicator, parse
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE
+from mortality_core.lifetable.doubts import doubts_of
 from mortality_core.lifetable.lives import Schedules
-from mortality_core.lifetable.notes import indicator_notes_for
+from mortality_core.lifetable.notes import closure_name, indicator_notes_for
 from mortality_core.lifetable.sources import Source, rates_of, schedules_of, warnings_of
+
+_NOTED_PATHS = 101
 
 
 def indicator_values(
@@ -24,15 +28,29 @@ def indicator_values(
     names: Sequence[str] = DEFAULT_INDICATORS,
     *,
     infant_rule: str = DEFAULT_INFANT_RULE,
-    closure: str = DEFAULT_CLOSURE,
+    closure: str = "open-rate",
 ) -> dict[str, Floats]:
     """Indicators of central rates with age on the last axis, each shaped like the other axes. NaN where absent.
+
+    The rates are taken as a life table's own. For deaths over exposures, give `closure="regression"`.
 
     >>> values = indicator_values(np.full(19, 0.02), AgeGrid.abridged(), "female", ["e65", "gini0"])
     >>> round(float(values["e65"]), 6), round(float(values["gini0"]), 2)
     (50.0, 0.5)
     """
     return _values(Schedules(np.asarray(mx), ages, sex, infant_rule, closure), _listed(names))
+
+
+def values_like(
+    table: Table,
+    mx: Floats,
+    names: Sequence[str],
+    *,
+    infant_rule: str = DEFAULT_INFANT_RULE,
+    closure: str = DEFAULT_CLOSURE,
+) -> dict[str, Floats]:
+    """`indicator_values` of rates that stand for a table's, fitted or simulated, and so are closed as it is."""
+    return _values(Schedules(mx, table.ages, table.sex, infant_rule, closure, basis=table.basis), _listed(names))
 
 
 def indicators(
@@ -44,7 +62,8 @@ def indicators(
 ) -> pd.DataFrame:
     """Indicators by year, of a table, of a fit's rates, or as medians over a forecast's paths.
 
-    One that the rates cannot give is NaN. `attrs["notes"]` says why, and how the tables were closed.
+    One that the rates cannot give, or that cannot be true, is NaN. `attrs["notes"]` says why, and how the tables
+    were closed.
     """
     schedules, periods = schedules_of(source, infant_rule, closure), rates_of(source).periods
     values = _values(schedules, _listed(names))
@@ -54,10 +73,9 @@ def indicators(
             name: np.quantile(paths, 0.5, axis=0, method="lower" if name == "modal_group" else "linear")
             for name, paths in values.items()
         }
-        schedules = replace(schedules, mx=schedules.mx[0])
+    values, notes = _examined(_typical(schedules), periods.labels, values)
     frame = pd.DataFrame(values, index=pd.Index(periods.starts, name="year"))
-    described = [describe_indicator(name) for name in values]
-    frame.attrs["notes"] = (*warnings_of(source), *indicator_notes_for(schedules, periods.labels, described, values))
+    frame.attrs["notes"] = (*warnings_of(source), *notes)
     return frame
 
 
@@ -68,13 +86,37 @@ def indicator_notes(
     infant_rule: str = DEFAULT_INFANT_RULE,
     closure: str = DEFAULT_CLOSURE,
 ) -> tuple[Message, ...]:
-    """How the life tables were closed, and why any of these indicators is absent. A forecast's first path is read."""
-    schedules = schedules_of(source, infant_rule, closure)
-    if schedules.mx.ndim == 3:
-        schedules = replace(schedules, mx=schedules.mx[0])
-    values = _values(schedules, _listed(names))
-    described = [describe_indicator(name) for name in values]
-    return indicator_notes_for(schedules, rates_of(source).periods.labels, described, values)
+    """How the life tables were closed, and why any of these indicators is absent. A forecast's median is read."""
+    schedules = _typical(schedules_of(source, infant_rule, closure))
+    return _examined(schedules, rates_of(source).periods.labels, _values(schedules, _listed(names)))[1]
+
+
+def closure_used(source: Source, closure: str = DEFAULT_CLOSURE) -> Message:
+    """In words, how a source's life tables are closed when that closure is asked for."""
+    return closure_name(_typical(schedules_of(source, DEFAULT_INFANT_RULE, closure)))
+
+
+def _typical(schedules: Schedules) -> Schedules:
+    """Period x age: for a forecast, the median rates of enough paths to write its notes by."""
+    if schedules.mx.ndim < 3:
+        return schedules
+    return replace(schedules, mx=np.median(schedules.mx[:_NOTED_PATHS], axis=0))
+
+
+def _examined(
+    schedules: Schedules, labels: Sequence[str], values: dict[str, Floats]
+) -> tuple[dict[str, Floats], tuple[Message, ...]]:
+    """The values without those that cannot be true, and their notes."""
+    described, doubts = [describe_indicator(name) for name in values], doubts_of(schedules, labels)
+    notes, kept = list(indicator_notes_for(schedules, labels, described, values, doubts)), dict(values)
+    withheld = [each for each in described if each.stop is None and doubts.at(each.start).any()]
+    for each in withheld:
+        kept[each.name] = np.where(doubts.at(each.start), np.nan, values[each.name])
+    if withheld:
+        titles = say.joined((each.title for each in withheld), "; ")
+        text = say.text("{indicators}: absent, because the rates cannot be true.", indicators=titles)
+        notes.append(say.note("indicator-absent", text))
+    return kept, tuple(notes)
 
 
 def _listed(names: Sequence[str]) -> list[str]:

@@ -7,15 +7,16 @@ import numpy as np
 import pandas as pd
 
 from mortality_core.data.ages import AgeGrid
-from mortality_core.data.arrays import Floats, ratio
+from mortality_core.data.arrays import Bools, Floats, ratio
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE, ax_from_mx
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
 from mortality_core.lifetable.catalogue import OLDEST
-from mortality_core.lifetable.closure import CLOSURES, DEFAULT_CLOSURE, EXTEND_FROM, extended
+from mortality_core.lifetable.closure import DEFAULT_CLOSURE, extended
+from mortality_core.lifetable.doubts import doubts_of
 from mortality_core.lifetable.lives import Lives, Schedules
-from mortality_core.lifetable.notes import closure_notes, gap_note
+from mortality_core.lifetable.notes import closure_name, closure_notes, gap_note
 from mortality_core.lifetable.sources import Source, rates_of, schedules_of, warnings_of
 
 DEFAULT_RADIX = 100_000
@@ -56,7 +57,7 @@ def life_table(
     >>> from mortality_core import sample
     >>> table = life_table(sample("denmark").select(sex="female"), 2012)
     >>> print(table.frame.loc[65, "group"], table.frame.loc[65, "ex"].round(1))
-    65–69 20.3
+    65–69 19.9
     """
     rates = rates_of(source)
     column = len(rates.periods) - 1 if year is None else rates.periods.index(year)
@@ -69,7 +70,10 @@ def life_table(
     if groups is not None:
         grid = AgeGrid(tuple(age for age in grid.starts if age == grid.starts[0] or age in groups))
     frame = table_frame(lives.regroup(grid), central.sex, infant_rule, radix)
-    notes = [*warnings_of(source), *closure_notes(central, [label])]
+    doubts = doubts_of(central, [label])
+    notes = [*warnings_of(source), *closure_notes(central, [label], doubts)]
+    if central.closure == "regression" and lives.ages == central.ages and not doubts.withheld.any():
+        notes += _plain_closure_note(central, lives)
     if grid.starts[-1] > lives.ages.starts[-1]:
         notes.append(
             say.note(
@@ -94,7 +98,35 @@ def life_table(
                 ),
             )
         )
+    withhold(frame, doubts.at(grid.first)[:, 0])
     return LifeTable(grid, label, frame, settings_of(central, grid, radix), (*notes, *start_note(grid)))
+
+
+def withhold(frame: pd.DataFrame, rows: Bools) -> None:
+    """Blank what those rows of a life table say of the years left."""
+    frame.loc[rows, frame.columns.intersection(["Tx", "ex", "ex_lower", "ex_upper"])] = np.nan
+
+
+def _plain_closure_note(schedules: Schedules, lives: Lives) -> list[Message]:
+    """What L = l/m would give, since official tables use it."""
+    plain = only(replace(schedules, asked="open-rate")).ex[:, 0]
+    if np.isnan(plain[0]):
+        return []
+    return [
+        say.note(
+            "open-rate-would-give",
+            "With L = l/m in the group {group} (m = {rate:.4f}), as official tables have it, e{first} would be "
+            "{plain:.2f} in place of {shown:.2f}, and e{last} {plain_last:.2f} in place of {shown_last:.2f}.",
+            group=lives.ages.labels[-1],
+            rate=schedules.mx[0, -1],
+            first=lives.ages.starts[0],
+            plain=plain[0],
+            shown=lives.ex[0, 0],
+            last=lives.ages.starts[-1],
+            plain_last=plain[-1],
+            shown_last=lives.ex[-1, 0],
+        )
+    ]
 
 
 def central_schedules(schedules: Schedules) -> Schedules:
@@ -165,13 +197,9 @@ def settings_of(schedules: Schedules, ages: AgeGrid, radix: float) -> dict[str, 
         infant = say.text("a rule for the whole group {group}", group=given.labels[0])
     else:
         infant = schedules.infant_rule.title() if ages.starts[0] == 0 else say.text("not needed")
-    has_rate = given.is_open and bool((schedules.mx[..., -1] > 0).any())
-    closure = CLOSURES[schedules.closure] if has_rate else say.text("Kannisto's logistic law")
-    if not has_rate and (given.end or given.starts[-1]) < EXTEND_FROM:
-        closure = say.text("none is possible")
     return {
         say.text("Infant rule"): infant,
-        say.text("Closure"): closure,
+        say.text("Closure"): closure_name(schedules),
         say.text("Open group"): ages.labels[-1],
         say.text("Radix"): say.text("{radix:,.10g}", radix=radix),
     }

@@ -1,7 +1,7 @@
 """A fitted model."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -145,7 +145,8 @@ class Fit:
     def fitted(self) -> Table:
         """The fitted rates as a table of their own."""
         table = self.table
-        return Table.build(table.ages, table.periods, table.sex, mx=self.mx, population=table.population)
+        fitted = Table.build(table.ages, table.periods, table.sex, mx=self.mx, population=table.population)
+        return replace(fitted, basis=table.basis)
 
     @property
     def residuals(self) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from components.options.lives import (
     rules,
     stacked,
 )
+from components.options.remedies import remedies
 from components.options.selection import COMPARE
 from mortality_core import DataError
 from mortality_core.data import say
@@ -73,7 +74,8 @@ def by_year(view: View) -> Sheet:
     formats |= {name: digits.formats([each for part in decimals for each in part[name]]) for name in most}
     data = rows.dropna(axis=1, how="all")
     shown = {_HEADINGS[name]: form for name, form in formats.items() if name in data}
-    return Sheet(data.rename(columns=_HEADINGS), shown, sortable=True, warnings=list(dict.fromkeys(warnings)))
+    warnings, actions = list(dict.fromkeys(warnings)), remedies(view, view.notes())
+    return Sheet(data.rename(columns=_HEADINGS), shown, sortable=True, warnings=warnings, actions=actions)
 
 
 BY_YEAR = Card(

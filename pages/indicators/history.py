@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from components.declaring.page import Action, Chart
+from components.declaring.page import Action, Chart, Result
 from components.declaring.view import View
 from components.figures.digits import Simulation
 from components.options import fits, forecasts, selection
@@ -14,6 +14,7 @@ from components.options.lives import (
     rules,
     stacked,
 )
+from components.options.remedies import remedies
 from components.options.selection import Series, first_table
 from mortality_core import DataError
 from mortality_core.data import Message, say
@@ -29,7 +30,9 @@ def described(view: View, name: str) -> Indicator:
 
 def absences(frame: pd.DataFrame) -> list[Message]:
     """Why a frame of indicators has gaps."""
-    return [note for note in frame.attrs["notes"] if note.code == "indicator-absent"]
+    notes = frame.attrs["notes"]
+    absent = [note for note in notes if note.code == "indicator-absent"]
+    return [*(note for note in notes if absent and note.code == "impossible-expectancy"), *absent]
 
 
 def no_forecast(each: Series, error: DataError) -> Message:
@@ -67,12 +70,14 @@ def _history(view: View, each: Series, about: Indicator, warnings: list[Message]
     return figures.History(each, observed[name], fitted[name], fan, Simulation.of(view))
 
 
-def over_time(view: View, name: str, meaning: str | None = None) -> Chart:
+def over_time(view: View, name: str, meaning: str | None = None) -> Result:
     """`meaning` opens the reading; None takes the indicator's own."""
     about, warnings = described(view, name), list[Message]()
     histories = [_history(view, each, about, warnings) for each in selection.compared(view)]
     warnings = list(dict.fromkeys(warnings))
     if all(each.observed.isna().all() for each in histories):
+        if actions := remedies(view, warnings):
+            return Result(title=about.title, warnings=warnings, actions=actions)
         raise DataError(say.error("indicator-absent", say.joined(warnings)))
     numbers = []
     for each in histories:
@@ -87,6 +92,7 @@ def over_time(view: View, name: str, meaning: str | None = None) -> Chart:
     if any(note.code == "starts-from-shock" for note in view.notes()):  # its control is folded away on this page
         years = forecasts.unmarked_shocks(view, [each.series.table for each in histories if each.forecast is not None])
         actions += [forecasts.marking(view, years)] if years else []
+    actions += remedies(view, view.notes())
     reading = say.joined([about.meaning if meaning is None else meaning, _marks(view, histories)])
     return Chart(figure, stacked(numbers), title=about.title, reading=reading, warnings=warnings, actions=actions)
 

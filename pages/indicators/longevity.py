@@ -1,11 +1,11 @@
 """The tab for longevity risk: cohort life expectancy, and the cost of a life annuity."""
 
-from components.declaring.option import Choice, Number, Whole
 from components.declaring.page import Card, Chart, Sheet, Tab
 from components.declaring.view import View
 from components.figures import digits
 from components.figures.digits import Simulation
 from components.options import forecasts, selection
+from components.options.annuities import BUYER_AGE, INTEREST, TERMS, in_words, terms
 from components.options.lives import CLOSURE, SIMULATING, on_every_path, rules, stacked
 from components.options.selection import Series, first_table
 from mortality_core.data import say
@@ -14,32 +14,6 @@ from services.recipes import Recipe, engine
 
 _FOLLOWED_TO = 110  # the buyer's age at the end of the forecast
 _SECONDS_A_TABLE = 4e-6
-
-BUYER_AGE = Whole(
-    name="annuity_age",
-    label=say.text("Age"),
-    help=say.text("The age at which the annuity starts."),
-    default=65,
-    low=20,
-    high=95,
-)
-INTEREST = Number(
-    name="interest",
-    label=say.text("Interest (% a year)"),
-    help=say.text("Discounts the payments."),
-    default=3,
-    low=-2,
-    high=20,
-    step=0.25,
-    width=140,
-)
-TIMING = Choice(
-    name="timing",
-    label=say.text("Paid each year"),
-    help=say.text("At the start of the year, or at its end."),
-    default="advance",
-    choices={"advance": say.text("In advance"), "arrears": say.text("In arrears")},
-)
 
 
 def _on_forecast(view: View, function: str, each: Series, **options: float | str) -> Recipe:
@@ -52,8 +26,7 @@ def _on_forecast(view: View, function: str, each: Series, **options: float | str
 
 
 def _annuities(view: View) -> list[tuple[Series, Recipe]]:
-    terms: dict[str, float | str] = {"interest": view[INTEREST] / 100, "timing": view[TIMING]}
-    return [(each, _on_forecast(view, "annuity", each, **terms)) for each in selection.series(view)]
+    return [(each, _on_forecast(view, "annuity", each, **terms(view))) for each in selection.series(view)]
 
 
 def cohort_and_period(view: View) -> Chart:
@@ -118,6 +91,7 @@ def summary(view: View) -> Sheet:
         headings[name]: digits.formats([each for kept in decimals for each in kept[name]])
         for name in decimals[0].columns
     }
+    sentences.append(in_words(view))
     return Sheet(stacked(drawn, say.text("Sex")), formats, sentences=sentences, notes=_own_notes(view))
 
 
@@ -143,7 +117,7 @@ DISTRIBUTION = Card(
 SUMMARY = Card(
     "annuity-table",
     say.text("The shortfall from pricing on today's table"),
-    say.text("Values are of 1 a year for life, in a pool so large that only the death rates are uncertain."),
+    say.text("The pool is so large that only the death rates are uncertain."),
     summary,
     span=6,
 )
@@ -151,5 +125,5 @@ TAB = Tab(
     "longevity",
     say.text("Longevity risk"),
     [COHORT, DISTRIBUTION, SUMMARY],
-    [BUYER_AGE, INTEREST, TIMING, CLOSURE, *SIMULATING],
+    [*TERMS, CLOSURE, *SIMULATING],
 )

@@ -30,11 +30,12 @@ from components.options.lives import (
     rules,
     stacked,
 )
+from components.options.remedies import remedies
 from components.options.selection import Series, first_table
 from mortality_core import DataError
 from mortality_core.data import say
 from mortality_core.lifetable import OLDEST
-from pages.life_tables import families, regrouping
+from pages.life_tables import annuities, families, regrouping
 from pages.life_tables.sheets import COLUMNS, life_sheet
 from services.recipes import Recipe, engine
 
@@ -127,7 +128,7 @@ def _survival(view: View, years: Sequence[int], horizon: int | None = None) -> t
 def _curves(view: View, column: str) -> Chart:
     drawn, sentences, absent = _survival(view, curve_years(view))
     figure = lives.by_age(drawn, column, lives.CURVE_AXES[column])
-    return Chart(figure, stacked(drawn), sentences=sentences, warnings=absent)
+    return Chart(figure, stacked(drawn), sentences=sentences, warnings=absent, actions=remedies(view, view.notes()))
 
 
 def _played(view: View, column: str) -> Chart:
@@ -220,6 +221,7 @@ PAGE = Page(
             [SURVIVAL_PLAYED, DEATHS_PLAYED],
             [forecasts.HORIZON, *RULES, *SIMULATING],
         ),
+        annuities.TAB,
         *regrouping.TABS,
         *families.TABS,
     ],

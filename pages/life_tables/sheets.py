@@ -8,6 +8,7 @@ from components.declaring.page import Sheet
 from components.declaring.view import View
 from components.figures import digits
 from components.options.lives import stacked
+from components.options.remedies import remedies
 from components.options.selection import Series
 from mortality_core.data import say
 from services.recipes import Recipe
@@ -16,7 +17,7 @@ COLUMNS = say.text(
     "m: death rate · q: probability of dying · a: years lived in the group by those who die in it · l: survivors · "
     "d: deaths · L, T: person-years in the group, and from it up · e: years left"
 )
-_ABSENT = "indicator-absent"
+_ABSENT, _PLAIN = "indicator-absent", "open-rate-would-give"
 _HEADINGS = {"group": say.text("Age"), "ex_lower": say.text("ex, lower 95%"), "ex_upper": say.text("ex, upper 95%")}
 
 
@@ -36,6 +37,12 @@ def life_sheet(
     drawn = [(each, view.get(recipe.attribute("frame")).rename(columns=_HEADINGS)) for each, recipe in tables]
     found = [view.peek(recipe) for _, recipe in tables]
     notes = list(dict.fromkeys(note for table in found for note in table.notes))
+    plain = [
+        say.about(each.label, note)
+        for (each, _), table in zip(tables, found, strict=True)
+        for note in table.notes
+        if note.code == _PLAIN
+    ]
     used = [say.about(name, choice) for table in found for name, choice in table.settings.items()]
     count = ",.0f" if radix >= 10_000 else ",.2f" if radix > 1 else ".5f"
     data = stacked(drawn, say.text("Sex"))
@@ -44,7 +51,8 @@ def life_sheet(
         data,
         {**formats, "mx": ".6f", "qx": ".6f", **_simulated(view, data)},
         title=title(found[0].label),
-        sentences=[say.joined(dict.fromkeys(used), " · ")],
+        sentences=[say.joined(dict.fromkeys(used), " · "), *plain],
         warnings=[note for note in notes if note.code == _ABSENT],
-        notes=[note for note in notes if note.code != _ABSENT],
+        notes=[note for note in notes if note.code not in (_ABSENT, _PLAIN)],
+        actions=remedies(view, notes),
     )

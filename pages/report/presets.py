@@ -25,7 +25,7 @@ class Preset:
     fan_ages: tuple[int, ...] = ()
 
 
-_CLASSIC = {"textbook": "1", "index_model": "auto", "horizon": "20", "levels": "95"}
+_CLASSIC = {"textbook": "1", "index_model": "auto", "horizon": "20", "levels": "95", "closure": "open-rate"}
 _HOLD_OUT = {"train": "75", "backtest_index": "auto"}
 PRESETS = {
     "colombia-2018": Preset(

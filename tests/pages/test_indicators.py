@@ -35,7 +35,9 @@ def test_points_line_and_fan_are_the_engines(card, query, name):
     chart, forecast = build(card, model="lc", **FEW, **query), future()
     assert drawn(chart, "Men", "observed")["y"] == mc.indicators(men(), [name])[name].tolist()
     assert drawn(chart, "Men", "fitted")["y"] == mc.indicators(forecast.fit, [name])[name].tolist()
-    values = mc.indicator_values(forecast.paths.swapaxes(1, 2), forecast.ages, "male", [name])[name]
+    values = mc.indicator_values(forecast.paths.swapaxes(1, 2), forecast.ages, "male", [name], closure="regression")[
+        name
+    ]
     np.testing.assert_allclose(drawn(chart, "Men", "upper95%")["y"], np.percentile(values, 97.5, axis=0))
 
 

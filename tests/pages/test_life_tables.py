@@ -14,7 +14,9 @@ def men():
 
 
 def test_the_observed_table_holds_the_years_own_rates_and_its_choices(men):
-    sheet = build("life-table", sex="male", table_year=1990, radix=1000, infant_rule="coale-demeny")
+    sheet = build(
+        "life-table", sex="male", table_year=1990, radix=1000, infant_rule="coale-demeny", closure="open-rate"
+    )
     column = men.periods.index(1990)
     np.testing.assert_allclose(sheet.data["mx"], men.deaths[:, column] / men.exposure[:, column])
     assert sheet.data["ax"].iloc[0] == pytest.approx(0.045 + 2.684 * men.mx[0, column])
@@ -24,10 +26,12 @@ def test_the_observed_table_holds_the_years_own_rates_and_its_choices(men):
 
 def test_fitted_and_forecast_tables_use_the_model(men):
     fit = mc.fit(men, "lc")
-    np.testing.assert_allclose(build("life-table", kind="fitted", **MEN).data["mx"], fit.rates[2012])
+    np.testing.assert_allclose(
+        build("life-table", kind="fitted", closure="open-rate", **MEN).data["mx"], fit.rates[2012]
+    )
     sheet = build("life-table", table_year=2030, **MEN)
     forecast = mc.forecast(fit, horizon=30, paths=60)
-    np.testing.assert_allclose(sheet.data["mx"], forecast.rates[2030])
+    np.testing.assert_allclose(sheet.data["mx"][:-1], forecast.rates[2030][:-1])
     assert sheet.data["ex, upper 95%"].iloc[0] == pytest.approx(forecast.indicator("e0").loc[2030, "upper95"])
     assert sheet.title == "Forecast life table, 2030"
 
@@ -86,3 +90,27 @@ def test_a_gap_in_the_table_is_not_folded_away(tmp_path, monkeypatch):
     sheet = build("life-table", dataset=datasets.save("Gap", [file], {}).id)
     assert [warning.code for warning in sheet.warnings] == ["indicator-absent"]
     assert sheet.warnings[0] not in sheet.notes
+
+
+def test_the_table_says_what_l_over_m_would_give(men):
+    plain = mc.indicators(men, "e0", closure="open-rate").loc[2012, "e0"]
+    assert f"e0 would be {plain:.2f}" in build("life-table", sex="male").sentences[1]
+
+
+def test_the_annuity_follows_its_terms():
+    terms = {"annuity_age": 60, "interest": 4, "payments": 12, "deferred": 5, "annuity_term": 20}
+    sheet = build("period-annuity", sex="total", **terms)
+    table = mc.sample("denmark").select(sex="total")
+    value = mc.period_annuity(table, interest=0.04, frequency=12, deferred=5, term=20).loc[60, "value"]
+    assert sheet.data["Annuity value"].iloc[0] == value
+    assert f"worth {value:.2f}" in sheet.sentences[0]
+
+
+def test_a_faulty_open_group_is_pooled_in_one_click(tmp_path, monkeypatch):
+    monkeypatch.setenv("MORTALITY_LAB_HOME", str(tmp_path))
+    rows = mc.sample("denmark").to_frame().query("sex == 'male' and year == 2012").drop(columns=["mx", "qx"])
+    rows.iloc[-2:, rows.columns.get_loc("deaths")] = [rows["deaths"].iloc[-2:].sum() - 3, 3]
+    dataset = datasets.save("Filed", [mc.File("filed.csv", rows.to_csv(index=False).encode())], {}).id
+    (action,) = build("life-table", dataset=dataset).actions
+    assert action.changes == {"open_age": "80"}
+    assert not build("life-table", dataset=dataset, **action.changes).actions

@@ -17,7 +17,7 @@ from mortality_core.forecasting.projecting import forecast_periods
 from mortality_core.forecasting.result import Forecast
 from mortality_core.forecasting.settings import Settings
 from mortality_core.forecasting.shocks import shock_periods
-from mortality_core.lifetable import indicator_values
+from mortality_core.lifetable import values_like
 from mortality_core.models import Fit
 from mortality_core.models.declarations import OWN_OPTIONS
 
@@ -62,7 +62,7 @@ def trial(
 def _training(fit: Fit, indicators: tuple[str, ...]) -> pd.DataFrame:
     table, fitted = fit.table, fit.mx
     parts = [_rows(table, "q", np.where(fit.weights, _closed_q(table), np.nan), _q(fitted, table))]
-    observed, predicted = (indicator_values(mx.T, table.ages, table.sex, indicators) for mx in (table.mx, fitted))
+    observed, predicted = (values_like(table, mx.T, indicators) for mx in (table.mx, fitted))
     parts += [_rows(table, name, observed[name], predicted[name]) for name in indicators]
     return pd.concat(parts).assign(sample="training")
 
@@ -81,7 +81,7 @@ def _validation(forecast: Forecast, later: Table, level: float, indicators: tupl
         _rows(later, "q", _closed_q(later), _q(median, later)),
     ]
     observed, predicted, spread = (
-        indicator_values(mx.swapaxes(-1, -2), later.ages, later.sex, names)
+        values_like(later, mx.swapaxes(-1, -2), names)
         for mx, names in ((later.mx, indicators), (paths, indicators), (noisy, indicators[:2]))
     )
     for name in indicators:

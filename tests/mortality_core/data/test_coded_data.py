@@ -24,7 +24,12 @@ def test_plain_notes_become_messages(table):
 
 def test_checks_are_coded_in_a_stored_frame(table):
     frame = unpack(pack(Dataset(cells_of([table])).checks_frame()))
-    assert [text.code for text in frame["finding"]] == ["one-period", "no-jumps", "no-missing-rates"]
+    assert [text.code for text in frame["finding"]] == [
+        "one-period",
+        "open-rate-plausible",
+        "no-jumps",
+        "no-missing-rates",
+    ]
     assert frame["check"].iloc[0].source == ("Periods",)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import mortality_core as mc
+from mortality_core.lifetable import values_like
 
 CENTRAL = {"innovations": False, "drift_uncertainty": False, "age_errors": False, "paths": 1}
 
@@ -65,7 +66,7 @@ def test_bands_cover_95_percent_under_a_known_model(simulated, bootstrapped, opt
         forecast = mc.forecast(source, 10, paths=400, seed=seed, **options)
         low, high = np.quantile(forecast.paths, [0.025, 0.975], axis=0)
         rates.append(np.mean((low <= true[:, 30:]) & (true[:, 30:] <= high)))
-        fan, e0 = forecast.indicator("e0", 95), mc.indicator_values(true[:, 30:].T, table.ages, "male", ["e0"])["e0"]
+        fan, e0 = forecast.indicator("e0", 95), values_like(table, true[:, 30:].T, ["e0"])["e0"]
         expectancy.append(np.mean((fan["lower95"] <= e0) & (e0 <= fan["upper95"])))
     assert np.mean(rates) == pytest.approx(0.95, abs=0.025)
     assert np.mean(expectancy) == pytest.approx(0.95, abs=0.025)
@@ -209,7 +210,9 @@ def test_the_seed_fixes_the_numbers(lee_carter):
 def test_fans_are_quantiles_of_the_paths(lee_carter):
     forecast = mc.forecast(lee_carter, 5, paths=301)
     fan = forecast.indicator("gini0", [99.5, 50], samples=2)
-    values = mc.indicator_values(forecast.paths.swapaxes(1, 2), forecast.ages, "male", ["gini0"])["gini0"]
+    values = mc.indicator_values(forecast.paths.swapaxes(1, 2), forecast.ages, "male", ["gini0"], closure="regression")[
+        "gini0"
+    ]
     assert list(fan.columns) == ["median", "lower50", "upper50", "lower99.5", "upper99.5", "path1", "path2"]
     expected = [*np.quantile(values, [0.5, 0.25, 0.75, 0.0025, 0.9975], axis=0), *values[:2]]
     assert pytest.approx(np.array(expected)) == fan.to_numpy().T

@@ -1,5 +1,7 @@
 """Tables as they come: gaps, no rate at the top, odd first groups, given a and q."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -14,7 +16,7 @@ def women():
 def changed(table, row, column, value):
     mx = table.mx.copy()
     mx[row, column] = value
-    return mc.Table.build(table.ages, table.periods, table.sex, mx=mx)
+    return replace(mc.Table.build(table.ages, table.periods, table.sex, mx=mx), basis=table.basis)
 
 
 def said(frame):
@@ -52,7 +54,8 @@ def test_given_a_and_q_come_back_unchanged(women):
 
 def test_rounded_m_beside_q_does_not_spoil_the_person_years(women):
     table = mc.Table.build(women.ages, women.periods, "female", mx=women.mx.round(5), qx=women.qx.round(5))
-    assert mc.indicators(table)["e0"].to_numpy() == pytest.approx(mc.indicators(women)["e0"].to_numpy(), abs=0.005)
+    unrounded = mc.indicators(women, closure="open-rate")["e0"].to_numpy()
+    assert mc.indicators(table)["e0"].to_numpy() == pytest.approx(unrounded, abs=0.005)
 
 
 def test_a_gap_takes_away_only_what_needs_it(women):
@@ -107,7 +110,7 @@ def test_a_first_group_of_five_years():
 
 
 def test_open_age_pools_counts_or_splits_the_open_group(women):
-    lower = mc.life_table(women, open_age=75).frame
+    lower = mc.life_table(women, open_age=75, closure="open-rate").frame
     assert lower["mx"].iloc[-1] == pytest.approx(women.deaths[-3:, -1].sum() / women.exposure[-3:, -1].sum())
     whole, higher = mc.life_table(women).frame, mc.life_table(women, open_age=100).frame
     assert higher["ex"].loc[:85].to_numpy() == pytest.approx(whole["ex"].to_numpy())
