@@ -152,7 +152,7 @@ def _life_expectancy(cells: _Cells) -> Finding | None:
         own = cells.period == cells.period[i]
         if cells.from_qx[own].any() and np.nanmax(cells.width[own], initial=1) > 1 and not lives.short[i]:
             remedy = say.text(
-                "If each q is for one year of age and not for its whole group, say so on reading the file."
+                "If each q is for one year of age and not for its whole group, say so on reading the file (q_span)."
             )
             return say.note("one-year-q-in-groups", say.joined([found, remedy]))
         remedy = say.text("Check the scale of the rates, and that exposures are in person-years.")

@@ -139,5 +139,7 @@ def _cause(schedules: Schedules, column: int, *, short: bool) -> Message | None:
             return say.text("The deaths are few: pool several years, or use a lower open age.")
         return say.text("Check that exposures are in person-years, not months, and that no deaths are missing.")
     if table.from_qx and not table.ages.is_single:
-        return say.text("If each q is for one year of age and not for its whole group, say so on reading the file.")
+        return say.text(
+            "If each q is for one year of age and not for its whole group, say so on reading the file (q_span)."
+        )
     return say.text("Check the scale of the rates.")

@@ -18,6 +18,7 @@ from mortality_core.reading.assembly.joining import cells_from, prefer_counts
 from mortality_core.reading.assembly.periods import close_periods, refuse_overlapping_periods
 from mortality_core.reading.assembly.preparing import prepare
 from mortality_core.reading.assembly.projections import first_projected_year
+from mortality_core.reading.assembly.spans import settle_spans
 from mortality_core.reading.assembly.survivors import from_life_table
 from mortality_core.reading.cells.sheets import Sheet, sheets_of
 from mortality_core.reading.decisions import topics
@@ -132,7 +133,7 @@ def _attempt(sources: Sequence[Source], ledger: Ledger, trace: Trace) -> Dataset
     agreement.compare_sexes_with_total(facts, origins, ledger)
     belonging.check_joined_files(facts, origins, ledger)
     facts = from_life_table(agreement.reconcile(facts, origins, ledger), origins, ledger)
-    cells = prepare(cells_from(facts, gap_marks(facts, origins), ledger), ledger)
+    cells = prepare(settle_spans(cells_from(facts, gap_marks(facts, origins), ledger), ledger), ledger)
     check_hints(ledger)
     return _dataset(cells.reset_index(drop=True), tables, ledger)
 

@@ -119,6 +119,8 @@ READING = {
     "last_age": Hint(
         say.text("whether the last age takes in all older ones"), choices=("open", "closed"), keyed="file"
     ),
+    "q_span": Hint(say.text("whether q is for its whole age group or for one year"), choices=("group", "one-year")),
+    "exposure_in": Hint(say.text("what exposure is counted in"), choices=("years", "months")),
     "missing_deaths": Hint(say.text("what empty cells of deaths mean"), choices=("unknown", "zero")),
     "date_order": Hint(say.text("how to read 01/02/2003"), choices=("day-first", "month-first"), keyed="file"),
     "doubts": Hint(say.text("stop at a doubt and ask, or read on with a warning"), choices=("ask", "note")),

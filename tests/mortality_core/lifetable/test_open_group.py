@@ -142,6 +142,9 @@ def test_exposure_in_months_is_withheld_everywhere(women):
         assert values.isna().all(axis=None)
     with pytest.raises(mc.DataError, match="cannot be true"):
         mc.arriaga(old, table, age=65)
+    file = mc.File("t.csv", rows_of(old, deaths=old.deaths, exposure=12 * old.exposure).to_csv(index=False).encode())
+    assert "exposure_in" in {question.hint for question in mc.examine(file).settled}
+    assert mc.read(file, exposure_in="months").select().mx[:, 0] == pytest.approx(old.mx[:, -1])
 
 
 def test_only_the_faulty_year_is_withheld(women):
@@ -157,6 +160,8 @@ def test_one_year_q_at_every_fifth_age_is_caught():
     data = uploaded(rows_of(single, qx=single.qx).iloc[::5])
     assert "one-year-q-in-groups" in noted(data)
     assert np.isnan(mc.indicators(data.select(), "e65")["e65"].item())
+    mended = uploaded(rows_of(single, qx=single.qx).iloc[::5], q_span="one-year")
+    assert mc.indicators(mended.select(), "e65")["e65"].item() == pytest.approx(20.0, abs=0.4)
 
 
 def test_flat_rates_that_stop_at_85_do_not_stay_flat():
