@@ -31,6 +31,7 @@ def test_hold_out_scores_by_hand(denmark):
     past, later = denmark.select(years=(1974, 2002)), denmark.select(years=(2003, 2012))
     fit = mc.fit(past)
     median = mc.Table.build(later.ages, later.periods, "male", mx=mc.forecast(fit, 10, textbook=True).rates)
+    median = replace(median, basis="counts")
     scores = result.scores.set_index(["measure", "sample"])
     assert len(scores) == 10
     for sample, observed, predicted in (("training", past, fit.fitted), ("validation", later, median)):
