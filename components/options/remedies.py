@@ -22,7 +22,7 @@ def remedies(view: View, notes: Iterable[Message]) -> list[Action]:
         return [Action(say.text("Pool ages {age} and over", age=age), {OPEN_AGE.name: age})]
     if selection.source(view).entry is None:
         return []
-    return [Action(say.text("Review how the file was read"), {"tab": None}, path="/")]
+    return [Action(say.text("Go to the dataset, to change how it is read"), {"tab": None}, path="/")]
 
 
 def _is_fault(note: Message) -> bool:

@@ -212,8 +212,7 @@ def _implausible_lives(forecast: Forecast) -> list[Message]:
             continue
         start, when = int(name[1:]), forecast.periods.labels[-1]
         (_, low), (first, last), (_, high) = quantiles(values, [0.025, 0.5, 0.975])
-        span = np.ptp(forecast.periods.first)  # a short one may pass the record pace by half a year
-        if start == age and last - first > _RECORD_GAIN * span + 0.5 * (span < 25):
+        if start == age and last - first > 0.5 + _RECORD_GAIN * np.ptp(forecast.periods.first):
             notes.append(
                 say.warning(
                     "record-gain",

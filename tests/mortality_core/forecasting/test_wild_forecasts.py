@@ -35,8 +35,8 @@ def test_unsteady_models_warn_beyond_ten_years(women, model):
 
 
 def test_a_gain_beyond_the_record_warns(women):
-    tens = women.regroup(mc.AgeGrid(tuple(range(0, 90, 10))))
-    assert "median life expectancy at 65 rises" in warnings_of(tens, "apc", 30)
+    tens = women.regroup(mc.AgeGrid(tuple(range(0, 80, 10))))
+    assert "median life expectancy at 65 rises" in warnings_of(tens, "lcc", 30)
     assert not warnings_of(tens, "lc", 30)
 
 
