@@ -186,6 +186,10 @@ def test_the_pieces_of_an_abridged_table_and_spot_ages():
     assert cell(mc.read(xtbml(("", "Age", {17: 0.001, 22: 0.002, 27: 0.003}))), "female", 2001, 22).age_width == 1
 
 
+def test_a_period_in_a_tables_name():
+    assert cell(mc.read(xtbml(ULTIMATE, name="No. 4 (1871-80) - Male")), "male", 1871, 42).qx == 0.003
+
+
 def test_a_table_by_year_and_one_of_survivors():
     by_year = ("", "Year Age", {1990: {0: 0.02, 1: 0.002}, 1991: {0: 0.01, 1: 0.001}})
     assert cell(mc.read(xtbml(by_year)), "female", 1991, 0).qx == 0.01
