@@ -226,18 +226,13 @@ def _last_is_open(facts: pd.DataFrame, rows: Ints, file: str, last_ages: _LastAg
     values, measures = facts["value"].to_numpy()[rows], facts["measure"].to_numpy()[rows[:, 0]]
     is_open = last in last_ages.marked or (last >= 65 and (step > 1 or last % 5 == 0 or last >= _FEW_DIE))
     is_open = last_ages.decided.get((last, step), is_open)
+    is_known = last in last_ages.marked or (last, step) in last_ages.decided
     people = np.nansum(values[np.isin(measures, AT_RISK)], axis=0)
     if (marked := facts["end"] == OPEN).any():  # the file marks its open groups, though perhaps not in every table
         is_open = step > 1 and bool((marked & (facts["age"] == last)).any())
     elif np.isfinite(qx := values[measures == "qx"])[:, -1].any():
         is_open = bool(np.nanmedian(qx[:, -1]) in (1, 100, 1000, 100_000))
-    elif (
-        step == 1
-        and len(starts) > 3
-        and 65 <= last < 105
-        and people[-3:].all()
-        and (last, step) not in last_ages.decided
-    ):
+    elif step == 1 and len(starts) > 3 and 65 <= last < 105 and people[-3:].all() and not is_known:
         is_open = _holds_older_ages(people[-3:])
     question = say.note("which-last-age", "What does the last age in {file} stand for?", file=file)
     choices = {

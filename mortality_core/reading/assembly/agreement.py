@@ -253,9 +253,9 @@ def compare_sexes_with_total(frame: pd.DataFrame, origins: Origins, ledger: Ledg
     is_total = frame["sex"] == "total"
     if not is_total.any() or is_total.all():
         return
-    verdicts = []
+    verdicts, life_tables = [], [i for i, table in enumerate(origins.tables) if "lx" in table.texts]
     for measure in ("deaths", "exposure", "population_count"):
-        counts = frame[(frame["measure"] == measure) & (frame["age"] >= 0)]
+        counts = frame[(frame["measure"] == measure) & (frame["age"] >= 0) & ~frame["table"].isin(life_tables)]
         ids = group_ids(counts, ["population", "year", "last", "moment", "age", "end"])
         values = np.full((3, ids.max(initial=-1) + 1), np.nan)
         for i, sex in enumerate(("female", "male", "total")):

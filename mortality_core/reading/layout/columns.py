@@ -82,14 +82,13 @@ def _as_given(block: Block, columns: list[Column], aliases: dict[int, list[str]]
 
 
 def _is_unread_sex(block: Block, column: Column, ledger: Ledger) -> bool:
-    """Where nobody can be asked which sex a label is, the labels name populations, so that no row is lost."""
+    """Where no label is known as a sex and nobody can be asked, the labels name populations: a guess may swap them."""
     file = block.sheet.file
     unread = [
-        label
-        for label in _labels(block, column.index)
-        if read_number(label)[0] not in (Form.EMPTY, Form.MISSING)
-        and not (sex_of(label) or misspelt_sex(label) or ledger.given("sex_labels", f"{file}: {label}", label))
+        label for label in _labels(block, column.index) if read_number(label)[0] not in (Form.EMPTY, Form.MISSING)
     ]
+    if any(sex_of(label) or ledger.given("sex_labels", f"{file}: {label}", label) for label in unread):
+        return False
     if unread:
         text = say.warning(
             "sexes-as-populations",

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from mortality_core.data.arrays import Floats
 from mortality_core.data.messages import say
@@ -23,6 +24,7 @@ from mortality_core.reading.vocabulary.words import CAUSE, NO_AGES, TOTAL, fold,
 
 LACKING = ("no-values", "only-totals", "no-usable-measure", "deaths-without-population", "population-without-deaths")
 _MOST_QUESTIONS = 12
+_MOST_MEASURES = 8  # more columns than these under unknown headings are places
 _USES = {name: ROLES[name] for name in (*MEASURES, "ignore")}
 
 
@@ -31,6 +33,8 @@ def by_age(block: Block, rows: Axis, index: int) -> Floats:
     ages, positions = rows.find("age"), rows.positions[:200]
     if ages is not None:
         firsts = np.array([read_age(label)[0] for label in ages.labels])[ages.codes[:200]]
+        if (firsts >= 0).mean() < 0.5:  # the labels have yet to be asked about
+            firsts = pd.factorize(ages.codes[:200])[0]
         positions = positions[firsts >= 0][np.unique(firsts[firsts >= 0], return_index=True)[1]]
     codes = block.sheet.codes[positions, index]
     numbers, forms = block.sheet.numbers[codes], block.sheet.forms[codes]
@@ -46,6 +50,8 @@ def named_by_figures(block: Block, titles: Titles, columns: list[Column], rows: 
         return columns
     figures = {column.index: by_age(block, rows, column.index) for column in values[:40]}
     if proved := life_table_columns(figures):
+        after = [index + 1 for index in proved if index + 1 in figures.keys() - proved.keys()]
+        proved |= {index: "ex" for index in after if likely_measure(figures[index]) == "ex"}
         named = (say.about(each.label, MEASURES[proved[each.index]]) for each in values if each.index in proved)
         text = say.note(
             "columns-known-by-figures",
@@ -56,7 +62,8 @@ def named_by_figures(block: Block, titles: Titles, columns: list[Column], rows: 
         ledger.remark(topics.COLUMNS, text)
         roles = {each.index: proved.get(each.index, "further") for each in values}
         return [replace(each, role=roles[each.index], headings=()) if each in values else each for each in columns]
-    if not titles.first("measure")[0] and len({likely_measure(each) for each in figures.values()}) > 1:
+    are_unlike = len({likely_measure(each) for each in figures.values()}) > 1
+    if are_unlike and len(values) <= _MOST_MEASURES and not titles.first("measure")[0]:
         return [replace(each, role="further") if each in values else each for each in columns]
     return columns
 

@@ -8,6 +8,7 @@ import pandas as pd
 from mortality_core.data.arrays import Bools, Ints
 from mortality_core.data.messages import say
 from mortality_core.reading.decisions import topics
+from mortality_core.reading.decisions.hints import ROLES
 from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.layout.blocks import Block
 from mortality_core.reading.layout.columns import Column
@@ -40,7 +41,12 @@ def population_labels(
     )
     always = [each for each in places if each is places[0] or not each.column or each.column.given]
     further = [each for each in rows.fields if each.role in ("further", "population") and each not in always]
-    naming = [each for each in further if ledger.reads_on or not _is_measurement(each, rows)]
+    naming = [each for each in further if not _is_measurement(each, rows)]
+    for column in (each.column for each in further if ledger.reads_on and each.column and each not in naming):
+        # Better populations with odd names than a saved dataset that does not open.
+        question = say.note("which-column", "What is {column} in {file}?", column=column.label, file=block.sheet.file)
+        keys = (f"{block.sheet.file}: {column.name}",)
+        ledger.offer(("repeated-key-differs",), "columns", question, ROLES, keys=keys, suggested="population")
     down, down_names, used = _split(rows, always, naming, np.asarray(wanted.any(axis=1)))
 
     headed = Axis(across.positions, [*across.fields, field_of("measure", [each or "" for each in measures])])

@@ -1,5 +1,6 @@
 """What the labels of a table's sections say. No section inherits a sex past a label that is not understood."""
 
+from bisect import bisect, bisect_left
 from dataclasses import replace
 
 import numpy as np
@@ -27,25 +28,25 @@ def read_sections(
     stops = dict(zip(said, [*said, len(is_row)][1:], strict=True))
     under = {row: keys[row:stop][is_row[row:stop]] for row, stop in stops.items()}
     sexes = {row: sex_of(each.sex) for row, each in said.items() if each.sex}
+    sexed, understood = list(sexes), [row for row, each in said.items() if each.says_something]
     unknown = [row for row, each in said.items() if each.rest and not each.sex and len(under[row])]
-    above = {row: max((each for each in sexes if each < row), default=None) for row in unknown}
-    names = {said[row].rest for row in unknown}
-    lacking = next(iter({"female", "male"} - set(sexes.values())), None) if sexes else None
-    kept, file = is_row.copy(), block.sheet.file
+    parents: dict[str, set[str | None]] = {}  # for each name, the sexes that it stands under
+    for row in unknown:
+        parents.setdefault(said[row].rest, set()).add(sexes.get(_before(sexed, row, -1)))
+    present = set(sexes.values())
+    lacking = next((sex for sex in ("female", "male") if present and sex not in present), None)
+    kept, file, is_alone = is_row.copy(), block.sheet.file, len(parents) == 1
     for row, following in zip(unknown, [*unknown, len(is_row)][1:], strict=True):
-        name, parent = said[row].rest, above[row]
-        hints = (f"{file}: {labels[row]}", labels[row])
+        name, parent, hints = said[row].rest, _before(sexed, row, -1), (f"{file}: {labels[row]}", labels[row])
+        later = sexed[bisect(sexed, row) : bisect(sexed, following)]
         # Under a sex that only heads them, or under each sex in turn, labels divide that sex.
-        parents = {sexes.get(above[each] or 0) for each in unknown if said[each].rest == name}
-        divides = parent is not None and (not len(under[parent]) or len(parents) > 1)
-        if divides and (after := min((each for each in sexes if each > row), default=None)) and not said[after].rest:
-            said[after] = replace(said[after], rest=_NO_NAME)
-        since = max((each for each in said if each < row and said[each].says_something), default=row)
-        starts_again = not said[row].says_something and under[row][0] in keys[since:row][is_row[since:row]]
-        inherits = parent is not None and starts_again and not divides
-        pairs = parent is None and len(names) == len(set(sexes.values())) == 1 and not said[row].says_something
-        is_whole = {"female", "male"} <= {sex for each, sex in sexes.items() if row < each < following}
-        misspelt = misspelt_sex(name)
+        divides = parent >= 0 and (not len(under[parent]) or len(parents[name]) > 1)
+        if divides and later and not said[later[0]].rest:
+            said[later[0]] = replace(said[later[0]], rest=_NO_NAME)
+        since, is_bare = _before(understood, row, row), not said[row].says_something
+        inherits = parent >= 0 and is_bare and not divides and under[row][0] in keys[since:row][is_row[since:row]]
+        pairs = parent < 0 and is_bare and is_alone and len(present) == 1
+        is_whole, misspelt = {"female", "male"} <= {sexes[each] for each in later}, misspelt_sex(name)
         if not ledger.given("sections", *hints) and (has_sexes or not (misspelt or inherits or pairs)):
             continue
         where = block.sheet.where(int(block.rows[row]))
@@ -57,12 +58,17 @@ def read_sections(
             _CHOICES,
             default="total" if is_whole else None,
             keys=hints,
-            suggested=misspelt or (lacking if len(names) == 1 else None) or "population",
+            suggested=misspelt or (lacking if is_alone else None) or "population",
             unasked=misspelt or "population",
         )
         if answer in SEX_CHOICES:
-            said[row] = replace(said[row], sex=answer, rest=name if answer == "total" and len(names) > 1 else "")
+            said[row] = replace(said[row], sex=answer, rest=name if answer == "total" and not is_alone else "")
         elif answer == "ignore":
             kept[row : stops[row]] = False
             del said[row]
     return said, np.asarray(kept)
+
+
+def _before(rows: list[int], row: int, otherwise: int) -> int:
+    """The last of some rows, in order, that lies above this one."""
+    return rows[at - 1] if (at := bisect_left(rows, row)) else otherwise

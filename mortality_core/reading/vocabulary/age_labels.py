@@ -132,6 +132,7 @@ def _ends_exactly(label: str) -> bool:
 def _bare_words(text: str) -> str:
     text = re.sub(r"(?<=\S) ?(\(\w\)|\[\w+( \d+)?\]|\*+)$|(?<=years)( \d+)+$|(?<=and over)( \d+)+$", "", text)
     text = re.sub(r"^\d\d?[.)] (?=[\d<]|menor|under)", "", text)  # a list's numbering
+    text = re.sub(r"(?<=\d)-(?=jahrig|years?[ -]old)", " ", text)  # 5-Jährige is not 5 and over
     text = re.sub(r"\|-+|⊢", "-<", text)  # 1 |- 5 stops short of 5
     text = re.sub(r"\b(one|un|uno|um)\b", "1", re.sub(r"^(\d+)[.,]0+$", r"\1", text))
     text = re.sub(r"(?<=^age)(?=lt|ge)|(?<=[a-z])(?=\d)|(?<=\d)(?=[a-z])|_", " ", text)

@@ -97,7 +97,7 @@ def describe(text: str) -> Meaning:
     is_age = bool(age) and read_age(age)[0] >= 0
     return Meaning(
         sex=sexes[0] if len(sexes) == 1 else None,
-        time=re.sub(r"(\d+)-\1", r"\1", times.pop()) if len(times) == 1 else None,
+        time=re.sub(r"^(\d+)-\1$", r"\1", times.pop()) if len(times) == 1 else None,
         age=age if is_age else None,
         measure=measure,
         per=per,

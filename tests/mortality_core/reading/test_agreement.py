@@ -133,6 +133,13 @@ def test_the_last_age_is_decided_once_for_all_files():
     data = mc.read(table("d.csv", ages, deaths=0.3 * people), table("e.csv", ages, exposure=people))
     row = cell(data, "total", 2020, 100)
     assert (row.age_width, row.mx) == pytest.approx((1, 0.3))
+    marked = table("d.csv", [*ages[:-1], "100+"], deaths=0.3 * people)
+    assert mc.read(marked, table("e.csv", ages, exposure=people)).select().mx[-1, 0] == pytest.approx(0.3)
+
+
+def test_of_two_columns_of_survivors_the_one_that_gives_q_is_kept():
+    data = mc.read(table(qx=Q, **{"lx": 1e5 * (L / 1e5) ** 2, "lx.1": L}))
+    assert found(data)["survivors-that-do-not-fit"].endswith(": lx.")
 
 
 @pytest.mark.parametrize(

@@ -115,7 +115,7 @@ def test_loose_vectors_make_a_table():
 
 
 def test_real_files(shared):
-    spain = mc.read(shared / "files/more/SpainNat.rda", columns={"G": "ignore"})  # the men's l, headed as the women's
+    spain = mc.read(shared / "files/more/SpainNat.rda")  # the men's l is there twice, once headed as the women's
     assert cell(spain, "male", 1991, 0).qx == pytest.approx(0.00794833)
     first = cell(mc.read(shared / "files/more/lee-carter-data.RData"), "total", 1960, 0)
     assert (round(first.deaths), round(first.exposure)) == (7207, 364637)

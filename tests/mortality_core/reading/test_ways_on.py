@@ -157,6 +157,13 @@ def test_a_title_that_speaks_of_years_of_birth():
     assert mc.read(lines(["Death rates by year of birth"], *rows), year_kind="calendar").periods().starts == (2019,)
 
 
+def test_a_period_of_the_2020s_in_a_title_and_german_single_ages():
+    read = mc.read(
+        lines(["Sterberaten 2020/2022"], ["Alter", "mx"], *([f"{age}-Jährige", 0.01] for age in (60, 61, 62)))
+    )
+    assert (read.periods().labels, read.select().ages.labels) == (("2020–2022",), ("60", "61", "62"))
+
+
 def test_a_cross_table_with_the_sex_in_its_header():
     def block(sex, m):
         return [[sex, None, 2000, 2001, 2002, "Total"], *([None, age, m, m, m, m] for age in ("60-64", "65-69", "70+"))]
