@@ -49,7 +49,7 @@ def read(*files: Source, **hints: Any) -> Dataset:
     >>> read(rates, measure="mx", per=1000).select(sex="female").mx.round(4).item()
     0.0071
     """
-    return _read(files, Ledger(checked(hints)), Trace())
+    return _read(files, Ledger(checked(hints)), Trace(has_previews=False))
 
 
 def examine(*files: Source, **hints: Any) -> Reading:

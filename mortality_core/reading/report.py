@@ -83,6 +83,7 @@ class Trace:
     shown: dict[Block, Preview] = field(default_factory=dict)
     facts: pd.DataFrame | None = None
     has_records: bool = False
+    has_previews: bool = True
 
     @property
     def previews(self) -> list[Preview]:
@@ -90,6 +91,8 @@ class Trace:
 
     def show(self, block: Block, columns: list[Column], table: Facts | None = None) -> None:
         """Of a file with many tables, keep the first few and the one in hand."""
+        if not self.has_previews:
+            return
         earlier = [each for each in self.shown if each.sheet.file == block.sheet.file and each is not block]
         for each in earlier[_TABLES_A_FILE - 1 :]:
             del self.shown[each]

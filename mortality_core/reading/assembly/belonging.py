@@ -3,11 +3,12 @@
 import re
 from itertools import combinations
 
+import numpy as np
 import pandas as pd
 
-from mortality_core.data.counts import group_ids
+from mortality_core.data.arrays import Ints
 from mortality_core.data.messages import say
-from mortality_core.reading.assembly.merging import KEYS, Origins
+from mortality_core.reading.assembly.merging import Origins
 from mortality_core.reading.assembly.units import rough_rates
 from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.hints import AT_RISK
@@ -27,18 +28,18 @@ def join_names(frame: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     names = [str(name) for name in frame["population"].unique()]
     renamed = {name: new for name in names if "names" in ledger.hints and (new := ledger.given("names", name))}
     pairs = _near(names)
-    rows = frame.groupby("population", observed=True).indices if pairs else {}
-    warned = 0
+    population, warned = frame["population"].array, 0
     for pair in pairs:
+        rows = {name: np.flatnonzero(population == name) for name in pair}
         rare, usual = sorted(pair, key=lambda name: (len(rows[name]), -len(name)))
-        by_stops = _letters(rare) == _letters(usual)
-        if warned == _MOST_PAIRS or not (by_stops or _fill_each_other(frame.iloc[rows[rare]], frame.iloc[rows[usual]])):
+        by_stops, fills = _letters(rare) == _letters(usual), _fill_each_other(frame, rows[rare], rows[usual])
+        if warned == _MOST_PAIRS or not (by_stops or fills):
             continue
         warned += 1
         places = {"rare": rare, "usual": usual}
         question = say.note("whether-same-population", "Is {rare!r} the same population as {usual!r}?", **places)
         choices = {rare: say.text("no, keep them apart"), usual: say.text("yes, join them")}
-        is_slip = by_stops and _fill_each_other(frame.iloc[rows[rare]], frame.iloc[rows[usual]])
+        is_slip = by_stops and fills
         if is_slip:
             note = say.warning("near-names-joined", "The name {rare!r} was taken for a slip of {usual!r}.", **places)
         else:
@@ -51,8 +52,8 @@ def join_names(frame: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
         renamed[rare] = ledger.settle("names", question, choices, default=default, keys=(rare,), note=note)
     if all(name == new for name, new in renamed.items()):
         return frame
-    population = frame["population"].map(lambda name: renamed.get(name, name))
-    return frame.assign(population=pd.Categorical(population, pd.unique(population.to_numpy())))
+    joined = frame["population"].map(lambda name: renamed.get(name, name))
+    return frame.assign(population=pd.Categorical(joined, pd.unique(joined.to_numpy())))
 
 
 def _letters(name: str) -> str:
@@ -74,9 +75,12 @@ def _near(names: list[str]) -> list[tuple[str, str]]:
     return list(dict.fromkeys(pairs))[: 10 * _MOST_PAIRS]
 
 
-def _fill_each_other(first: pd.DataFrame, second: pd.DataFrame) -> bool:
-    ids = group_ids(pd.concat([first, second]), KEYS[1:])
-    return not set(ids[: len(first)]) & set(ids[len(first) :])
+def _fill_each_other(frame: pd.DataFrame, first: Ints, second: Ints) -> bool:
+    """Whether two sets of rows share no cell."""
+    keys = [frame[name].cat.codes.to_numpy() for name in ("sex", "measure")]
+    keys += [frame[name].to_numpy() for name in ("year", "last", "age", "end")]
+    one, other = (zip(*(each[rows].tolist() for each in keys), strict=True) for rows in (first, second))
+    return set(one).isdisjoint(other)
 
 
 def check_joined_files(frame: pd.DataFrame, origins: Origins, ledger: Ledger) -> None:

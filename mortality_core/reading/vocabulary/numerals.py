@@ -20,6 +20,7 @@ class Form(IntEnum):
     COMMA_OR_THOUSANDS = 7
 
 
+_PLAIN, _POINT = Form.PLAIN, Form.POINT  # an enum's members are slow to look up, once for each cell
 _MISSING = re.compile(
     r"[-.:*x_?/]{1,4}|: ?[a-z@]{1,3}|\(?n[./ ]?[ad]\.?\)?|nan|null|none|s[./]?[di]\.?|\[[a-z]\]|\(x\)|#[a-z/0!?¡_.]+"
     r"|missing|suppressed|unreliable|not (available|applicable)|no (disponible|aplica)|sin datos?|sem dados?|<na>"
@@ -47,9 +48,9 @@ def read_number(text: str) -> tuple[Form, float]:
         return Form.EMPTY, math.nan
     if len(text) < 40 and text.isascii() and text.replace(".", "", 1).isdigit():  # nearly every cell of a large file
         if "." not in text:
-            return Form.PLAIN, float(text)
+            return _PLAIN, float(text)
         either = text[-4:-3] == "." and _EITHER.fullmatch(text)
-        return Form.POINT_OR_THOUSANDS if either else Form.POINT, float(text)
+        return Form.POINT_OR_THOUSANDS if either else _POINT, float(text)
     if len(text) >= 40:
         return Form.TEXT, math.nan
     text = fold(text)
