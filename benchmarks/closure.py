@@ -157,7 +157,8 @@ def main() -> int:
     if given.un:
         print(f"\nStable populations on the UN's rates:\n{stable_populations(given.un).round(3)}")
     print(f"\nDanish women, thinned:\n{small_populations(countries['Denmark'][0]).round(2)}")
-    missed = [age for age, target in TARGETS.items() if summary.loc[age, ("regression", "mean")] > target]
+    means = recent.groupby("open")["regression"].mean()
+    missed = [age for age, target in TARGETS.items() if means[age] > target]
     print(f"\nTargets {TARGETS}: {f'MISSED at {missed}' if missed else 'met'}")
     return int(bool(missed))
 
