@@ -40,7 +40,7 @@ class _Cells:
 
     @cached_property
     def lasts(self) -> Ints:
-        return np.append(self.firsts[1:], len(self.age)) - 1
+        return np.append(self.firsts[1:] - 1, len(self.age) - 1)
 
     @cached_property
     def lives(self) -> RoughLives:

@@ -47,9 +47,9 @@ def doubts_of(schedules: Schedules, labels: Sequence[str]) -> Doubts:
     impossible = (over > 0) | (carried > _FELT) | (share < limits.IMPOSSIBLE_RATES) | (length < limits.IMPOSSIBLE_LIFE)
     withheld = impossible & schedules.guarded & ~np.isnan(ex)
 
-    notes, grave = [], impossible.any(axis=0)
+    notes, grave = [], np.asarray(impossible.any(axis=0))
     beyond = impossible | (ex > record) | (share < limits.LOW_RATES) | (length < limits.SHORT_LIFE)
-    doubtful, felt = beyond.any(axis=0), beyond[ages.first < CENTENARIANS].any(axis=0)
+    doubtful, felt = np.asarray(beyond.any(axis=0)), np.asarray(beyond[ages.first < CENTENARIANS].any(axis=0))
     # A model's own warnings cover what is merely beyond the records.
     for chosen in (grave, doubtful & ~grave & (schedules.observed is not None)):
         if not chosen.any():

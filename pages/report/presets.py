@@ -25,7 +25,7 @@ class Preset:
     fan_ages: tuple[int, ...] = ()
 
 
-_CLASSIC = {"textbook": "1", "index_model": "auto", "horizon": "20", "levels": "95", "closure": "open-rate"}
+_CLASSIC = {"textbook": "1", "index_model": "auto", "horizon": "20", "levels": "95"}
 _HOLD_OUT = {"train": "75", "backtest_index": "auto"}
 PRESETS = {
     "colombia-2018": Preset(
@@ -38,7 +38,7 @@ PRESETS = {
         _CLASSIC
         | _HOLD_OUT
         | {"model": "lc2", "models": "lc,lc2,lcc,apc,rh,cbd,m8", "link": "logit", "normalise": "first"}
-        | {"gini": "gini_grouped", "indicator": "modal_group"},
+        | {"gini": "gini_grouped", "indicator": "modal_group", "closure": "open-rate"},
         (
             *("comparison", "hold-out-scores", "hold-out-chart", "residual-scatters", "parameters", "index-fans"),
             *("expectancy", "gini", "indicator", "lorenz"),
@@ -53,7 +53,7 @@ PRESETS = {
         ),
         _CLASSIC
         | {"model": "lc", "link": "logit", "bootstrap": "link_residual", "replicates": "1000"}
-        | {"gini": "gini_ratio", "indicator": "modal_age"},
+        | {"gini": "gini_ratio", "indicator": "modal_age", "closure": "open-rate"},
         ("surface", "parameters", "residual-map", "expectancy", "gini", "indicator", "lorenz", "age-contribution"),
         single_ages=True,
     ),
