@@ -12,7 +12,6 @@ from mortality_core.reading.files.loading import NoTableError
 from mortality_core.reading.formats.soa_files import Part, Publication
 from mortality_core.reading.formats.tables import AGE, SEX, YEAR, Cell, Rows, choose
 from mortality_core.reading.vocabulary.labels import describe
-from mortality_core.reading.vocabulary.time_labels import PERIOD, period_in
 
 _WIDTH = "Age width"  # not shown
 _OF_DEATHS = re.compile(r"mortality|cso|life table|group life|^$", re.IGNORECASE)
@@ -128,10 +127,7 @@ def _of_select(part: Part, ultimate: dict[tuple[int, ...], float]) -> dict[str, 
 
 def _titles(name: str, description: str) -> list[list[Cell]]:
     sex = "both sexes" if _BLEND.search(name) else describe(name).sex or describe(description).sex  # not shown
-    times = {time[:2] for match in PERIOD.finditer(name) if (time := period_in(match))}
-    first, last = times.pop() if len(times) == 1 else (0, 0)
-    period = f"{YEAR}: {first}-{last}" if first < last else ""
-    return [[title] for title in (name, sex and f"{SEX}: {sex}", period) if title]
+    return [[title] for title in (name, sex and f"{SEX}: {sex}") if title]
 
 
 def _rows(chosen: _Choice, *, by_year: bool) -> list[list[Cell]]:
