@@ -35,9 +35,15 @@ def _cells(sheet: Sheet, most: int) -> dict[str, Any]:
         "name": sheet.name,
         "width": width,
         "numbers": rows,
-        "rows": [[text[:_LONGEST_TEXT] for text in sheet.row(row)] for row in rows],
+        "rows": [[_shown(sheet, code) for code in codes] for codes in sheet.codes[rows].tolist()],
         "kinds": ["".join(kinds) for kinds in _KINDS[sheet.forms[sheet.codes[rows]]].tolist()],
     }
+
+
+def _shown(sheet: Sheet, code: int) -> str:
+    """A workbook's fractions are cut to seven digits, so that more columns fit."""
+    cell = sheet.cells[code]
+    return sheet.text(code)[:_LONGEST_TEXT] if isinstance(cell, str) or abs(cell) >= 1e6 else f"{cell:.7g}"
 
 
 def marks(sheets: Sequence[Sheet], faults: Sequence[Cell], blocks: Sequence[Mapping[str, str]]) -> dict[str, Any]:

@@ -221,7 +221,7 @@ def _note_the_rest(sheet: Sheet, areas: list[Area], ledger: Ledger) -> None:
     if count := np.count_nonzero(rest):
         text = say.plural(
             "{count:,} number outside the blocks was not read: {where}.",
-            "{count:,} numbers outside the blocks were not read, from {where} on.",
+            "{count:,} numbers outside the blocks were not read. The first is in {where}.",
             int(count),
             where=sheet.where(*divmod(int(np.argmax(rest)), rest.shape[1])),
         )
