@@ -22,6 +22,8 @@
     if (dialog().open) return fetchSheets();
     setView(hints.blocks ? "pointing" : "review");
     dialog().showModal();
+    document.getElementById("upload-review").focus();
+    focused = QUESTION;
   }
 
   function setView(view) {
@@ -141,10 +143,10 @@
     if (sweeping) return setHints(answered(...JSON.parse(sweeping.dataset.answer)));
     taking = null;
     const active = document.activeElement;
-    if (active !== document.body && !active.closest(".question")) return;
+    if (!active.matches("body, #upload-review, .question *")) return;
     const same = [...dialog().querySelectorAll("input")].find((input) => nameOf(input) === focused);
-    const next = question ? (suggestion ?? question.querySelector("input")) : document.getElementById("upload-save");
-    if (focused === QUESTION) next.focus();
+    const next = question ? (suggestion ?? question.querySelector("input")) : document.getElementById("upload-review");
+    if (focused === QUESTION) next.focus({ preventScroll: !question });
     else same?.focus({ preventScroll: true });
   }
 

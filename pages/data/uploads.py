@@ -96,7 +96,7 @@ def _dialog() -> Component:
         html.Button(label, className="view", **data(tool="upload-view", view=view) | aria(pressed="false"))
         for view, label in (("review", say.text("Review")), ("pointing", say.text("Point at the sheet")))
     ]
-    main = [html.Div(more, className="review-more"), html.Div(id="upload-review")]
+    main = [html.Div(more, className="review-more"), html.Div(id="upload-review", tabIndex=-1)]
     parts = [
         html.Div(
             [html.H2(say.text("How your files were read")), *views, html.Span(id="upload-busy", role="status")],

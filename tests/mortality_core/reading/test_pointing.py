@@ -118,9 +118,11 @@ def test_flags_repeated_headers_and_sections_with_totals_are_no_figures():
 
 
 def test_one_column_holds_ages_and_two_levels_of_sections():
-    parts = ["Zona 1", "Hombres", "70+;0.06", "Mujeres", "70+;0.05", "Zona 2", "Hombres", "70+;0.04"]
+    parts = ["Zona 1", "Hombres", "70+;0.06", "Mujerres", "70+;0.05", "Zona 2", "Hombres", "70+;0.04"]
     block = dict.fromkeys(("age", "sex", "population"), "column A") | {"figures": "B3:B", "year": 2000, "measure": "mx"}
-    frame = mc.read(text("\n".join(parts)), blocks=block, delimiter="semicolon").to_frame()
+    frame = mc.read(
+        text("\n".join(parts)), blocks=block, delimiter="semicolon", sex_labels={"Mujerres": "female"}
+    ).to_frame()
     assert frame[["population", "sex", "mx"]].to_numpy().tolist() == [
         ["Zona 1", "female", 0.05],
         ["Zona 1", "male", 0.06],
@@ -202,6 +204,13 @@ def test_dots_carry_a_typed_list_on(typed, count, labels):
 )
 def test_ages_in_unknown_words_are_read_by_their_numbers(labels, ages):
     assert list(ages_by_number(labels.split("|")).values()) == ages.split()
+
+
+def test_an_age_read_by_its_place_can_be_changed():
+    file, block = text("80-84 лет;0.08\n85 полных лет;0.1"), "figures=B1:B; age=column A; year=2000; measure=mx"
+    (assumed,) = (each for each in mc.examine(file, blocks=block).settled if each.hint == "age_labels")
+    assert assumed.answer == "85+"
+    assert mc.read(file, blocks=block, **answered(assumed, "85-89")).to_frame()["age_width"].tolist() == [5, 5]
 
 
 def test_an_empty_line_among_the_figures_does_not_shift_typed_ages():

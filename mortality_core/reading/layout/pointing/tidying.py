@@ -1,5 +1,6 @@
 """A block that the user has pointed at, as plain sheets: one for each measure, with a row for each figure."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -135,7 +136,17 @@ def _tidied(block: Mapping[str, str], area: Area, ledger: Ledger) -> Iterator[Ti
 
 def _plain_ages(ages: Labels, sheet: Sheet, ledger: Ledger) -> Labels:
     in_order = [ages.texts[i] for i in dict.fromkeys(ages.codes.ravel().tolist())]
-    if read := ages_by_number(in_order):
+    read = {}
+    for label, age in ages_by_number(in_order).items():
+        keys = (f"{sheet.file}: {label}", label)
+        if ledger.given("age_labels", *keys) is None:  # an answer is applied later, as for any table
+            read[label] = age
+            if age != "-".join(re.findall(r"\d+", label)):  # its place among the others decided
+                question = say.note(
+                    "which-age-by-number", "Which age is {label!r} in {file}?", label=label, file=sheet.file
+                )
+                ledger.settle("age_labels", question, {}, default=age, keys=keys)
+    if read:
         pairs = list(read.items())
         examples = (say.text("{label!r} as {age}", label=label, age=age) for label, age in pairs[:2] + pairs[2:][-1:])
         text = say.note(

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from mortality_core.reading.vocabulary.age_labels import OLDEST, UNREADABLE, read_age
 from mortality_core.reading.vocabulary.labels import describe
 from mortality_core.reading.vocabulary.time_labels import PERIOD, period_in, read_time
-from mortality_core.reading.vocabulary.words import fold, sex_of
+from mortality_core.reading.vocabulary.words import fold, misspelt_sex, sex_of
 
 
 def year_in(label: str) -> str:
@@ -29,11 +29,13 @@ def part_of(label: str, role: str, others: Collection[str]) -> str:
         label = "" if read_time(label) else PERIOD.sub("", label.replace("–", "-")).strip(" ,;:_-()")
     meaning = describe(label)
     if role == "sex" and "population" in others:
-        return label if sex_of(label) else meaning.sex or ""
+        return label if sex_of(label) or misspelt_sex(label) else meaning.sex or ""
     if role == "sex":
         if sex_of(label) or not (meaning.sex or (meaning.measure and "measure" in others and not meaning.rest)):
             return label
         return meaning.sex or ""
+    if role == "population" and "sex" in others and misspelt_sex(label):
+        return ""
     if role == "age":
         return meaning.age or label if others else label
     if ("sex" in others and meaning.sex) or ("measure" in others and meaning.measure):
