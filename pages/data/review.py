@@ -18,7 +18,7 @@ from components.figures import observed
 from components.figures.kit import CONFIG
 from components.options.looks import SEX_COLOURS
 from components.options.selection import Series
-from mortality_core.data import say
+from mortality_core.data import Message, say
 from mortality_core.reading import HINTS, Preview
 from services.datasets import left_over
 from services.recipes import engine
@@ -105,7 +105,9 @@ class Form:
 
 def draw(reading: mc.Reading, names: Sequence[str], form: Form, excerpts: Sequence[Component] = ()) -> list[Component]:
     """`excerpts` show the cells at fault."""
-    settled = sorted(reading.settled, key=lambda question: question.hint in ("delimiter", "encoding"))
+    asked = reading.question and (reading.question.hint, reading.question.key)
+    settled = [question for question in reading.settled if (question.hint, question.key) != asked]
+    settled.sort(key=lambda question: question.hint in ("delimiter", "encoding"))
     assumptions = [form.question(question) for question in settled[:_MOST_ASSUMPTIONS] if question.answer is not None]
     offers = [form.question(question) for question in settled if question.answer is None][:_MOST_OFFERS]
     saving = (
@@ -146,6 +148,8 @@ def _outcome(reading: mc.Reading, form: Form) -> list[Component]:
         return [_asking(reading.question, form), *said, _way_on()]
     if reading.dataset is None:
         problem = say.verbatim(reading.problem or "")
+        if not reading.previews and (retyping := _retyping(problem, form)):
+            return [*alerts([problem], "error"), html.Div(retyping, className="question")]
         return [*alerts([problem], "info" if problem.code == "block-without-ages" else "error"), *said, _way_on()]
     dataset, population = reading.dataset, reading.dataset.populations[0]
     sexes = [sex for sex in dataset.sexes(population) if sex != "total"] or ["total"]
@@ -166,20 +170,35 @@ def _asking(question: mc.Question, form: Form) -> Component:
     parts = [html.H3(say.text("One question")), form.question(replace(question, answer=None))]
     buttons = []
 
-    def offer(label: str, answer: Any, look: str, **marks: str) -> None:
+    def offer(label: str, answer: Any, look: str = "quiet", **marks: str) -> None:
         chosen = json.dumps([question.hint, question.key, answer])
-        buttons.append(html.Button(label, className=look, **data(tool="upload-answer", answer=chosen, **marks)))
+        buttons.append(
+            html.Button(label, className=f"button {look}", **data(tool="upload-answer", answer=chosen, **marks))
+        )
 
     leaving = say.text("leave these figures out") if question.hint in _MAY_BE_IGNORED else None
     if question.answer is not None:
         answer = leaving if leaving and question.answer == "ignore" else question.answer_label
-        offer(say.text("Take the suggestion: {answer}", answer=answer), question.answer, "button suggestion")
+        offer(say.text("Take the suggestion: {answer}", answer=answer), question.answer, "suggestion")
     if leaving and question.answer != "ignore":
-        offer(say.upper(leaving), "ignore", "button quiet")
+        offer(say.upper(leaving), "ignore")
     if question.answer not in (None, "ignore") and question.key is not None and form.hints.get(question.hint):
-        offer(say.text("Take the suggestions for all such questions"), question.answer, "button quiet", all="true")
+        offer(say.text("Take the suggestions for all such questions"), question.answer, all="true")
     parts += [html.Div(buttons, className="actions")] if buttons else []
     return html.Div(parts, className="question", **data(kind=question.text.code))
+
+
+def _retyping(problem: Message, form: Form) -> list[Component]:
+    """A mistyped choice stops the reading before any control is drawn, so its own must be offered again."""
+    hint = "years" if problem.code == "hint-not-a-span" else str(problem.values.get("hint"))
+    if hint not in form.hints or hint == "blocks":
+        return []
+    given = form.hints[hint]
+    typed = given.items() if isinstance(given, dict) else [(None, given)]
+    label = _PREPARATION[hint][0] if hint in _PREPARATION else say.upper(HINTS[hint].help)
+    example = say.text("Type it and press Enter")
+    boxes = [form.control(hint, key, say.about(key, label) if key else label, example, value) for key, value in typed]
+    return [html.H3(say.text("Correct it, or empty the box")), *boxes]
 
 
 def _way_on() -> Component:

@@ -132,6 +132,24 @@ def click_everywhere(lab):
         dialog(lab).get_by_label("The same on every sheet").check()
 
 
+def test_questions_about_labels_are_answered_by_typing_by_enter_and_all_at_once(lab):
+    ages = ["50-54", "foo", "60-64", "bar", "70-74", "baz", "80-84", "qux", "90-94", "quux", "100+"]
+    lab.open("/")
+    add(
+        lab,
+        ("odd.csv", "\n".join(["year,age,mx", *(f"2000,{age},{0.005 * 1.5**i:.4f}" for i, age in enumerate(ages))])),
+    )
+    asked = dialog(lab).locator(".question")
+    expect(asked.get_by_role("button", name="Take the suggestion: 55-59")).to_be_focused()
+    keys(lab, "Enter")
+    type_in(lab, "'bar' is not an age", "soon")
+    expect(asked).to_contain_text("The answer 'soon' cannot be used")
+    type_in(lab, "'bar' is not an age", "65-69")
+    asked.get_by_role("button", name="Take the suggestions for all").click()
+    expect(outcome(lab)).to_contain_text("11 age groups from 50–54 to 100+")
+    expect(dialog(lab).get_by_label("'quux' is not an age")).to_have_value("95-99")
+
+
 def test_the_cell_at_fault_is_marked_however_far_down(lab):
     rows = [f"male,{year},70+,{-0.05 if year == 1990 else 0.06}" for year in range(1900, 2000)]
     lab.open("/")

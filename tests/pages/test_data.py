@@ -118,3 +118,10 @@ def test_an_answer_that_has_lost_its_question_is_not_saved(keep):
     entry = keep("Mine", [RATES], {"measure": "mx", "year": {"table.csv": 1990}})
     assert entry.choices["year"] == {}
     assert "applied to nothing" not in " ".join(build("checks", dataset=entry.id).data["Finding"])
+
+
+@pytest.mark.parametrize("hints", [{"completeness": "85"}, {"year": {"table.csv": "last"}}, {"years": ["1990"]}])
+def test_a_mistyped_choice_keeps_a_box_to_correct_it(hints):
+    form = review.Form(hints)
+    review.draw(mc.examine(RATES, **hints), [RATES.name], form)
+    assert list(form.shown.values()) in (["85"], ["last"], ["1990"])
