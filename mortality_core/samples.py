@@ -53,6 +53,25 @@ SAMPLES = {
         say.text("Death rates only, in the groups 0, 1–4, 5–9 … 100+. Includes the COVID-19 years 2020–2022."),
         (say.note("smoothed-at-source", "The Human Mortality Database smooths its life tables at the oldest ages."),),
     ),
+    "latin-america": Sample(
+        say.text("Latin America and Spain 1950–2020"),
+        say.text("United Nations, Population Division (2024), World Population Prospects 2024"),
+        "CC BY 3.0 IGO",
+        say.text(
+            "Estimated death rates of 20 countries in every tenth year, in the groups 0, 1–4, 5–9 … 100+. The last "
+            "year, 2020, is a pandemic year."
+        ),
+        (
+            say.note(
+                "sample-ends-in-pandemic",
+                "2020 is a pandemic year: its rates hold the deaths from COVID-19. The last ordinary year is 2010.",
+            ),
+            say.note(
+                "estimated-at-source",
+                "These are the United Nations' estimates for every tenth year, not registered deaths.",
+            ),
+        ),
+    ),
 }
 CAUSES_SAMPLE = Sample(
     say.text("Colombia, men, 2017"),
@@ -70,7 +89,7 @@ def sample_path(name: str) -> Path:
 
 
 def sample(name: str = "denmark") -> Dataset:
-    """A bundled dataset: "denmark", "denmark-single", "chile" or "usa".
+    """A bundled dataset: "denmark", "denmark-single", "chile", "usa" or "latin-america".
 
     >>> sample("chile").select(sex="female").periods.labels[-1]
     '1990–1994'

@@ -40,6 +40,26 @@ def test_usa_agrees_with_the_abridged_tables_of_its_source(shared):
     np.testing.assert_allclose(rates[:20], published[:20], rtol=0.005, atol=1e-5)
 
 
+def test_the_united_nations_sample_is_whole_and_names_the_pandemic():
+    sample = mc.sample("latin-america")
+    assert {"Colombia", "Ecuador", "Spain"} < set(sample.populations)
+    assert len(sample.to_frame().query("mx > 0")) == 20 * 2 * 8 * 22
+    table = sample.select(population="Ecuador", sex="male")
+    assert (table.periods.starts, set(table.periods.widths)) == (tuple(range(1950, 2021, 10)), {1})
+    assert "sample-ends-in-pandemic" in [note.code for note in table.notes]
+    e0 = mc.indicators(table, ["e0"])["e0"]
+    assert (
+        e0[2020] < e0[2010] - 3 < e0[2010] < mc.forecast(mc.fit(table, "outlook"), paths=50).indicator("e0").iloc[0, 0]
+    )
+
+
+@pytest.mark.parametrize("sex", ["female", "male"])
+def test_the_united_nations_spain_is_near_the_human_mortality_databases(shared, sex):
+    published = pd.read_csv(shared / f"files/hmd/ESP/{sex[0]}ltper_5x1.txt", sep=r"\s+", skiprows=2)
+    e0 = mc.indicators(mc.sample("latin-america").select(population="Spain", sex=sex), ["e0"])["e0"].loc[1980:]
+    np.testing.assert_allclose(e0, published.groupby("Year")["ex"].first()[e0.index], atol=0.35)
+
+
 def test_an_unknown_sample_lists_the_known_ones():
     with pytest.raises(mc.DataError, match="denmark, denmark-single, chile, usa"):
         mc.sample("atlantis")
