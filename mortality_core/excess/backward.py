@@ -15,7 +15,7 @@ from mortality_core.data.messages import Message, say
 from mortality_core.data.periods import Periods
 from mortality_core.data.table import Table
 from mortality_core.excess.causes import CauseYear
-from mortality_core.excess.extra import extra_of
+from mortality_core.excess.extra import Extra, extra_of
 from mortality_core.excess.loss import loss_of, single_ages
 from mortality_core.lifetable.families.family import Family, shared_ages
 from mortality_core.lifetable.families.matching import Measure, match
@@ -72,11 +72,12 @@ def project(
     ages: AgeGrid,
     anchor: int,
     baselines: Mapping[str, float],
+    keep_infant: bool = False,
 ) -> BackwardProjection:
     """Match the family to each year's anchor rate and add that year's extra m.
 
     Each year comes with its completeness. `ages` are the reference year's groups. A year whose rate the family
-    cannot reach is left out, with a note.
+    cannot reach is left out, with a note. So is one that has no infant rate to keep.
     """
     grid = _grid([part for part, _ in years], family, ages, anchor)
     measure, at = Measure("mx", grid, anchor), grid.index(anchor)
@@ -86,12 +87,13 @@ def project(
         rate = _anchor_rate(part, float(extra.mx[at]), grid.labels[at])
         try:
             model = match(family, measure, rate)
+            mx = np.append(_infant_rate(extra, grid), model.mx[1:]) if keep_infant else model.mx
         except DataError as error:
             notes.append(
                 say.note("year-left-out", "{year} is left out. {reason}", year=part.year, reason=error.message)
             )
             continue
-        loss = loss_of(model.mx, extra.by_cause, grid, family.sex)
+        loss = loss_of(mx, extra.by_cause, grid, family.sex)
         rows[part.year] = {
             "anchor_rate": rate,
             "completeness": completeness.mean(),
@@ -99,7 +101,7 @@ def project(
             "e0_with_excess": loss.with_excess,
             "life_expectancy_lost": loss.years,
         }
-        losses[part.year], models[part.year], estimates[part.year] = loss.by_cause, model.mx, model.mx + extra.total
+        losses[part.year], models[part.year], estimates[part.year] = loss.by_cause, mx, mx + extra.total
         beyond += [str(part.year)] * family.beyond_published(model.e0)
     if any(part.anchor_rate is not None for part, _ in years):
         notes.append(
@@ -123,9 +125,29 @@ def project(
         pd.DataFrame(each, index=pd.Index(grid.starts, name="age")).rename_axis(columns="year")
         for each in (models, estimates)
     )
+    said = (*notes, infant_note(grid)) if keep_infant else tuple(notes)
     return BackwardProjection(
-        family.name, family.sex, grid, summary, by_cause, model_rates, estimated, tuple(notes), tuple(notes)
+        family.name, family.sex, grid, summary, by_cause, model_rates, estimated, tuple(notes), said
     )
+
+
+def infant_note(ages: AgeGrid) -> Message:
+    return say.note(
+        "infant-rate-kept", "At age {group}, the observed rate takes the place of the family's.", group=ages.labels[0]
+    )
+
+
+def _infant_rate(extra: Extra, ages: AgeGrid) -> float:
+    """The first group's observed rate, without its excess."""
+    if np.isnan(extra.mx[0]):
+        raise DataError(
+            say.error(
+                "no-infant-rate",
+                "It has no all-cause rate at age {group} to keep. Fill in mx in that row, or use the family's rate.",
+                group=ages.labels[0],
+            )
+        )
+    return max(float(extra.mx[0] - extra.total[0]), 0.0)
 
 
 def _grid(parts: Sequence[CauseYear], family: Family, ages: AgeGrid, anchor: int) -> AgeGrid:

@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from mortality_core.data.arrays import frozen
+from mortality_core.data.conversion import qx_from_mx
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
-from mortality_core.excess.backward import BackwardProjection, project
+from mortality_core.excess.backward import BackwardProjection, infant_note, project
 from mortality_core.excess.causes import CauseTable, CauseYear
 from mortality_core.excess.extra import Completeness, cause_key, completeness_of
 from mortality_core.excess.loss import Loss, loss_of, single_ages
@@ -28,11 +29,13 @@ class ExcessMortality(ExtraMortality):
     """The whole method. `curves` also has the chosen family's `model` m, and the `estimated` m = model + extra.
 
     `model_loss` is the loss of the model curve, the only one that the years of a backward projection have.
+    With `keep_infant`, the model's first rate is the observed one without its excess.
     """
 
     ranking: FamilyRanking
     chosen: Family
     model_loss: Loss
+    keep_infant: bool = False
 
     @property
     def family(self) -> str:
@@ -44,6 +47,11 @@ class ExcessMortality(ExtraMortality):
         """Σ(model m − m without excess)² by family, least first."""
         return self.ranking.scores["squared_error"]
 
+    @property
+    def probabilities(self) -> pd.DataFrame:
+        """q by age group: `observed`, `without_excess`, `model` and `estimated`."""
+        return self.curves.drop(columns="extra").apply(lambda mx: qx_from_mx(mx.to_numpy(), self.ages, self.sex))
+
     def single_ages(self) -> pd.DataFrame:
         """q by single age, by Kostaki's method: `observed`, `without_excess`, `model` and `estimated`."""
         curves = {name: mx.to_numpy() for name, mx in self.curves.drop(columns="extra").items()}
@@ -54,8 +62,9 @@ class ExcessMortality(ExtraMortality):
     ) -> BackwardProjection:
         """The curve and loss of each year in `history`, or by default of this table's other years.
 
-        A year needs its cause rates at every age, and its all-cause rate at the anchor alone. Its completeness is
-        the one given here (one value, or by year), or else the file's, or else that of the reference year.
+        A year needs its cause rates at every age, and its all-cause rate at the anchor alone; with `keep_infant`,
+        at age 0 too. Its completeness is the one given here (one value, or by year), or else the file's, or else that
+        of the reference year.
         """
         table = self.source if history is None else cause_table(history)
         others = [part for part in table.of_sex(self.sex) if part.year != self.year]
@@ -76,7 +85,7 @@ class ExcessMortality(ExtraMortality):
                 assumed.append(str(part.year))
             years.append((replace(part, rates=part.rates.rename(columns=names)[list(self.baselines)]), shares))
         years.sort(key=lambda pair: pair[0].year or 0)
-        projection = project(years, self.chosen, self.ages, self.anchor, self.baselines)
+        projection = project(years, self.chosen, self.ages, self.anchor, self.baselines, self.keep_infant)
         notes = list(table.notes)
         if not others:
             notes.append(say.note("no-other-year", "{file} has no year but {year}.", file=table.name, year=self.year))
@@ -127,6 +136,7 @@ def excess_mortality(
     ages: tuple[int, int] = (15, 50),
     family: str | None = None,
     families: Families | None = None,
+    keep_infant: bool = False,
 ) -> ExcessMortality:
     """Find the family that fits mortality without its excess from external causes, and the life expectancy lost.
 
@@ -134,6 +144,7 @@ def excess_mortality(
     file's; cause rates are divided by it, while the all-cause deaths must be corrected already. `baselines` are per
     100,000, by cause (see `usual_baselines`). `anchor` is the first age of the group that the families pass through:
     by default the group under 15 with the least extra m. They are compared on the groups that start within `ages`.
+    `keep_infant` puts the observed infant rate in place of the chosen family's, as the paper's tables 6 and 7 do.
 
     >>> from mortality_core import sample_causes
     >>> result = excess_mortality(sample_causes())
@@ -160,18 +171,24 @@ def excess_mortality(
     model = ranking.curves[chosen.name]
     model_loss = loss_of(model.to_numpy(), first.extra, first.ages, sex)
     extrapolated = range_notes([(chosen, model_loss.without_excess)])
+    if keep_infant:
+        model = model.mask(model.index == 0, curves["without_excess"])
+        model_loss = loss_of(model.to_numpy(), first.extra, first.ages, sex)
     first = replace(
         first,
         curves=curves.assign(model=model, estimated=model + curves["extra"]),
         warnings=(*first.warnings, *extrapolated),
         notes=(
             *first.notes,
+            *([infant_note(first.ages)] if keep_infant else []),
             *extrapolated,
             *unreachable_notes(ranking.unreachable),
             *(families.notes if families else ()),
         ),
     )
-    return ExcessMortality(**vars(first), ranking=ranking, chosen=chosen, model_loss=model_loss)
+    return ExcessMortality(
+        **vars(first), ranking=ranking, chosen=chosen, model_loss=model_loss, keep_infant=bool(keep_infant)
+    )
 
 
 def _same_causes(history: CauseTable, reference: CauseTable) -> dict[str, str]:

@@ -134,7 +134,7 @@ def _save(clicks: int | None, address: dict[str, Any]) -> Any:
 
 
 def _options(view: View) -> list[Option[Any]]:
-    return [*inputs.method_options(view), inputs.HISTORY, inputs.BY_YEAR]
+    return [*inputs.estimate_options(view), inputs.HISTORY, inputs.BY_YEAR]
 
 
 TAB = Tab(

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 import mortality_core as mc
-from components.declaring.option import Choice, Number, Option, OptionalNumber, Words
+from components.declaring.option import Choice, Number, Option, OptionalNumber, Toggle, Words
 from components.declaring.page import Card, Result
 from components.declaring.view import SEX_LABELS, View
 from components.options.families import LOOKUP, family_choices, lookup
@@ -125,6 +125,12 @@ FAMILY = Choice(
     choices=lambda view: {AUTOMATIC: say.text("Best fit")} | family_choices(view, chosen(view, SEX)),
     width=150,
 )
+KEEP_INFANT = Toggle(
+    name="keep_infant",
+    label=say.text("Keep the observed infant rate"),
+    help=say.text("In place of the family's, as in the paper's tables 6 and 7. Earlier years then need theirs too."),
+    default=False,
+)
 BY_YEAR = Words(
     name="completeness_by_year",
     label=say.text("Completeness by year"),
@@ -198,11 +204,13 @@ def extra(view: View, *, anchored: bool = False) -> Recipe:
     return engine("extra_mortality", view.once(_source), **_settings(view), **(_anchor(view) if anchored else {}))
 
 
-def method(view: View) -> Recipe:
-    """The whole method."""
+def method(view: View, *, estimating: bool = True) -> Recipe:
+    """The whole method. Unless it is `estimating` the curve, the infant rate has no say."""
     _credit(view)
     family = {} if view[FAMILY] == AUTOMATIC else {"family": view[FAMILY]}
     options = {"ages": (int(view[FROM]), int(view[TO])), **_anchor(view), **family, **lookup(view)}
+    if estimating and view[KEEP_INFANT]:
+        options["keep_infant"] = True
     return engine("excess_mortality", view.once(_source), **_settings(view), **options)
 
 
@@ -243,3 +251,7 @@ def input_options(view: View) -> list[Option[Any]]:
 
 def method_options(view: View) -> list[Option[Any]]:
     return [*input_options(view), ANCHOR, FROM, TO, FAMILY, LOOKUP]
+
+
+def estimate_options(view: View) -> list[Option[Any]]:
+    return [*method_options(view), KEEP_INFANT]

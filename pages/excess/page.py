@@ -74,6 +74,17 @@ def extra_rates(view: View) -> Chart:
     )
 
 
+def registered_rates(view: View) -> Chart:
+    recipe = inputs.extra(view)
+    result, part = view.peek(recipe), inputs.reference(view)
+    rates = view.get(recipe.attribute("source").method("reference", result.sex, result.year).attribute("rates"))
+    numbers = rates.rename(columns=lambda cause: say.text("{cause}, per 100,000", cause=cause))
+    return Chart(
+        figures.stacked_by_age(rates, part.ages, say.text("Deaths per 100,000")),
+        numbers.set_axis(pd.Index(part.ages.labels, name=_AGE)).reset_index(),
+    )
+
+
 def extra_shares(view: View) -> Chart:
     result, said = _shown(view, inputs.extra(view), "shares")
     total = result.shares.sum(axis=1)
@@ -132,14 +143,14 @@ def anchor_table(view: View) -> Sheet:
 
 
 def family_chart(view: View) -> Chart:
-    result, said = _shown(view, inputs.method(view), "ranking.curves", "curves")
+    result, said = _shown(view, inputs.method(view, estimating=False), "ranking.curves", "curves")
     name, colour = figures.CURVES["without_excess"]
     figure = against_curve(result.ranking, result.family, name, colour, result.anchor)
     return Chart(figure, _by_age(result, _rates(result, "without_excess"), result.ranking.curves), **said)
 
 
 def family_ranking(view: View) -> Sheet:
-    result, _ = _shown(view, inputs.method(view), "ranking.scores")
+    result, _ = _shown(view, inputs.method(view, estimating=False), "ranking.scores")
     ranking, errors = result.ranking, result.squared_errors
     columns = {_SQUARES: errors, _RATIO: errors / errors.iloc[0], "e0": ranking.scores["e0"]}
     if result.family == ranking.family:
@@ -171,6 +182,12 @@ def estimated_table(view: View) -> Sheet:
     result, said = _shown(view, inputs.method(view), "curves")
     rates = _rates(result, "observed", "without_excess", "model", "extra", "estimated")
     return Sheet(_by_age(result, rates), dict.fromkeys(rates.columns, _RATE), notes=said["notes"])
+
+
+def probability_table(view: View) -> Sheet:
+    recipe = inputs.method(view)
+    qx = view.get(recipe.attribute("probabilities")).rename(columns=_Q)
+    return Sheet(_by_age(view.peek(recipe), qx), dict.fromkeys(qx, ".6f"))
 
 
 def single_age_table(view: View) -> Sheet:
@@ -247,6 +264,13 @@ _EXTRA = [
         extra_table,
         6,
     ),
+    card(
+        "registered",
+        say.text("Registered death rates by cause"),
+        say.text("As in the cause table, before completeness and baselines."),
+        registered_rates,
+        6,
+    ),
 ]
 _ANCHOR = [
     card(
@@ -299,10 +323,18 @@ _ESTIMATED = [
         height=570,
     ),
     card(
+        "probability-table",
+        say.text("Probabilities of dying by age group"),
+        say.text("Of those who reach a group, the share who die in it."),
+        probability_table,
+        height=570,
+    ),
+    card(
         "single-age-table",
         say.text("Probabilities of dying by single age"),
         say.text("The open group is not expanded."),
         single_age_table,
+        span=6,
         height=570,
     ),
 ]
@@ -342,8 +374,8 @@ PAGE = Page(
         Tab("extra", say.text("1 Extra mortality"), _EXTRA, inputs.input_options),
         Tab("anchor", say.text("2 Anchor"), _ANCHOR, lambda view: [*inputs.input_options(view), inputs.ANCHOR]),
         Tab("families", say.text("3 Families"), _FAMILIES, inputs.method_options),
-        Tab("estimated", say.text("4 Estimated curve"), _ESTIMATED, inputs.method_options),
-        Tab("loss", say.text("5 Life expectancy lost"), _LOSS, inputs.method_options),
+        Tab("estimated", say.text("4 Estimated curve"), _ESTIMATED, inputs.estimate_options),
+        Tab("loss", say.text("5 Life expectancy lost"), _LOSS, inputs.estimate_options),
         backward.TAB,
         Tab("files", say.text("Your files"), _FILES),
     ],

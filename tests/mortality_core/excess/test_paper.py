@@ -71,3 +71,23 @@ def test_the_bundled_table_holds_the_reference_figures(shared):
     bundled = mc.sample_causes().parts[0]
     pd.testing.assert_frame_equal(bundled.rates, reference.rates)
     np.testing.assert_array_equal(bundled.mx, reference.mx)
+
+
+def test_table_6_keeps_the_observed_infant_rate():
+    usual, kept = (mc.excess_mortality(mc.sample_causes(), keep_infant=keep) for keep in (False, True))
+    assert [kept.model_loss.with_excess, kept.model_loss.without_excess] == pytest.approx([72.42, 74.81], abs=0.03)
+    assert kept.curves["estimated"][0] == pytest.approx(kept.curves["observed"][0])
+    pd.testing.assert_frame_equal(kept.curves.iloc[1:], usual.curves.iloc[1:])
+    assert kept.probabilities.loc[20].tolist() == pytest.approx([0.013818, 0.004733, 0.005982, 0.015055], rel=0.005)
+
+
+def test_earlier_years_keep_their_own_infant_rate_or_are_left_out():
+    lines = ["year,age,mx,homicide_rate,road_traffic_rate"]
+    for year, infants in ((1990, 0.04), (2000, "")):
+        known = {0: infants, 5: 0.0006}
+        lines += [f"{year},{age},{known.get(age, '')},20,10" for age in (0, 1, *range(5, 101, 5))]
+    result = mc.excess_mortality(mc.sample_causes(), keep_infant=True)
+    past = result.project_backward(mc.File("earlier.csv", "\n".join(lines).encode()))
+    assert past.estimated.loc[0].to_dict() == pytest.approx({1990: 0.04, 2017: result.curves["observed"][0]})
+    assert past.summary["e0_with_excess"][2017] == pytest.approx(result.model_loss.with_excess)
+    assert [note.values["year"] for note in past.warnings if note.code == "year-left-out"] == [2000]
