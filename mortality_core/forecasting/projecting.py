@@ -32,6 +32,7 @@ def forecast(
     textbook: bool = False,
     index_model: str | Sequence[int] | None = None,
     cohort_model: str | Sequence[int] | None = None,
+    drift: bool = True,
     criterion: str = "aicc",
     innovations: bool = True,
     drift_uncertainty: bool | None = None,
@@ -52,6 +53,7 @@ def forecast(
     | start             | "smoothed"    | "fitted" | the rates to start from; or the last "observed" ones           |
     | drift_years       | 15            | "all"    | the recent years that a random walk's drift is taken from      |
     | index_model       | "random_walk" | the same | or "auto" for an ARIMA chosen by `criterion`, or (p, d, q)     |
+    | drift             | True          | the same | whether a set `index_model` with d = 1 has a drift             |
     | cohort_model      | "ar1"         | the same | or "trend" (the ensemble's), "level", "auto", or (p, d, q)     |
 
     `textbook=True` changes the defaults; an option that is given still holds. `shocks` are calendar years, such as
@@ -74,6 +76,7 @@ def forecast(
         textbook=textbook,
         index_model=index_model,
         cohort_model=cohort_model,
+        drift=drift,
         criterion=criterion,
         innovations=innovations,
         drift_uncertainty=drift_uncertainty,

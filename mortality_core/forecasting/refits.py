@@ -28,6 +28,7 @@ _FILTERED = say.note(
 )
 _TITLES = {
     "semiparametric": say.text("The semiparametric bootstrap"),
+    "observed_deaths": say.text("The semiparametric bootstrap around observed deaths"),
     "residual": say.text("The residual bootstrap"),
     "link_residual": say.text("The link residual bootstrap"),
 }
@@ -84,8 +85,9 @@ def bootstrap(
 ) -> Refits:
     """Fit the model again to each of many replicates of its data. `forecast` takes the result in place of the fit.
 
-    `kind` is "semiparametric" (Poisson or binomial deaths; the default), "residual" (deviance residuals turned back
-    into deaths) or "link_residual" (residuals of log m or logit q; the default, and the only one, for rates alone).
+    `kind` is "semiparametric" (Poisson or binomial deaths around the fitted ones; the default), "observed_deaths"
+    (the same around the observed ones, as Brouhns et al. draw them), "residual" (deviance residuals turned back into
+    deaths) or "link_residual" (residuals of log m or logit q; the default, and the only one, for rates alone).
     `shocks` are years to leave out, as in `forecast`.
 
     >>> import mortality_core as mc
@@ -140,7 +142,8 @@ def _replicated(fit: Fit, kind: str, count: int, random: np.random.Generator, pr
     for place, batch in enumerate(batches):
         responses, report = resample(fit, kind, len(batch), random), part_of(progress, place, len(batches))
         if isinstance(fit, ArimaFit):
-            parts.append(Refitted(with_constants_of(fit, responses), np.full(len(batch), np.nan), batch >= 0))
+            centred = replace(fit, predictor=fit.observed.crude) if kind == "observed_deaths" else fit
+            parts.append(Refitted(with_constants_of(centred, responses), np.full(len(batch), np.nan), batch >= 0))
             report(1)
         else:
             parts.append(refit(fit, responses, report))
@@ -179,7 +182,7 @@ def _notes(fit: Fit, kind: str, replicates: int, failed: int) -> tuple[Message, 
                 "Each replicate estimates every age's drift or mean again. The other coefficients are held.",
             )
         )
-    elif kind == "semiparametric" and (dispersion := fit.dispersion or 0) > 2:
+    elif kind in ("semiparametric", "observed_deaths") and (dispersion := fit.dispersion or 0) > 2:
         notes.append(
             say.note(
                 "overdispersed",

@@ -1,4 +1,4 @@
-"""Three ways to make replicates of the data behind a fit."""
+"""Four ways to make replicates of the data behind a fit."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +11,7 @@ from mortality_core.data.messages import say
 from mortality_core.models import Fit, Observations
 from mortality_core.models.likelihoods import BINOMIAL
 
-KINDS = ("semiparametric", "residual", "link_residual")
+KINDS = ("semiparametric", "residual", "link_residual", "observed_deaths")
 _NEWTON_STEPS = 40
 _MOST_DEATHS = 1e15  # in a cell; only a fit that has run away expects more
 
@@ -29,7 +29,8 @@ def resample(fit: Fit, kind: str, count: int, random: np.random.Generator) -> Fl
         )
     flat = replace(observed, response=observed.response[cells], size=observed.size[cells])
     draw: Callable[[Observations, Floats, int, np.random.Generator], Floats] = {
-        "semiparametric": _counts,
+        "semiparametric": _around_fitted,
+        "observed_deaths": _around_observed,
         "residual": _from_deviance_residuals,
         "link_residual": _from_link_residuals,
     }[kind]
@@ -61,9 +62,19 @@ def deaths_with_residuals(observed: Observations, predictor: Floats, residuals: 
     return np.where(deaths <= bottom, 0.0, deaths)
 
 
-def _counts(observed: Observations, predictor: Floats, count: int, random: np.random.Generator) -> Floats:
-    """Poisson or binomial deaths around the fitted ones (Brouhns, Denuit and Van Keilegom's bootstrap)."""
-    expected, shape = observed.expected(predictor), (count, len(predictor))
+def _around_fitted(observed: Observations, predictor: Floats, count: int, random: np.random.Generator) -> Floats:
+    """The semiparametric bootstrap of Renshaw and Haberman (2008)."""
+    return _counts(observed, observed.expected(predictor), count, random)
+
+
+def _around_observed(observed: Observations, _: Floats, count: int, random: np.random.Generator) -> Floats:
+    """The semiparametric bootstrap of Brouhns, Denuit and Van Keilegom (2005)."""
+    return _counts(observed, observed.response, count, random)
+
+
+def _counts(observed: Observations, expected: Floats, count: int, random: np.random.Generator) -> Floats:
+    """Poisson or binomial deaths with these means."""
+    shape = (count, len(expected))
     if expected.max() > _MOST_DEATHS:
         raise DataError(
             say.error(
@@ -81,7 +92,7 @@ def _counts(observed: Observations, predictor: Floats, count: int, random: np.ra
 def _from_deviance_residuals(
     observed: Observations, predictor: Floats, count: int, random: np.random.Generator
 ) -> Floats:
-    """Deviance residuals drawn from all cells and turned back into deaths, as in Mite et al. (2018)."""
+    """Deviance residuals drawn from all cells and turned back into deaths, as in Koissi et al. (2006)."""
     drawn = random.choice(observed.residuals(predictor), (count, len(predictor)))
     blocks = np.array_split(drawn, 1 + drawn.size // 20_000)  # small enough to stay in the processor's cache
     return np.concatenate([deaths_with_residuals(observed, predictor, block) for block in blocks])

@@ -38,6 +38,7 @@ class Settings:
     drift_years: int | str = DRIFT_YEARS
     shocks: tuple[int, ...] = ()
     lasting: float = 0.0
+    drift: bool = True
 
     @classmethod
     def of(cls, *, textbook: bool = False, **options: Any) -> "Settings":
@@ -71,8 +72,17 @@ class Settings:
             "lasting": _share("lasting", self.lasting),
         }
         checked |= {
-            name: switch(name, getattr(self, name)) for name in ("innovations", "drift_uncertainty", "age_errors")
+            name: switch(name, getattr(self, name))
+            for name in ("innovations", "drift_uncertainty", "age_errors", "drift")
         }
+        if not checked["drift"] and not isinstance(checked["index_model"], tuple):
+            raise DataError(
+                say.error(
+                    "drift-needs-order",
+                    "Only an ARIMA of a set order can go without its drift. Give index_model an order, such as "
+                    "(0, 1, 0) for a random walk.",
+                )
+            )
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 

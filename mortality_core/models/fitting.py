@@ -27,6 +27,11 @@ from mortality_core.models.two_stage import lee_carter_by_svd, li_lee, second_st
 
 # A cell that is expected to have fewer deaths than this share of its age's mean is on its way to zero.
 _VANISHING = 1e-6
+_SAME_AS_SVD = say.note(
+    "same-as-svd",
+    "With rates alone there is no Poisson fit: Lee-Carter is fitted by least squares, which is the SVD. The two are "
+    "the same fit, with the same a and b. Only a second stage makes their k differ.",
+)
 
 
 def fit(
@@ -126,6 +131,8 @@ def _fit_by_svd(design: Design, adjust: str | None) -> Fit:
                     count=zeros,
                 )
             )
+    else:
+        notes.append(_SAME_AS_SVD)
     return _result("lc_svd", observed, lee_carter_by_svd(observed, adjust), design.n_parameters, tuple(notes))
 
 

@@ -153,6 +153,22 @@ class Fit:
         """Deviance residuals over the root of the dispersion: first age x year, missing in cells left out."""
         return self.table.frame(self._standardised())
 
+    @property
+    def link_residuals(self) -> pd.DataFrame:
+        """Observed less fitted log m or logit q, unscaled: first age x year. No deaths count as half a death."""
+        return self.table.frame(self.observed.crude - self.predictor)
+
+    def errors_by_age(self) -> pd.DataFrame:
+        """The `mean_error`, `rmse` and `mape` (percent) of observed less fitted m over the fitted cells, by first age.
+
+        Cells without deaths stay out of `mape`.
+        """
+        observed = self.table.rates.where(self.weights)
+        errors = observed - self.mx
+        shares = 100 * errors.abs() / observed.where(observed > 0)
+        columns = {"mean_error": errors.mean(axis=1), "rmse": (errors**2).mean(axis=1) ** 0.5}
+        return pd.DataFrame(columns | {"mape": shares.mean(axis=1)})
+
     def residual_cells(self) -> pd.DataFrame:
         """One row a fitted cell: age, year, mean birth year, both rates, the residual and its normal quantile."""
         return residual_frame(self.table, self.mx, self._standardised())

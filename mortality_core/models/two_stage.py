@@ -8,7 +8,7 @@ import numpy as np
 from mortality_core.data.arrays import Bools, Floats
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
-from mortality_core.lifetable import indicator_values
+from mortality_core.lifetable import values_like
 from mortality_core.models.declarations import MODELS
 from mortality_core.models.likelihoods import LEAST_SQUARES, Observations
 from mortality_core.models.links import to_mx
@@ -140,7 +140,7 @@ def _expectancy_gap(observed: Observations, first: Terms) -> Callable[[Floats], 
         return to_mx(predictor, table.ages, table.sex, observed.link)
 
     def expectancy(mx: Floats) -> Floats:
-        return indicator_values(mx.T, table.ages, table.sex, [name])[name]
+        return values_like(table, mx.T, [name])[name]
 
     no_deaths = observed.has_counts & (observed.response == 0)
     no_deaths[-1] = False  # a last rate of zero would leave life without end

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
+from itertools import combinations_with_replacement, product
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from mortality_core.forecasting.settings import MAX_ORDER
 
 _KPSS_5_PERCENT = 0.463
 _LEAST_ROOT = 1.01  # the search passes over models this close to a unit root, whose forecasts are unstable
+_CURVATURE_STEP = 1e-4
 _Shape = tuple[int, int, bool]  # p, q, and whether there is a constant
 
 
@@ -135,15 +136,29 @@ def kpss_statistic(values: Floats) -> float:
 
 
 def standard_errors(model: Arima, values: Floats, steps: Ints) -> Floats:
-    """Of the AR and then the MA coefficients, from the Gauss-Newton approximation to the information."""
+    """Of the AR and then the MA coefficients, from the curvature of the log-likelihood; NaN where it has no peak.
+
+    The slopes of the residuals would not do. The likelihood is the same at an MA root and at its inverse, so on the
+    unit circle they all vanish.
+    """
     search, p = _Search(values, steps, model.d, tolerance=0.0), len(model.ar)
     centre, columns = np.concatenate([model.ar, model.ma]), search.columns(model.constant)
     if not len(centre):
         return centre
-    points = centre + 1e-7 * np.eye(len(centre) + 1, len(centre), k=-1)
-    at = np.array([scaled_residuals(search.differences, columns, point[:p], point[p:]) for point in points])
-    slopes = (at[1:] - at[0]) / 1e-7
-    return np.asarray(np.sqrt(np.abs(np.linalg.pinv(slopes @ slopes.T).diagonal()) * np.mean(at[0] ** 2)))
+
+    def loss(point: Floats) -> float:
+        residuals = scaled_residuals(search.differences, columns, point[:p], point[p:])
+        return model.size / 2 * math.log(max(residuals @ residuals, 1e-300))
+
+    room = 1 - np.abs(np.roots([1, *-model.ar])).max(initial=0.0)  # an AR step must not cross the unit circle
+    sizes = np.where(np.arange(len(centre)) < p, min(_CURVATURE_STEP, room / 100), _CURVATURE_STEP)
+    moves, curvature = np.diag(sizes), np.empty((len(centre), len(centre)))
+    for i, j in combinations_with_replacement(range(len(centre)), 2):
+        corners = (a * b * loss(centre + a * moves[i] + b * moves[j]) for a, b in product((-1, 1), repeat=2))
+        curvature[i, j] = curvature[j, i] = sum(corners) / (4 * sizes[i] * sizes[j])
+    if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature)[0] <= 0:
+        return np.full(len(centre), np.nan)
+    return np.asarray(np.sqrt(np.linalg.inv(curvature).diagonal()))
 
 
 class _Search:

@@ -41,6 +41,7 @@ class Cohorts:
         later = np.arange(last + 1, birth_years(fit.table.ages, future).stop - terms.first_cohort)
         knots = np.arange(last, later[-1] + step, step)
         past, ahead = (Periods(tuple(terms.first_cohort + part)) for part in (places, knots[1:]))
+        settings = replace(settings, drift=True)  # that option is of the period indexes
         if process == "trend":
             process, settings = "random_walk", replace(settings, drift_years=TREND_YEARS)
         projection = project("gc", fit.terms.gc[places], past, ahead, process, settings, stationary=True, axis="cohort")

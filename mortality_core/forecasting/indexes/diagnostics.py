@@ -1,4 +1,4 @@
-"""Tests of an index and of its model's residuals, from statsmodels, each with a plain reading."""
+"""Tests of an index and of its model's residuals, each with a plain reading."""
 
 import warnings
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mortality_core.data.arrays import Floats
+from mortality_core.data.arrays import Floats, ratio
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.forecasting.indexes.arima import kpss_lags
@@ -14,10 +14,22 @@ from mortality_core.forecasting.indexes.arima import kpss_lags
 LEAST_VALUES = 8
 _FEW_VALUES = 20
 _LEVEL = 0.05
+# Quantiles of the Dickey-Fuller t with a constant and a trend, by share and sample size, as R's adf.test has them.
+_ADF_SIZES = (25, 50, 100, 250, 500, 100_000)
+_ADF_QUANTILES = {
+    0.01: (-4.38, -4.15, -4.04, -3.99, -3.98, -3.96),
+    0.025: (-3.95, -3.80, -3.73, -3.69, -3.68, -3.66),
+    0.05: (-3.60, -3.50, -3.45, -3.43, -3.42, -3.41),
+    0.10: (-3.24, -3.18, -3.15, -3.13, -3.13, -3.12),
+    0.90: (-1.14, -1.19, -1.22, -1.23, -1.24, -1.25),
+    0.95: (-0.80, -0.87, -0.90, -0.92, -0.93, -0.94),
+    0.975: (-0.50, -0.58, -0.62, -0.64, -0.65, -0.66),
+    0.99: (-0.15, -0.24, -0.28, -0.31, -0.32, -0.33),
+}
 # What each test says when its p-value is below the level, and when it is not.
 _READINGS = {
     "ADF": (
-        say.text("A unit root is rejected: it returns to a level."),
+        say.text("A unit root is rejected: it returns to a straight trend."),
         say.text("A unit root is not rejected: it may wander for good."),
     ),
     "KPSS": (
@@ -72,7 +84,9 @@ def diagnose(values: Floats, changes: Floats, residuals: Floats, n_coefficients:
     correlations = pd.concat([_correlations(name, series) for name, series in named.items()], ignore_index=True)
     notes = [
         say.note(
-            "test-level", "Readings are at the 5% level. KPSS p-values come from a table that ends at 0.01 and 0.1."
+            "test-level",
+            "Readings are at the 5% level. The ADF test allows for a straight trend. P-values come from tables, which "
+            "end at 0.01 and 0.99 for ADF, and at 0.01 and 0.1 for KPSS.",
         )
     ]
     if len(values) < _FEW_VALUES:
@@ -89,14 +103,35 @@ def diagnose(values: Floats, changes: Floats, residuals: Floats, n_coefficients:
 _Row = tuple[str, str, float, float]
 
 
-def _stationarity(name: str, series: Floats) -> list[_Row]:
-    from statsmodels.tsa.stattools import adfuller, kpss
+def dickey_fuller(series: Floats) -> float:
+    """The t of the level before, with each change regressed on it, a line and ∛(n − 1) earlier changes."""
+    lags = int((len(series) - 1) ** (1 / 3))
+    changes = np.lib.stride_tricks.sliding_window_view(np.diff(series), lags + 1)
+    design = np.column_stack([series[lags:-1], np.vander(np.arange(len(changes)), 2), changes[:, :-1]])
+    weights = np.linalg.pinv(design)
+    estimates = weights @ changes[:, -1]
+    sigma = np.linalg.norm(changes[:, -1] - design @ estimates) / np.sqrt(len(design) - len(estimates))
+    return float(ratio(estimates[0], sigma * np.linalg.norm(weights[0])))
 
-    dickey = adfuller(series, maxlag=min(int((len(series) - 1) ** (1 / 3)), len(series) // 2 - 2), result_object=True)
+
+def dickey_fuller_p(statistic: float, size: int) -> float:
+    """For a series of `size` values. Gómez Moreno (2025, figure 8) prints this one:
+
+    >>> round(dickey_fuller_p(-2.0246, 14), 3)
+    0.563
+    """
+    quantiles = [np.interp(size - 1, _ADF_SIZES, row) for row in _ADF_QUANTILES.values()]
+    return float(np.interp(statistic, quantiles, list(_ADF_QUANTILES)))
+
+
+def _stationarity(name: str, series: Floats) -> list[_Row]:
+    from statsmodels.tsa.stattools import kpss
+
+    dickey = dickey_fuller(series)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # it warns when its p-value is off the end of its table, as a note says
         level = kpss(series, nlags=kpss_lags(len(series)), result_object=True)
-    return [("ADF", name, dickey.statistic, dickey.pvalue), ("KPSS", name, level.statistic, level.pvalue)]
+    return [("ADF", name, dickey, dickey_fuller_p(dickey, len(series))), ("KPSS", name, level.statistic, level.pvalue)]
 
 
 def _residual_tests(residuals: Floats, n_coefficients: int) -> list[_Row]:

@@ -67,13 +67,15 @@ def grid(*years: Ints) -> tuple[int, list[Ints]]:
     return step, [(part - years[0][0]) // step for part in years]
 
 
-def choose_arima(values: Floats, steps: Ints, process: Process, criterion: str, stationary: bool = False) -> Arima:
-    """The ARIMA that a name or an order asks for. A set order has a mean if d = 0 and a drift if d = 1."""
+def choose_arima(
+    values: Floats, steps: Ints, process: Process, criterion: str, stationary: bool = False, drift: bool = True
+) -> Arima:
+    """The ARIMA that a name or an order asks for. A set order has a mean if d = 0 and may have a drift if d = 1."""
     if process == "auto":
         if len(values) >= FEWEST_TO_SEARCH:
             return auto_arima(values, steps, criterion, d=0 if stationary else None)
         process = "ar1" if stationary else (0, 1, 0)
-    order, constant = _NAMED_ORDERS[process] if isinstance(process, str) else (process, process[1] < 2)
+    order, constant = _NAMED_ORDERS[process] if isinstance(process, str) else (process, process[1] < 1 + drift)
     return fit_arima(values, steps, order, constant)
 
 
@@ -115,7 +117,7 @@ def project(
         if isinstance(process, Arima) and step != grid(years)[0]:
             process = process.order  # its coefficients are for a longer step than these future periods take
         if not isinstance(process, Arima):
-            process = choose_arima(values, steps, process, settings.criterion, stationary)
+            process = choose_arima(values, steps, process, settings.criterion, stationary, settings.drift)
         arima, title, predictor = process, process.title, arima_predictor(process, steps, ahead)
         names = [f"{kind}{i + 1}" for kind, part in (("ar", arima.ar), ("ma", arima.ma)) for i in range(len(part))]
         estimates = zip([*arima.ar, *arima.ma], standard_errors(arima, values, steps), strict=True)

@@ -7,7 +7,7 @@ import pytest
 import mortality_core as mc
 from mortality_core.forecasting.indexes.arima import auto_arima, fit_arima, kpss_lags, kpss_statistic, standard_errors
 from mortality_core.forecasting.indexes.arma import autocovariance
-from mortality_core.forecasting.indexes.diagnostics import diagnose
+from mortality_core.forecasting.indexes.diagnostics import diagnose, dickey_fuller
 from mortality_core.forecasting.indexes.predictors import arima_predictor, random_walk
 
 
@@ -79,6 +79,49 @@ def test_standard_error_of_an_autoregression():
     values, steps = series(1, size=300, ma=0, d=0), np.arange(300)
     model = fit_arima(values, steps, (1, 0, 0), constant=True)
     assert standard_errors(model, values, steps) == pytest.approx(np.sqrt((1 - model.ar**2) / 300), rel=0.05)
+
+
+@pytest.mark.parametrize(("size", "constant"), [(14, False), (14, True), (60, True)])
+def test_standard_errors_match_the_curvature_of_a_kalman_filters_likelihood(size, constant):
+    from statsmodels.tools.numdiff import approx_hess
+    from statsmodels.tsa.arima.model import ARIMA
+
+    values, steps = series(5, size, ar=0.3, ma=0.9, constant=-2), np.arange(size)
+    model = fit_arima(values, steps, (0, 1, 1), constant)
+    predictor = arima_predictor(model, steps, steps[-1:] + 1)
+    peer = ARIMA(np.diff(values), order=(0, 0, 1), trend="nc"[constant], enforce_invertibility=False)
+    variance = predictor.sigma(values) ** 2 * predictor.freedom / model.size
+    at = np.array([*[predictor.constant @ values] * constant, *model.ma, variance])
+    expected = np.sqrt(np.linalg.inv(-approx_hess(at, peer.loglike))[-2, -2])
+    assert standard_errors(model, values, steps) == pytest.approx([expected], rel=0.01)
+
+
+def test_a_falling_index_without_drift_has_the_boundary_coefficient_that_gomez_moreno_prints():
+    fit = mc.fit(mc.sample("denmark").select(sex="female", years=(1999, 2012)), "lc")
+    steady = np.cumsum(np.random.default_rng(1).normal(-5.7, 0.57, 14))
+    model = fit_arima(steady, np.arange(14), (0, 1, 1), constant=False)
+    assert [*model.ma, *standard_errors(model, steady, np.arange(14))] == pytest.approx([1.0, 0.189], abs=0.01)
+    index = mc.forecast(fit, 10, index_model=(0, 1, 1), drift=False, paths=20).index()
+    assert (index.title, list(index.coefficients.index)) == ("ARIMA(0, 1, 1)", ["ma1", "sigma"])
+    assert np.ptp(index.expected["mean"]) < 1e-9
+
+
+def test_no_drift_needs_an_order_and_leaves_the_cohorts_theirs(denmark):
+    fit = mc.fit(denmark, "apc")
+    made = mc.forecast(fit, 5, index_model=(0, 1, 0), cohort_model=(0, 1, 0), drift=False, paths=20)
+    assert [index.arima.constant for index in made.indexes.values()] == [False, True]
+    with pytest.raises(mc.DataError, match="Give index_model an order"):
+        mc.forecast(fit, drift=False)
+
+
+@pytest.mark.parametrize(("size", "lags"), [(14, 2), (60, 3)])
+def test_dickey_fuller_has_a_trend_and_fixed_lags(size, lags):
+    from statsmodels.tsa.stattools import adfuller
+
+    values = series(4, size)
+    peer = adfuller(values, maxlag=lags, regression="ct", autolag=None, result_object=True)
+    assert dickey_fuller(values) == pytest.approx(peer.statistic)
+    assert dickey_fuller(values + 3 * np.arange(size)) == pytest.approx(peer.statistic)
 
 
 def test_bic_chooses_no_more_terms_than_aicc():

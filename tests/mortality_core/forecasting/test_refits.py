@@ -103,3 +103,13 @@ def test_limits_and_wrong_arguments(lee_carter, denmark):
 def test_a_fit_that_has_not_converged_says_so_in_its_forecast(lee_carter):
     fit = replace(lee_carter, converged=False, notes=("Lee-Carter has not converged.",))
     assert mc.forecast(fit, 2, paths=2).notes[0] == "Lee-Carter has not converged."
+
+
+@pytest.mark.parametrize("link", ["log", "logit"])
+def test_deaths_are_drawn_around_the_fitted_or_the_observed_ones(denmark, link):
+    fit = mc.fit(denmark, "lc", link=link)
+    centres = {"semiparametric": fit.observed.expected(fit.predictor), "observed_deaths": fit.observed.response}
+    for kind, centre in centres.items():
+        drawn = resample(fit, kind, 400, np.random.default_rng(1))
+        scores = (drawn.mean(axis=0) - centre) / np.sqrt(fit.observed.variance(centre) / 400)
+        assert scores.std() == pytest.approx(1, abs=0.1)

@@ -230,3 +230,21 @@ def test_a_cohort_model_names_the_break_in_the_years():
     gapped = mc.Table.build(table.ages, mc.Periods(tuple(table.periods.first[kept])), "female", mx=table.mx[:, kept])
     with pytest.raises(mc.DataError, match="after 1988 and 1989 comes 1991"):
         mc.fit(gapped, "apc")
+
+
+def test_with_rates_alone_the_svd_is_the_least_squares_fit_and_says_so():
+    rates = mc.sample("chile").select(sex="male")
+    by_svd = mc.fit(rates, "lc_svd", adjust="none")
+    np.testing.assert_allclose(by_svd.predictor, mc.fit(rates, "lc").predictor, atol=1e-6)
+    assert "same-as-svd" in [note.code for note in by_svd.notes]
+    assert "same-as-svd" not in [note.code for note in mc.fit(mc.sample().select(sex="male"), "lc_svd").notes]
+
+
+def test_logit_residuals_and_errors_by_age_follow_their_definitions():
+    table = mc.sample("denmark").select(sex="male")
+    fit = mc.fit(table, "lc", link="logit", leave_out_years=[1974])
+    seen, fitted = table.qx[14, 1:], fit.fitted.qx[14, -38:]
+    np.testing.assert_allclose(fit.link_residuals.loc[65, 1975:], np.log(seen / (1 - seen) * (1 - fitted) / fitted))
+    errors = table.mx[14, 1:] - fit.mx[14, -38:]
+    expected = [errors.mean(), np.sqrt(np.mean(errors**2)), 100 * np.mean(np.abs(errors) / table.mx[14, 1:])]
+    np.testing.assert_allclose(fit.errors_by_age().loc[65], expected)
