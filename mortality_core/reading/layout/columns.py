@@ -67,6 +67,7 @@ def columns_of(block: Block, ledger: Ledger) -> list[Column]:
 def _as_given(block: Block, columns: list[Column], aliases: dict[int, list[str]], ledger: Ledger) -> list[Column]:
     """A hint names one column by its name or letter, or else all that have a heading among theirs."""
     file, names, chosen = block.sheet.file, {column.name for column in columns}, []
+    sexes = [column for column in columns if column.role == "sex"]
     for column in columns:
         others = [text for text in aliases[column.index] if text not in names]
         others += [f"{text} (column {letter(column.index)})" for text in aliases[column.index]]  # not shown
@@ -75,7 +76,7 @@ def _as_given(block: Block, columns: list[Column], aliases: dict[int, list[str]]
         given = ledger.given("columns", f"{file}: {column.name}", column.name, letter(column.index), *keys)
         if given:
             column = replace(column, role=given, given=True)
-        elif column.role == "sex" and ledger.reads_on and _is_unread_sex(block, column, ledger):
+        elif sexes == [column] and ledger.reads_on and _is_unread_sex(block, column, ledger):
             column = replace(column, role="further")
         chosen.append(column)
     return chosen

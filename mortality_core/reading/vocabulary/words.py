@@ -32,7 +32,6 @@ _TOTALS = ("totale", "ensemble", "insgesamt", "gesamt", "zusammen")
 _SPELT = {  # not shown
     "female": "female females women mujer mujeres femenino feminino mulheres femmes frauen weiblich femmine",
     "male": "male males hombre hombres varones masculino homens hommes manner mannlich maschi uomini",
-    "total": "total",
 }
 _SEX_OF_WORD = {word: sex for sex, words in _SPELT.items() for word in words.split()}
 _SEX_LETTERS = {"f": "female", "w": "female", "h": "male", "v": "male", "b": "total", "persons": "total"}
@@ -206,4 +205,4 @@ def misspelt_sex(label: str) -> str | None:
     """
     word = fold(label[:_LONGEST]).strip(" .:*")
     near = get_close_matches(word, _SEX_OF_WORD, 1, 0.82) if 4 < len(word) < 12 and not sex_of(word) else []
-    return _SEX_OF_WORD[near[0]] if near else None
+    return _SEX_OF_WORD[near[0]] if near and near[0][0] == word[0] else None

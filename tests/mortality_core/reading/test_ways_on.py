@@ -164,6 +164,12 @@ def test_a_period_of_the_2020s_in_a_title_and_german_single_ages():
     assert (read.periods().labels, read.select().ages.labels) == (("2020–2022",), ("60", "61", "62"))
 
 
+def test_a_file_without_doubts_is_read_alike_where_nobody_can_be_asked():
+    file = text("SexID,Sex,year,age,mx,se\n1,Male,2000,70+,0.06,0.1\n2,Female,2000,70+,0.05,0.2")
+    asking, noting = mc.read(file), mc.read(file, doubts="note")
+    assert asking.checks == noting.checks and asking.cells.equals(noting.cells)
+
+
 def test_a_cross_table_with_the_sex_in_its_header():
     def block(sex, m):
         return [[sex, None, 2000, 2001, 2002, "Total"], *([None, age, m, m, m, m] for age in ("60-64", "65-69", "70+"))]
