@@ -16,7 +16,7 @@ from mortality_core.reading.assembly.merging import KEYS, Origins, without_refus
 from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.hints import AT_RISK, SEX_NAMES
 from mortality_core.reading.decisions.ledger import Ledger
-from mortality_core.reading.meaning.facts import COUNTS
+from mortality_core.reading.meaning.grid import COUNTS
 from mortality_core.reading.meaning.relabelling import NUMBERS
 from mortality_core.reading.vocabulary.age_labels import BARE, REST
 

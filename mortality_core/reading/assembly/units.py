@@ -11,7 +11,8 @@ from mortality_core.reading.assembly.merging import Origins, without_refused
 from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.hints import AT_RISK, MEASURES
 from mortality_core.reading.decisions.ledger import Ledger
-from mortality_core.reading.meaning.facts import COUNTS, Facts
+from mortality_core.reading.meaning.facts import Facts
+from mortality_core.reading.meaning.grid import COUNTS
 from mortality_core.reading.vocabulary.labels import describe
 
 _SCALES = {1: say.text("per person")} | {

@@ -1,6 +1,5 @@
 """A table as facts: one row for each cell of values, with its population, sex, year, age and measure."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,17 +10,15 @@ from mortality_core.data.arrays import Bools, Ints
 from mortality_core.data.conversion import SEXES
 from mortality_core.data.counts import OPEN
 from mortality_core.data.errors import DataError
-from mortality_core.data.messages import Message, say
+from mortality_core.data.messages import say
 from mortality_core.reading.decisions import topics
-from mortality_core.reading.decisions.hints import MEASURES, ROLES, SEX_CHOICES
+from mortality_core.reading.decisions.hints import MEASURES, SEX_CHOICES
 from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.files.loading import NoTableError
 from mortality_core.reading.layout.blocks import Block
 from mortality_core.reading.layout.columns import Column
-from mortality_core.reading.layout.titles import WHERE, Titles
+from mortality_core.reading.layout.titles import Titles
 from mortality_core.reading.meaning.accounting import (
-    LACKING,
-    by_age,
     list_unused,
     named_by_figures,
     offer_sums,
@@ -29,25 +26,24 @@ from mortality_core.reading.meaning.accounting import (
 )
 from mortality_core.reading.meaning.across import column_axis
 from mortality_core.reading.meaning.calendar_years import check_calendar, weeks_in
-from mortality_core.reading.meaning.fields import Axis, Field, row_axis
-from mortality_core.reading.meaning.likeness import likely_measure
+from mortality_core.reading.meaning.fields import row_axis
+from mortality_core.reading.meaning.grid import COUNTS, NONE, Grid
+from mortality_core.reading.meaning.measures import measures_of
 from mortality_core.reading.meaning.metrics import with_units
 from mortality_core.reading.meaning.populations import population_labels
 from mortality_core.reading.meaning.relabelling import relabelled, with_typed_ages
 from mortality_core.reading.meaning.totals import check_totals
 from mortality_core.reading.meaning.twins import told_apart
 from mortality_core.reading.meaning.two_censuses import between_censuses
-from mortality_core.reading.meaning.unstated import question_about, taken_as_both_sexes, taken_from
 from mortality_core.reading.vocabulary.age_labels import ALL_AGES, BARE, INFANT_PART, OLDEST, UNREADABLE, read_ages
-from mortality_core.reading.vocabulary.labels import describe, read_sexes, settle_symbols
+from mortality_core.reading.vocabulary.labels import describe, read_sexes
 from mortality_core.reading.vocabulary.numerals import Form, read_number
 from mortality_core.reading.vocabulary.time_labels import moment_of, read_dates, read_time
-from mortality_core.reading.vocabulary.words import TOTAL, UNKNOWN, fold, heading_role, misspelt_sex
+from mortality_core.reading.vocabulary.words import TOTAL, UNKNOWN, fold, heading_role
 
 MEASURE = pd.CategoricalDtype(list(MEASURES))
 SEX = pd.CategoricalDtype(list(SEXES))
-COUNTS = ("deaths", "exposure", "population_count", "initial_exposure", "exposure_adjustment")
-_NONE, _UNREADABLE = -1, -2  # a year, sex or measure that the label leaves out, and one that cannot be read
+_UNREADABLE = -2  # a year that cannot be read
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,85 +65,6 @@ class Facts:
         """When in the year the headings or titles say that the population was counted; NaN if they do not."""
         said = [describe(text).moment for text in self.texts.get("population_count", [])[:5]]
         return next((moment for moment in (*said, self.titles.first("moment")[0]) if moment is not None), np.nan)
-
-
-@dataclass(frozen=True, eq=False)
-class _Grid:
-    """The rows and columns of one table, while its labels are read."""
-
-    block: Block
-    titles: Titles
-    rows: Axis
-    across: Axis
-    ledger: Ledger
-
-    @property
-    def keys(self) -> tuple[str, str]:
-        return self.block.sheet.key, self.block.sheet.file
-
-    @property
-    def source(self) -> str:
-        return self.block.sheet.source
-
-    @property
-    def file(self) -> str:
-        return self.block.sheet.file
-
-    def spread(self, role: str, read: Callable[[list[str]], Sequence[Any]]) -> tuple[Any, Field | None]:
-        """What `read` makes of a role's labels, shaped to broadcast over rows x columns. Labels that vary win."""
-        down, across = self.rows.find(role), self.across.find(role)
-        if across and (not down or len(down.labels) == 1 < len(across.labels)):
-            return np.array(read(across.labels))[across.codes][None], across
-        return (np.array(read(down.labels))[down.codes][:, None], down) if down else (None, None)
-
-    def default(self, hint: str, attribute: str, choices: dict[str, Message], likely: Any = None) -> Any:
-        """What no row or column gives comes from the hints, the titles or the names. `likely` is a suggestion."""
-        found, where = self.titles.first(attribute)
-        found = self._understood(hint, found)
-        keys = self.keys if self.block.sheet.name else self.keys[1:]
-        # A file's name is the weakest evidence: it cannot make counts of figures that look like rates.
-        if where == "file" and found in COUNTS and likely in ("mx", "qx") and self._are_fractions():
-            question = question_about(hint, self.source)
-            return self.ledger.settle(hint, question, choices, keys=keys, suggested=likely, unasked=found)
-        if hint == "sex" and (likely := self._misspelt_sex(where)):
-            question = question_about(hint, self.source)
-            return self.ledger.settle(hint, question, choices, keys=keys, suggested=likely)
-        if found is None:
-            question = question_about(hint, self.source)
-            found, note = ("total", taken_as_both_sexes(self.source)) if hint == "sex" else (None, None)
-        else:
-            question = question_about(hint, self.source, WHERE[where])
-            doubtful = where in ("file", "note") or (where == "title" and "-" in str(found))
-            note = taken_from(WHERE[where], hint, self.source, choices.get(found, found)) if doubtful else None
-        return self.ledger.settle(hint, question, choices, default=found, keys=keys, note=note, suggested=likely)
-
-    def _are_fractions(self) -> bool:
-        figures = self.block.sheet.numbers[self.block.sheet.codes[np.ix_(self.rows.positions, self.across.positions)]]
-        return not (figures > 1.5).any()
-
-    def _misspelt_sex(self, where: str) -> str | None:
-        """The sex that the sheet's name or the nearest title seems to mean, so that none is taken from further off."""
-        texts = [*self.block.titles[-1:], *([] if where == "title" else [self.block.sheet.name])]
-        said = [describe(text) for text in texts]
-        return (
-            None
-            if any(each.sex for each in said)
-            else next(filter(None, (misspelt_sex(each.rest) for each in said)), None)
-        )
-
-    def likely_measure(self) -> str:
-        if self.across.find("age") and not self.rows.find("age"):
-            sheet = self.block.sheet
-            return likely_measure(sheet.numbers[sheet.codes[self.rows.positions[0], self.across.positions]])
-        return likely_measure(by_age(self.block, self.rows, int(self.across.positions[0])))
-
-    def _understood(self, hint: str, found: Any) -> Any:
-        if found is None or hint == "year":
-            return found
-        if hint == "measure":
-            return next((each for each in settle_symbols([found]) if each in MEASURES), None)
-        english = any(fold(cell) == "age" for row in self.block.header for cell in row)
-        return "male" if fold(found) == "m" and english else read_sexes([found], self.file, self.ledger)[0]
 
 
 def facts_of(block: Block, titles: Titles, columns: list[Column], ledger: Ledger) -> Facts:
@@ -186,13 +103,13 @@ def facts_of(block: Block, titles: Titles, columns: list[Column], ledger: Ledger
             )
         )
     check_calendar(block, titles, columns, ledger)
-    grid = _Grid(block, titles, rows, across, ledger)
+    grid = Grid(block, titles, rows, across, ledger)
     (age, end), (year, last, moment), sex = _ages(grid), _years(grid), _sexes(grid)
-    measure, texts = with_units(rows, *_measures(grid, headed, columns))
+    measure, texts = with_units(rows, *measures_of(grid, headed, columns))
     codes = sheet.codes[np.ix_(rows.positions, across.positions)]
     if shift := max(column.shift for column in columns):
         age, end = np.where(age >= 0, age + shift, age), np.where((end > 0) & (end < OPEN), end + shift, end)
-    known = np.broadcast_to((age != INFANT_PART) & (year != _NONE) & (sex >= 0) & (measure >= 0), codes.shape)
+    known = np.broadcast_to((age != INFANT_PART) & (year != NONE) & (sex >= 0) & (measure >= 0), codes.shape)
     wanted = known & (age != ALL_AGES)
     population, names, columns = population_labels(block, rows, across, headed, wanted, columns, ledger)
 
@@ -237,7 +154,7 @@ def _is_suppressed(cell: str) -> bool:
     return cell.startswith("<") and cell[1:].strip().isdigit()
 
 
-def _ages(grid: _Grid) -> tuple[Ints, Ints]:
+def _ages(grid: Grid) -> tuple[Ints, Ints]:
     spans, _ = grid.spread("age", read_ages)
     if spans is None:
         spans = np.array([read_ages([grid.titles.first("age")[0]])])
@@ -259,7 +176,7 @@ def _ages(grid: _Grid) -> tuple[Ints, Ints]:
     return age, end
 
 
-def _years(grid: _Grid) -> tuple[Ints, Ints, Any]:
+def _years(grid: Grid) -> tuple[Ints, Ints, Any]:
     def read(labels: list[str]) -> list[tuple[int, int, float]]:
         days = read_dates(labels, grid.file, grid.ledger) if any(len(label) > 7 for label in labels) else []
         times = []
@@ -268,7 +185,7 @@ def _years(grid: _Grid) -> tuple[Ints, Ints, Any]:
             left_out = TOTAL.fullmatch(fold(label)) or UNKNOWN.search(fold(label))
             if time and day and not label.isdigit():
                 time = time._replace(moment=moment_of(day))
-            times.append(time or (_NONE if left_out else _UNREADABLE, 0, np.nan))
+            times.append(time or (NONE if left_out else _UNREADABLE, 0, np.nan))
         if any(UNKNOWN.search(fold(label)) for label in labels):
             grid.ledger.remark(
                 topics.YEARS,
@@ -301,7 +218,7 @@ def _years(grid: _Grid) -> tuple[Ints, Ints, Any]:
     return year, last, moment
 
 
-def _sexes(grid: _Grid) -> Ints:
+def _sexes(grid: Grid) -> Ints:
     def fallback() -> str:
         return str(grid.default("sex", "sex", SEX_CHOICES))
 
@@ -323,7 +240,7 @@ def _sexes(grid: _Grid) -> Ints:
             grid.ledger.remark(
                 topics.SEXES, say.note("no-sex-left-out", "{file}: rows without a sex were left out.", file=grid.file)
             )
-        return [_NONE if sex is None else SEXES.index(sex) for sex in sexes]
+        return [NONE if sex is None else SEXES.index(sex) for sex in sexes]
 
     sexes, field = grid.spread("sex", read)
     if field and field.column and "" in field.labels and (field.codes == field.labels.index("")).mean() > 0.7:
@@ -337,75 +254,7 @@ def _sexes(grid: _Grid) -> Ints:
     return np.asarray([read([""])] if sexes is None else sexes)
 
 
-def _measures(grid: _Grid, headed: list[str | None], columns: list[Column]) -> tuple[Ints, dict[str, list[str]]]:
-    """Each cell's measure, and the texts that named each measure."""
-    choices, file = MEASURES | {"ignore": ROLES["ignore"]}, grid.file
-    headings = {column.index: " ".join(column.headings) for column in columns}
-    over = [headings[index] for index in grid.across.positions.tolist()]
-    down = grid.rows.find("measure")
-    measures: list[Any]
-    if down and (not any(headed) or len(set(headed)) == 1 < len(down.labels)):
-        labels, codes = down.labels, down.codes[:, None]
-        measures = settle_symbols(describe(label).measure for label in labels)
-        for i, label in enumerate(labels[:40]):
-            default = measures[i] if measures[i] in MEASURES else "ignore"
-            question = say.note(
-                "which-measure-of-rows", "What are the rows {label!r} of {file}?", label=label, file=file
-            )
-            if label:
-                measures[i] = grid.ledger.settle(
-                    "measure", question, choices, default=default, keys=(f"{file}: {label}", label)
-                )
-        _account_for_rows(grid, labels, measures, choices)
-        labels = [f"{label} {over[0]}" for label in labels]
-    elif any(headed):
-        hinted = grid.ledger.hints.get("measure")
-        if (
-            len(set(headed)) == 1
-            and isinstance(hinted, dict)
-            and not any(each.given and each.holds_values for each in columns)
-        ):
-            headed = [
-                grid.ledger.given("measure", *grid.keys) or each for each in headed
-            ]  # the user's word for this file
-        labels, codes, measures = over, np.arange(len(headed))[None], headed
-    else:
-        labels, codes = over[:1], np.zeros((1, 1), dtype=np.int64)
-        measures = [grid.default("measure", "measure", choices, grid.likely_measure())]
-    texts: dict[str, list[str]] = {}
-    for measure, label in zip(measures, labels, strict=True):
-        if measure in MEASURES:
-            texts.setdefault(measure, []).append(label)
-    order = list(MEASURES)
-    return np.array([order.index(each) if each in MEASURES else _NONE for each in measures])[codes], texts
-
-
-def _account_for_rows(grid: _Grid, labels: list[str], measures: list[Any], choices: dict[str, Message]) -> None:
-    """Rows of a measure that is not understood are listed, and asked about if something is lacking."""
-    file, ledger = grid.file, grid.ledger
-    unknown = [
-        label
-        for label, measure in zip(labels, measures, strict=True)
-        if label and measure not in MEASURES and not describe(label).measure
-        if not ledger.given("measure", f"{file}: {label}", label)
-    ]
-    for label in unknown[:12]:
-        question = ledger.questions.get(("measure", f"{file}: {label}"))
-        if question and (down := grid.rows.find("measure")):
-            rows = grid.rows.take(down.codes == down.labels.index(label))
-            likely = likely_measure(by_age(grid.block, rows, int(grid.across.positions[0])))
-            ledger.offer(LACKING, "measure", question.text, choices, keys=(f"{file}: {label}", label), suggested=likely)
-    if unknown:
-        text = say.note(
-            "rows-not-understood",
-            "{file}: the rows of these measures are not understood, and were not used: {labels}.",
-            file=file,
-            labels=say.listing((label[:60] for label in unknown), 5),
-        )
-        ledger.remark(topics.VALUES, text)
-
-
-def _add_over(frame: pd.DataFrame, grid: _Grid) -> pd.DataFrame:
+def _add_over(frame: pd.DataFrame, grid: Grid) -> pd.DataFrame:
     """Add counts up over the columns so marked. Where such a column has rows for its total, those are taken instead."""
     if not frame["measure"].isin(COUNTS).all():
         raise DataError(

@@ -15,7 +15,7 @@ from mortality_core.reading.meaning.sections import read_sections
 from mortality_core.reading.vocabulary.age_labels import REST, figures_in, read_age
 from mortality_core.reading.vocabulary.labels import Meaning, describe
 from mortality_core.reading.vocabulary.time_labels import read_time
-from mortality_core.reading.vocabulary.words import REMARK, fold, misspelt_sex, sex_of
+from mortality_core.reading.vocabulary.words import REMARK, TOTAL, fold, misspelt_sex, sex_of
 
 ATTRIBUTES = {"sex": "sex", "year": "time", "age": "age", "further": "rest"}
 
@@ -81,6 +81,10 @@ def row_axis(block: Block, columns: list[Column], ledger: Ledger) -> Axis:
         attached = np.cumsum((np.diff(rows, prepend=0) > 1) & (np.arange(len(rows)) > last)) == 0
         is_row = (is_row | (is_age & _is_no_footnote(block, ages))) & attached
         is_row[last + 1 :] &= np.array([not _is_footer(sheet.row(row)) for row in rows[last + 1 :]], dtype=bool)
+        if (years := next((each for each in fields if each.role == "year"), None)) is not None:
+            for i in range(last + 1, len(rows)):  # a grand total, of no age and no year
+                is_blank = not ages.labels[ages.codes[i]] and not years.labels[years.codes[i]]
+                is_row[i] &= not (is_blank and TOTAL.fullmatch(fold(next(filter(None, sheet.row(rows[i])), ""))))
         fields, is_row = _unmix(fields, ages, is_age, is_row)
     else:
         is_row[-3:] &= np.array([not _is_footer(sheet.row(row)) for row in rows[-3:]], dtype=bool)

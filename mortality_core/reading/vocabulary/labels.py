@@ -139,8 +139,8 @@ def read_sexes(labels: Sequence[str], file: str, ledger: Ledger) -> list[str | N
 
 def _likely_sex(label: str, sexes: list[str | None]) -> str:
     """By its spelling or its code; else the next that is lacking in the usual order: both sexes, men, women."""
-    if known := misspelt_sex(label) or _CODES.get(label) or ("male" if sex_of(label) == "m" else None):
-        return known
+    if known := misspelt_sex(label) or _CODES.get(label) or sex_of(describe(label).sex or ""):
+        return "male" if known == "m" else known
     lacking = [sex for sex in ("total", "male", "female") if sex not in sexes]
     if label.isdigit():  # 0 or 3, beside 1 and 2
         return "total" if "total" in lacking else "ignore"

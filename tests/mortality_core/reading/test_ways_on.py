@@ -170,6 +170,11 @@ def test_a_file_without_doubts_is_read_alike_where_nobody_can_be_asked():
     assert asking.checks == noting.checks and asking.cells.equals(noting.cells)
 
 
+def test_a_grand_total_without_a_year_does_not_stop_the_file():
+    data = mc.read(text("sex,year,age,deaths,exposure\nmale,2000,70+,5,100\nTotal,,,5,100"))
+    assert (data.sexes(), data.select().mx.item()) == (("male",), 0.05)
+
+
 def test_a_cross_table_with_the_sex_in_its_header():
     def block(sex, m):
         return [[sex, None, 2000, 2001, 2002, "Total"], *([None, age, m, m, m, m] for age in ("60-64", "65-69", "70+"))]
