@@ -1,32 +1,28 @@
-"""How accurate each model's forecasts are, and how often its bands hold: `python -m benchmarks.accuracy`.
+"""How accurate forecasts are, and how often their bands hold: `python -m benchmarks.accuracy`.
 
-The panel is five countries of the Human Mortality Database, each sex, in groups up to 85+: 30 years are fitted up to
-1993, 2001 and 2009, and 10 are forecast. The other sets check that what works there works elsewhere.
+First come the outlook's targets, then every model on the ten-year panel: five countries of the Human Mortality
+Database, each sex, in groups up to 85+, with 30 years fitted up to 1993, 2001 and 2009. The other sets check that
+what works there works elsewhere.
 """
 
 import argparse
-import os
 import sys
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 import mortality_core as mc
+from benchmarks.outlook import panels, steadiness, sweep
+from benchmarks.outlook.sources import COUNTRIES, REFERENCE, SEXES, check, national
 
-REFERENCE = Path(os.environ.get("MORTALITY_LAB_REFERENCE", Path(__file__).parents[2] / "shared"))
-COUNTRIES = ("ESP", "EST", "JPN", "SWE", "USA")
-SEXES = ("female", "male")
 Case = tuple[mc.Table, tuple[int, ...]]
 
 
 def _national(origins: tuple[int, ...]) -> Iterator[Case]:
     for country in COUNTRIES:
-        folder = REFERENCE / "files" / "hmd" / country
-        data = mc.read(folder / "Deaths_5x1.txt", folder / "Exposures_5x1.txt")
         for sex in SEXES:
-            table = data.select(sex=sex, open_age=85)
+            table = national(country).select(sex=sex, open_age=85)
             yield table, tuple(origin for origin in origins if origin - 24 >= table.periods.starts[0])
 
 
@@ -40,7 +36,7 @@ def _elsewhere(single: bool) -> Iterator[Case]:
 
 
 def _worldwide() -> Iterator[Case]:
-    """Men in every eighth population of the UN's World Population Prospects 2019. No setting was chosen on these."""
+    """Men in every eighth population of the UN's World Population Prospects 2019."""
     data = mc.read(REFERENCE / "files" / "un_wpp" / "mxM.txt")
     for population in data.populations[::8]:
         yield data.select(population=population, years=(1950, 2015), open_age=85), (1995, 2005)
@@ -92,25 +88,43 @@ def _report(title: str, rows: dict[str, dict[str, Any]]) -> None:
     print(f"\n{title}\n{frame.to_string(formatters={name: text.format for name, text in formats.items()})}", flush=True)
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("models", nargs="*", default=list(mc.MODELS), help="the models to run on the panel")
-    models = parser.parse_args().models
-    if not (REFERENCE / "files").is_dir():
-        sys.exit(f"There are no reference files at {REFERENCE}. Set MORTALITY_LAB_REFERENCE.")
+def _every_model(models: list[str]) -> list[bool]:
     results = {}
     for title, cases in SETS.items():
         listed = list(cases())
         rows = {"lc, textbook": measure(listed, "lc", textbook=True)}
-        rows |= {name: measure(listed, name) for name in (*(models if title == "panel" else ["lc"]), "ensemble")}
+        names = dict.fromkeys((*(models if title == "panel" else []), "ensemble", "outlook"))
+        rows |= {name: measure(listed, name) for name in names}
         _report(title, rows)
         results[title] = rows["ensemble"]
-    far = pd.DataFrame({name: far_errors(name) for name in ("ensemble", "lc", "apc", "rh", "lcc")})
+    far = pd.DataFrame({name: far_errors(name) for name in ("outlook", "ensemble", "lc", "apc", "rh", "lcc")})
     print(f"\nError in e65 after 20 years\n{far.T.round(2).to_string()}")
     panel = results["panel"]
     met = panel["error"] <= 0.112 and 0.93 <= panel["coverage"] <= 0.97 and panel["e0_coverage"] >= 0.89
-    print(f"\nEnsemble on the panel (error ≤ 0.112, rates 93–97%, e0 ≥ 89%): {'met' if met else 'MISSED'}")
-    return 0 if met else 1
+    return [check("the ensemble on the panel: error at most 0.112, 93-97% of rates and 89% of e0 held", met)]
+
+
+def main() -> int:
+    parts: dict[str, Callable[[], list[bool]]] = {
+        "long": panels.long_panel,
+        "ten": panels.ten_year_panel,
+        "world": panels.worldwide,
+        "far": steadiness.far_ahead,
+        "pandemic": steadiness.pandemic,
+        "small": steadiness.small_populations,
+        "open": steadiness.open_ages,
+        "speed": steadiness.speed,
+        "sweep": sweep.sweep,
+        "models": lambda: _every_model(arguments.models),
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("models", nargs="*", default=list(mc.MODELS), help="the models to run on the ten-year panel")
+    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts), help="the parts to run")
+    arguments = parser.parse_args()
+    if not (REFERENCE / "files").is_dir():
+        sys.exit(f"There are no reference files at {REFERENCE}. Set MORTALITY_LAB_REFERENCE.")
+    results = [met for name in arguments.only for met in parts[name]()]
+    return 0 if all(results) else 1
 
 
 if __name__ == "__main__":

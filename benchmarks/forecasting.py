@@ -20,7 +20,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import mortality_core as mc
-from benchmarks.accuracy import REFERENCE
+from benchmarks.outlook.sources import REFERENCE
 from mortality_core.data.arrays import Floats
 from mortality_core.forecasting.indexes.arima import auto_arima
 from mortality_core.forecasting.resampling import resample

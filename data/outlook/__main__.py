@@ -20,12 +20,12 @@ _YOUNG = (1.2, 1.5, 1.5, 1.0, 0.7)
 # The rest is where the estimation starts.
 START = Spreads(
     first=Spread(0.2, 0.3, 0.05, 30.0, (0.7, 0.7), _EVEN),
-    walk=Spread(0.01, 0.014, 0.012, 50.0, (0.9, 0.8), (1.0, 2.0, 1.8, 1.0, 1.0)),
-    pace=Spread(0.006, 0.01, 0.002, 20.0, (0.8, 0.75), _YOUNG),
-    weather=Spread(0.003, 0.007, 0.003, 50.0, (0.95, 0.9), (2.0, 1.5, 0.7, 1.0, 2.0)),
+    walk=Spread(0.01, 0.012, 0.01, 40.0, (0.99, 0.8), (0.6, 3.0, 1.5, 1.0, 1.5)),
+    pace=Spread(0.01, 0.015, 0.001, 15.0, (0.95, 0.8), (1.5, 0.8, 2.0, 1.0, 0.3)),
+    weather=Spread(0.001, 0.006, 0.001, 90.0, (0.98, 0.99), (2.0, 0.5, 0.3, 1.0, 4.5)),
     shock=Spread(0.2, 0.1, 0.0, 30.0, (0.9, 0.9), _EVEN),
     world=Spread(0.005, 0.0, 0.0, 30.0, (0.9, 0.9), _YOUNG),
-    fading=0.85,
+    fading=0.7,
     unsettled=0.2,
 )
 
@@ -45,8 +45,7 @@ def main() -> None:
     log_rates = world.read_rates(REFERENCE / "files" / "un_wpp")
     vintages = [world.estimate(log_rates, year) for year in world.YEARS]
     forecasts = list(long_run.cases(log_rates, vintages))
-    spreads = long_run.with_fading(forecasts, START)
-    spreads = variances.estimate(variances.national_tables(REFERENCE), vintages[-1], spreads)
+    spreads = variances.estimate(variances.national_tables(REFERENCE), vintages[-1], START)
     spreads = long_run.with_bands(forecasts, spreads)
     lines = ",\n".join(f"  {json.dumps(_rounded(asdict(vintage)))}" for vintage in vintages)
     parts = ",\n".join(f'  "{name}": {json.dumps(part)}' for name, part in _rounded(asdict(spreads)).items())

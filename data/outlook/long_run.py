@@ -17,7 +17,6 @@ from mortality_core.forecasting.outlook.spreads import Step, shortfall
 from mortality_core.forecasting.outlook.world import WORLD_AGES, World, world_on, years_lived
 
 ORIGINS = (1980, 1985)
-_FADINGS = (0.7, 0.8, 0.85, 0.9, 0.95)
 _STEPS = 6
 _ROUNDS = 3
 _SEXES = ("female", "male")
@@ -35,17 +34,6 @@ def cases(log_rates: Floats, vintages: Sequence[Vintage]) -> Iterator[Case]:
             yield evidence, world_on(vintage, WORLD_AGES, _SEXES), country[count : count + _STEPS].reshape(_STEPS, -1)
 
 
-def with_fading(forecasts: Sequence[Case], spreads: Spreads) -> Spreads:
-    """The fading that gives the least mean absolute error in log m."""
-
-    def error(fading: float) -> float:
-        found = np.mean([np.abs(case[2] - _forecast(case, replace(spreads, fading=fading))[1]) for case in forecasts])
-        print(f"Fading {fading}: error {found:.4f}.", flush=True)
-        return float(found)
-
-    return replace(spreads, fading=min(_FADINGS, key=error))
-
-
 def with_bands(forecasts: Sequence[Case], spreads: Spreads) -> Spreads:
     """The size of the `world` spread, and `unsettled`, that give the best 95% bands of log m and of e0.
 
@@ -60,11 +48,14 @@ def with_bands(forecasts: Sequence[Case], spreads: Spreads) -> Spreads:
 
 
 def _interval_score(change: Floats, parts: Floats) -> float:
-    """A band's width, plus 40 times the distance by which it misses. Logarithms let log m and e0 count alike."""
+    """A band's width, plus 40 times the distance by which it misses, in units of its present width.
+
+    Those units keep the countries with the widest bands from deciding alone. The rates together count as much as e0.
+    """
     errors, own, of_world, behind = parts
     half = 1.96 * np.sqrt(own * np.exp(2 * change[1] * behind) + of_world * np.exp(2 * change[0]))
-    score = 2 * half + 40 * np.maximum(np.abs(errors) - half, 0)
-    return float(np.log(score[..., :-2].mean()) + np.log(score[..., -2:].mean()))
+    score = (2 * half + 40 * np.maximum(np.abs(errors) - half, 0)) / np.sqrt(own + of_world)
+    return float(score[..., :-2].mean() + score[..., -2:].mean())
 
 
 def _forecast(case: Case, spreads: Spreads) -> tuple[Learned, Floats]:

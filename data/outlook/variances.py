@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import OptimizeResult, minimize
 
 import mortality_core as mc
 from mortality_core.data.arrays import Floats
@@ -17,6 +17,7 @@ from mortality_core.forecasting.outlook.world import world_on
 YEARS = (1960, 2019)
 _COUNTRIES = ("ESP", "EST", "JPN", "SWE", "USA")
 _NUDGE = 1e-4
+_REACH = 4.0  # a line search may try values at which the filter overflows
 
 
 def national_tables(reference: Path) -> list[mc.Table]:
@@ -45,16 +46,19 @@ def estimate(tables: list[mc.Table], vintage: Vintage, start: Spreads) -> Spread
         return np.concatenate([run.filtered.likelihoods[1:] for run in runs])
 
     def loss(x: Floats) -> float:
-        return float(np.sum((x - first) ** 2) / 2 - by_year(x).sum())
+        return float(np.sum((x - first) ** 2) / 2 - by_year(np.clip(x, first - _REACH, first + _REACH)).sum())
 
     # The years' scores give a first guess at the curvature, which saves most of the steps.
     here = by_year(first)
     scores = np.array([by_year(first + _NUDGE * unit) - here for unit in np.eye(len(first))]) / _NUDGE
     scale = np.linalg.cholesky(np.linalg.inv(scores @ scores.T + np.eye(len(first))))
-    options = {"ftol": 3e-6, "eps": 1e-3, "maxcor": 30}
-    found = minimize(lambda z: loss(first + scale @ z), 0 * first, method="L-BFGS-B", options=options)
-    print(f"Log-likelihood: {here.sum():.1f} at the start, {-found.fun:.1f} after {found.nit} steps.", flush=True)
-    return _unpacked(first + scale @ found.x, start)
+    options = {"ftol": 1e-5, "maxiter": 20, "eps": 1e-3, "maxcor": 30}
+
+    def report(intermediate_result: OptimizeResult) -> None:
+        print(f"Log-likelihood {-intermediate_result.fun:.1f}.", flush=True)
+
+    found = minimize(lambda z: loss(first + scale @ z), 0 * first, method="L-BFGS-B", options=options, callback=report)
+    return _unpacked(first + np.clip(scale @ found.x, -_REACH, _REACH), start)
 
 
 def _packed(spreads: Spreads) -> Floats:
@@ -63,7 +67,7 @@ def _packed(spreads: Spreads) -> Floats:
     for spread in (spreads.walk, spreads.pace, spreads.weather):
         sizes = [spread.common, spread.local, spread.own, spread.reach, *spread.by_age[:3], spread.by_age[4]]
         values += [*np.log(sizes), *np.arctanh(spread.sexes)]
-    return np.array(values)
+    return np.array([*values, np.arctanh(spreads.fading)])
 
 
 def _unpacked(x: Floats, others: Spreads) -> Spreads:
@@ -72,5 +76,5 @@ def _unpacked(x: Floats, others: Spreads) -> Spreads:
         with_common, with_local = np.tanh(part[-2:]).tolist()
         return Spread(common, local, own, reach, (with_common, with_local), (*by_age[:3], 1.0, by_age[3]))
 
-    walk, pace, weather = map(spread, np.split(x, 3))
-    return replace(others, walk=walk, pace=pace, weather=weather)
+    walk, pace, weather = map(spread, np.split(x[:-1], 3))
+    return replace(others, walk=walk, pace=pace, weather=weather, fading=float(np.tanh(x[-1])))

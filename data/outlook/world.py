@@ -15,7 +15,7 @@ YEARS = range(1980, 2021, 5)
 FIRST_YEAR = 1950
 _LOWEST = 45.0
 _CRISIS = 4.0  # years of e0 gained in a step, from the median gain
-_HALF_LIFE = 10.0  # years, of a step's weight
+_HALF_LIFE = 5.0  # years, of a step's weight
 _CAP = 0.9  # the quantile of the levels above which the curves are not followed
 _REGIONS = 900  # the codes of regions start here
 
@@ -51,11 +51,15 @@ def estimate(log_rates: Floats, year: int) -> Vintage:
         fitted = np.linalg.lstsq(powers(on) * scale, values.reshape(len(on), -1) * scale)[0]
         return np.asarray(fitted.reshape(3, 2, -1).swapaxes(0, 1))
 
-    vintage = Vintage(year, _LOWEST, cap, top, regressed(start, level), regressed(change, np.minimum(level, cap)), 0)
+    vintage = Vintage(year, _LOWEST, cap, top, regressed(start, level), regressed(change, np.minimum(level, cap)), 0, 0)
     pattern, pace = (
         np.apply_along_axis(lambda column: np.interp(level, LEVELS, column), 0, part)
         for part in usual_schedules(vintage, LEVELS)
     )
-    departure = start - pattern
-    by_age = -np.einsum("s,sxa->xa", weight, departure * (change - pace)) / np.einsum("s,sxa->xa", weight, departure**2)
-    return replace(vintage, pull=float(by_age.mean()))
+
+    def pull(of_sexes: list[float]) -> float:
+        """The mean over ages of the slope of what the usual pace leaves on the departure from the usual pattern."""
+        departure, left = (np.array(of_sexes) @ part for part in (start - pattern, change - pace))
+        return float(np.mean(-(weight @ (departure * left)) / (weight @ departure**2)))
+
+    return replace(vintage, pull=pull([0.5, 0.5]), tie=pull([-1.0, 1.0]))

@@ -105,9 +105,9 @@ def _sources(forecast: Forecast, bootstrapped: bool) -> Message:
     }
     if forecast.fit.model == "outlook":
         sources = {
-            say.text("lasting changes in level and pace"): settings.innovations,
-            say.text("the uncertainty of the population's own pace and of the world's"): settings.drift_uncertainty,
-            say.text("the uncertainty of today's level and each year's passing changes"): settings.age_errors,
+            say.text("lasting changes to come"): settings.innovations,
+            say.text("the uncertainty of the pace"): settings.drift_uncertainty,
+            say.text("the noise in each year's rates"): settings.age_errors,
         }
     elif forecast.fit.model != "arima":
         sources[say.text("what the model misses at each age")] = settings.age_errors

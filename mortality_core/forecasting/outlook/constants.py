@@ -19,7 +19,8 @@ class Vintage:
 
     `pattern` (log m) and `pace` (its change a year) are sex x power x age: the coefficients of 1, z and z², where
     z = (level − 65)/15 and the level is the mean of women's and men's e0. They hold from the level `low` to `cap`.
-    `top` is the highest level seen. `pull` is the share of a departure from the pattern lost in a year.
+    `top` is the highest level seen. `pull` is the share of a departure from the pattern lost in a year, and
+    `tie` that of a departure from the usual ratio of men's rates to women's.
     """
 
     year: int
@@ -29,6 +30,7 @@ class Vintage:
     pattern: Floats
     pace: Floats
     pull: float
+    tie: float
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from mortality_core.forecasting.outlook.spreads import Covariances, Step
 from mortality_core.forecasting.outlook.world import World
 
 GROSS_CELL = 6.0  # standard deviations
-GROSS_YEAR = 3.5  # the root mean square of a year's errors, likewise
+GROSS_YEAR = 3.5  # the root mean square of a year's errors, each counted up to that
 _NEWTON_STEPS = 30
 _SETTLED = 0.02  # Newton's next step would be about half the square of this
 
@@ -88,7 +88,9 @@ def run(model: Model, evidence: Evidence, used: Bools, start: Floats) -> Filtere
         if cells.any():
             surprise = _surprise(state, passing, evidence, row) * cells
             errors[row, cells] = surprise[cells]
-            is_gross = np.sum(surprise[started] ** 2) > GROSS_YEAR**2 * np.sum(cells & started)
+            is_gross = np.sum(np.minimum(surprise[started] ** 2, GROSS_CELL**2)) > GROSS_YEAR**2 * np.sum(
+                cells & started
+            )
             out = np.sign(surprise) * (is_gross | (np.abs(surprise) > GROSS_CELL))
             lasted = (out * was_out > 0) | ((out != 0) & ~started)
             if is_gross:

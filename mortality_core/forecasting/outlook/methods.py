@@ -15,7 +15,8 @@ _EQUATIONS = say.text(
     "period's mode. It starts from the usual pattern, with the covariance F. A shock's loss has the covariance S."
 )
 _COVARIANCES = say.text(
-    "Outlook's covariances: between single ages x and y each is g(x)·g(y)·(a² + b²·exp(−|w(x) − w(y)|/r) + c²·[x = y]), "
+    "Outlook's covariances: between single ages x and y each is "
+    "g(x)·g(y)·(a² + b²·exp(−|w(x) − w(y)|/r) + c²·[x = y]), "
     "with w(x) = x + 5·ln(1 + x). Between the sexes, a² and b² are multiplied by ρa and ρb, and c is 0. g is linear "
     "between the ages {knots}, and level above. A closed group's log m is the mean of its ages' log hazards, weighted "
     "by the usual deaths; an open group's is −ln e, to first order, and a simulated fall of d in it adds the share d "
@@ -23,10 +24,18 @@ _COVARIANCES = say.text(
     knots=say.listing(KNOTS),
 )
 _ESTIMATION = say.text(
-    "Outlook's estimation: Q, V and N maximise the likelihood of the deaths of 1960 to 2019 in Denmark, England and "
-    "Wales, Estonia, Japan, Norway, Spain, Sweden and the United States. φ minimises the error in log m, and the size "
-    "of U and κ the 95% interval score, of 30-year forecasts of the United Nations' countries from 1980 and 1985. F, "
-    "S and the shape of U are set, not estimated. All constants are in mortality_core/forecasting/outlook/constants.json."
+    "Outlook's estimation: Q, V, N and φ maximise the likelihood of the deaths of 1960 to 2019 in Denmark, England "
+    "and Wales, Estonia, Japan, Norway, Spain, Sweden and the United States. The size of U and κ minimise the 95% "
+    "interval score of 30-year forecasts of the United Nations' countries from 1980 and 1985. F, S and the shape of U "
+    "are set, not estimated. The regressions' coefficients are in the package, in forecasting/outlook/constants.json."
+)
+_REFERENCES = say.text(
+    "Outlook's references: Gardner and McKenzie (1985), Forecasting trends in time series, Management Science 31, "
+    "1237–1246. Harvey (1989), Forecasting, Structural Time Series Models and the Kalman Filter, Cambridge University "
+    "Press. Li, Lee and Gerland (2013), Extending the Lee-Carter method to model the rotation of age patterns of "
+    "mortality decline for long-term projections, Demography 50, 2037–2051. Raftery, Chunn, Gerland and Ševčíková "
+    "(2013), Bayesian probabilistic projections of life expectancy for all countries, Demography 50, "
+    "doi:10.1007/s13524-012-0193-x."
 )
 
 
@@ -35,12 +44,12 @@ def methods(vintage: Vintage) -> tuple[Message, ...]:
     parts = {"Q": known.walk, "V": known.pace, "N": known.weather, "U": known.world, "F": known.first, "S": known.shock}
     constants = say.text(
         "Outlook's constants: φ = {fading:g}. Q and V are multiplied by exp(2κ·(75 − L)/10), with κ = {unsettled:g} "
-        "and the level L kept from 45 to 75. {spreads}",
+        "and the level L kept from 45 to 75.",
         fading=known.fading,
         unsettled=known.unsettled,
-        spreads=say.joined([_spread(name, spread) for name, spread in parts.items()]),
     )
-    return _EQUATIONS, _world(vintage), _COVARIANCES, constants, _own(), _ESTIMATION
+    sizes = [_spread(name, spread) for name, spread in parts.items()]
+    return _EQUATIONS, _world(vintage), _COVARIANCES, *sizes, constants, _own(), _ESTIMATION, _REFERENCES
 
 
 def _spread(name: str, spread: Spread) -> Message:
@@ -62,10 +71,12 @@ def _world(vintage: Vintage) -> Message:
         "The world's pace: from the 201 countries of the United Nations' World Population Prospects 2019, 1950 to "
         "{year}. With L the mean of women's and men's e0 and z = (L − 65)/15, each sex and age's log m (the usual "
         "pattern) and its five-year change (the usual pace) are regressed on 1, z and z², with weights that halve "
-        "every ten years back. Steps from below L = {low:g}, or with a gain over 4 years from the median, are left "
+        "every five years back. Steps from below L = {low:g}, or with a gain over 4 years from the median, are left "
         "out. Above L = {cap:.1f}, the 90th percentile, the pace is held and the pattern moves along it; by "
-        "L = {top:.1f} the sexes' paces have merged. pace(l) is the usual pace less {pull:.2%} of l's departure from "
-        "the usual pattern. A table's L is that of the usual pattern with the same life expectancy over its own ages.",
+        "L = {top:.1f} the sexes' paces have merged. pace(l) is the usual pace, less {pull:.2%} of the sexes' mean "
+        "departure from the usual pattern and {tie:.2%} of each sex's departure from that mean. A table's L is that "
+        "of the usual pattern with the same life expectancy over its own ages.",
+        tie=vintage.tie,
         year=vintage.year,
         low=vintage.low,
         cap=vintage.cap,
@@ -78,9 +89,9 @@ def _own() -> Message:
     return say.text(
         "The population's own volatility: each age's one-step errors in the last {years} years, pooled with its "
         "neighbours', give a scale for Q and V (lognormal prior about 1, standard deviation {prior:g}; at least 1 for "
-        "rates alone) and a further noise that is added to N. A cell over {cell:g} standard deviations out, or a period "
-        "whose root mean square is over {period:g}, is set aside; if the next is out on the same side, the level jumps "
-        "to it.",
+        "rates alone) and a further noise that is added to N. A cell over {cell:g} standard deviations out, or a "
+        "period whose errors, each counted up to that, have a root mean square over {period:g}, is set aside; if the "
+        "next is out on the same side, the level jumps to it.",
         years=volatility.YEARS,
         prior=volatility.SCALE_PRIOR,
         cell=filtering.GROSS_CELL,

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from mortality_core.data.arrays import Floats
-from mortality_core.forecasting.outlook.filtering import Model, State
 from mortality_core.data.messages import Message
 from mortality_core.forecasting.outlook.constants import vintage_for
+from mortality_core.forecasting.outlook.filtering import Model, State
 from mortality_core.forecasting.outlook.methods import methods
 from mortality_core.models import Fit
 from mortality_core.models.parameters import COLUMNS, check_normalisation

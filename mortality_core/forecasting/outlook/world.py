@@ -34,6 +34,7 @@ class World:
     patterns: Floats
     paces: Floats
     pull: float
+    tie: float
     lived: Floats
 
     def level(self, log_rates: Floats) -> Floats:
@@ -49,9 +50,11 @@ class World:
         return _at(self.paces, level)
 
     def pace(self, log_rates: Floats) -> Floats:
-        """The change in log m a year: the usual one at that level, and a pull towards the usual pattern."""
+        """The change in log m a year: the usual one at that level, and pulls to the usual pattern and sex ratio."""
         level = self.level(log_rates)
-        return self.usual_pace(level) - self.pull * (log_rates - self.pattern(level))
+        departure = (log_rates - self.pattern(level)).reshape(len(self.sexes), -1)
+        shared = departure.mean(axis=0)
+        return self.usual_pace(level) - (self.pull * shared + self.tie * (departure - shared)).ravel()
 
     def carried(self, log_rates: Floats, years: float) -> Floats:
         """The rates after some years of the world's pace, which was measured over steps of five."""
@@ -86,7 +89,7 @@ def world_on(vintage: Vintage, ages: AgeGrid, sexes: tuple[str, ...]) -> World:
     paces = _pooled(single + pace, ages) - patterns
     lived = np.maximum.accumulate(years_lived(patterns, ages), axis=0).T
     flat = (len(LEVELS), -1)
-    return World(ages, sexes, single, patterns.reshape(flat), paces.reshape(flat), vintage.pull, lived)
+    return World(ages, sexes, single, patterns.reshape(flat), paces.reshape(flat), vintage.pull, vintage.tie, lived)
 
 
 def usual_schedules(vintage: Vintage, levels: Floats) -> tuple[Floats, Floats]:

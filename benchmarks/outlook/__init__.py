@@ -1,0 +1,1 @@
+"""The outlook against its targets. `python -m benchmarks.accuracy` runs these."""
