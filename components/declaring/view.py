@@ -18,6 +18,11 @@ SEX_LABELS: dict[str, str] = {"female": say.text("Women"), "male": say.text("Men
 _NOTED = {"select", "fit", "bootstrap", "forecast"}
 
 
+def changed(query: Mapping[str, str], changes: Mapping[str, str | None]) -> dict[str, str]:
+    """A query after these changes. None removes a name."""
+    return {name: value for name, value in {**query, **changes}.items() if value is not None}
+
+
 class Readable(Protocol[T]):
     """What a view needs of an option. The kinds of option are in option.py."""
 

@@ -9,7 +9,7 @@ from dash import MATCH, Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
 from components.declaring.page import Card
-from components.declaring.view import View
+from components.declaring.view import View, changed
 from components.drawing.marks import aria, data
 from components.drawing.results import action_button, alerts, drawn, remedies
 from mortality_core import DataError
@@ -21,9 +21,17 @@ _POLL_MS = 250
 
 
 def slot(
-    card: Card, name: str | None = None, query: Mapping[str, str] | None = None, *, model: str | None = None
+    card: Card,
+    name: str | None = None,
+    query: Mapping[str, str] | None = None,
+    *,
+    model: str | None = None,
+    changes: Mapping[str, str | None] | None = None,
 ) -> Component:
-    """The place for a card. With a `query` it shows that view, whatever the address says. `model` replaces its own."""
+    """The place for a card. With a `query` it shows that view, whatever the address says. `model` replaces its own.
+
+    With `changes` it follows the address but for those names.
+    """
 
     def part(kind: str) -> dict[str, str]:
         return {"type": f"card-{kind}", "slot": name or card.id}
@@ -39,7 +47,7 @@ def slot(
         [
             html.Div(waiting, id=part("body"), className="card-body"),
             html.Div(job, id=part("job"), className="job"),
-            dcc.Store(id=part("spec"), data={"card": card.id, "query": query, "model": model}),
+            dcc.Store(id=part("spec"), data={"card": card.id, "query": query, "model": model, "changes": changes}),
             dcc.Store(id=part("running")),
             dcc.Interval(id=part("poll"), interval=_POLL_MS, disabled=True),
         ],
@@ -78,7 +86,8 @@ def register(app: Dash, cards: Mapping[str, Card]) -> None:
         if running and trigger == "card-again":
             jobs.forget(running)
         pinned = spec["query"] is not None
-        view = View(spec["query"] if pinned else address["query"], strict=pinned, usual_model=spec.get("model"))
+        asked = spec["query"] if pinned else changed(address["query"], spec.get("changes") or {})
+        view = View(asked, strict=pinned, usual_model=spec.get("model"))
         stamp = "pinned" if pinned else address["stamp"]
         # One poll is allowed at a time: a newer one would discard a slow answer, for ever.
         shown = {"job": "job", "label": "", "progress": "0", "running": None, "idle": True, "polls": (polls or 0) + 1}

@@ -5,7 +5,7 @@ from typing import Any
 from components.declaring.option import Choice, Choices, Toggle
 from components.declaring.page import Card, Chart, Result, Sheet
 from components.declaring.view import Readable, View
-from components.options.forecasts import pandemic_assumed
+from components.options.forecasts import narrow_bands, pandemic_assumed
 from components.options.selection import DATASET, describe
 from mortality_core.data import say
 from services.exports.exhibit import Exhibit
@@ -15,6 +15,7 @@ def describe_result(card: Card, view: View, result: Result) -> Exhibit:
     notes = list(dict.fromkeys((*map(say.verbatim, result.notes), *view.notes())))
     # The view has its own warning for a fit that has not converged; the engine's details stay folded.
     urgent = [note for note in notes if note.severity == "warning" and note.code != "not-converged"]
+    urgent += narrow_bands(view)
     warnings = tuple(dict.fromkeys(map(say.unlabelled, (*view.warnings(), *result.warnings, *urgent))))
     subtitle = say.joined([describe(view), *pandemic_assumed(view)], " · ")
     return Exhibit(

@@ -7,7 +7,8 @@ from mortality_core.lifetable import DEFAULT_CLOSURE, closure_used
 from services.recipes import Recipe
 
 _BOOTSTRAPS = {
-    "semiparametric": say.text("a semiparametric bootstrap"),
+    "semiparametric": say.text("a semiparametric bootstrap around the fitted deaths"),
+    "observed_deaths": say.text("a semiparametric bootstrap around the observed deaths"),
     "residual": say.text("a residual bootstrap"),
     "link_residual": say.text("a link residual bootstrap"),
 }
@@ -32,8 +33,8 @@ def _sentence(step: Recipe, view: View) -> Message | None:
         return _fit(view.peek(step))
     if step.name == "bootstrap":
         return say.plural(
-            "Parameter uncertainty: {method} of {count:,} replicate.",
-            "Parameter uncertainty: {method} of {count:,} replicates.",
+            "Parameter uncertainty: {method}, of {count:,} replicate.",
+            "Parameter uncertainty: {method}, of {count:,} replicates.",
             step.options["replicates"],
             method=_BOOTSTRAPS[step.options["kind"]],
         )

@@ -11,7 +11,7 @@ from components.options import selection
 from components.options.looks import DASHES, PALETTE
 from components.options.selection import MODEL, Series, first_table, year_choices
 from mortality_core import MODELS, DataError, Fit, Table
-from mortality_core.data import say
+from mortality_core.data import Message, say
 from mortality_core.forecasting import PANDEMIC
 from mortality_core.models import covered_ages
 from services.recipes import Recipe, engine
@@ -47,10 +47,13 @@ def _only_for(name: str) -> Callable[[View], str | None]:
 
 
 def _not_cut_to_adults(view: View) -> str | None:
-    if not MODELS[view[MODEL]].adult:
-        return say.text("Only when the model is of the CBD family.")
+    # The other models are taken from the address: a card that reads their options counts as showing them.
+    others = [name for option in (TICKED, OVERLAY) for name in view.query.get(option.name, "").split(",")]
+    adult = [MODELS[name] for name in (view[MODEL], *others) if name in MODELS and MODELS[name].adult]
+    if not adult:
+        return say.text("Only when a model is of the CBD family.")
     table = view.once(first_table)
-    cut = covered_ages(table, MODELS[view[MODEL]], None)[0].ages.starts[0] > table.ages.starts[0]
+    cut = covered_ages(table, adult[0], None)[0].ages.starts[0] > table.ages.starts[0]
     return None if cut else say.text("The fit already starts at the first age.")
 
 
@@ -245,7 +248,12 @@ def overlaid(view: View) -> tuple[list[Shown], list[str]]:
     failures = list(dict.fromkeys(failures))
     if not shown:
         raise DataError(say.error("no-model-fitted", say.joined(failures)))
-    return shown, failures
+    return shown, [*failures, *same_fit(names, [note for each in shown for note in each.fit.notes])]
+
+
+def same_fit(models: Sequence[str], notes: Sequence[str]) -> list[Message]:
+    """The note that the SVD and Lee-Carter are one fit, if both are shown as though they were two."""
+    return [note for note in map(say.verbatim, notes) if "lc" in models and note.code == "same-as-svd"][:1]
 
 
 def _cells(text: str) -> list[list[int]]:

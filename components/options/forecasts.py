@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -101,8 +102,21 @@ def _order_option(name: str, label: str, default: str, model: Choice) -> Words:
     )
 
 
+def _no_drift_to_drop(view: View) -> str | None:
+    if reason := view.why_not(INDEX_ORDER):
+        return reason
+    with suppress(DataError):  # the card says what is wrong with the order
+        if _order(view, INDEX_ORDER)[1] != 1:
+            return say.text("Only when d is 1.")
+    return None
+
+
 def _kinds(view: View) -> dict[str, str]:
-    counted = {"semiparametric": say.text("Semiparametric"), "residual": say.text("Deviance residuals")}
+    counted = {
+        "semiparametric": say.text("Around fitted deaths"),
+        "observed_deaths": say.text("Around observed deaths"),
+        "residual": say.text("Deviance residuals"),
+    }
     return (
         {"none": say.text("None")}
         | (counted if view.once(first_table).has_counts else {})
@@ -187,7 +201,7 @@ LEVELS = Choices(
     label=say.text("Intervals"),
     help=say.text("The share of the simulated values that each band holds."),
     default=("80", "95"),
-    choices={level: percent(float(level)) for level in ("50", "67", "75", "80", "90", "95", "99", "99.5")},
+    choices={level: percent(float(level)) for level in ("50", "67", "75", "80", "85", "90", "95", "99", "99.5")},
     most=4,
     group=_UNCERTAINTY,
     width=210,
@@ -241,6 +255,15 @@ COHORT_MODEL = Choice(
     width=220,
 )
 INDEX_ORDER = _order_option("index_order", say.text("Period index order"), "1, 1, 0", INDEX_MODEL)
+WITH_DRIFT = Toggle(
+    name="drift",
+    label=say.text("With drift"),
+    help=say.text("Without a drift, the index has no lasting trend."),
+    default=True,
+    unless=_no_drift_to_drop,
+    expert=True,
+    group=_TREND,
+)
 COHORT_ORDER = _order_option("cohort_order", say.text("Cohort effect order"), "1, 1, 0", COHORT_MODEL)
 DRIFT = Whole(
     name="drift_years",
@@ -277,7 +300,6 @@ INNOVATIONS = Toggle(
     label=say.text("Random changes"),
     help=say.text("The bands hold the ups and downs of the indexes, or of the outlook's level and pace."),
     default=True,
-    unless=_textbook,
     expert=True,
     group=_UNCERTAINTY,
 )
@@ -323,7 +345,7 @@ BOOTSTRAP = Choice(
     unless=_not_for_outlook(say.text("The outlook's bands hold this uncertainty already.")),
     expert=True,
     group=_UNCERTAINTY,
-    width=180,
+    width=210,
 )
 REPLICATES = Whole(
     name="replicates",
@@ -350,8 +372,8 @@ SAMPLES = Whole(
 )
 
 BOOTSTRAP_OPTIONS = (BOOTSTRAP, REPLICATES)
-INDEX_OPTIONS = (SHOCKS, TEXTBOOK, INDEX_MODEL, INDEX_ORDER, COHORT_MODEL, COHORT_ORDER, DRIFT)
-METHOD_OPTIONS = (INDEX_MODEL, INDEX_ORDER, COHORT_MODEL, COHORT_ORDER, *BOOTSTRAP_OPTIONS)
+INDEX_OPTIONS = (SHOCKS, TEXTBOOK, INDEX_MODEL, INDEX_ORDER, WITH_DRIFT, COHORT_MODEL, COHORT_ORDER, DRIFT)
+METHOD_OPTIONS = (INDEX_MODEL, INDEX_ORDER, WITH_DRIFT, COHORT_MODEL, COHORT_ORDER, *BOOTSTRAP_OPTIONS)
 # All that `forecast` reads, but for HORIZON, PATHS and the fit's options.
 SIMULATION_OPTIONS: tuple[Option[Any], ...] = (
     LASTING,
@@ -437,6 +459,13 @@ def pandemic_assumed(view: View) -> list[Message]:
     return [say.text("{years} as a passing shock", years=years)]
 
 
+def narrow_bands(view: View) -> list[Message]:
+    """A warning for a card whose forecast has no random changes."""
+    if view.values.get(INNOVATIONS, True):
+        return []
+    return [say.text("These bands leave out the random changes to come, so they are far too narrow for a forecast.")]
+
+
 def marking(view: View, years: Sequence[int]) -> Action:
     """The button that adds these years to the shocks."""
     marked = year_ranges(sorted({*years, *shocks(view)})).replace("–", "-")
@@ -463,17 +492,18 @@ def forecast(
     horizon: int | None = None,
     paths: int | None = None,
     reading: Sequence[Option[Any]] = SIMULATION_OPTIONS,
+    model: str | None = None,
 ) -> Recipe:
-    """The selected model's forecast of a table. Reads the fit's options, HORIZON, PATHS and those in `reading`."""
+    """A table's forecast by `model`, or the selected one. Reads the fit's options, HORIZON, PATHS and `reading`."""
     paths, observed = paths or view[PATHS], view.peek(table)
     if horizon is None:  # a compared population may end in another year
         horizon = view[HORIZON] if view[TO_YEAR] is None else _years_to(view[TO_YEAR] or 0, observed.periods)
     require_room(paths, len(observed.ages), _steps(observed, horizon))  # before a job is started for it
-    source, options = fits.fit(view, table), _settings(view, reading)
+    source, options = fits.fit(view, table, model), _settings(view, reading)
     if BOOTSTRAP in reading:
         source = bootstrap(view, source, shock_years=shocks(view)) or source
     recipe = engine("forecast", source, horizon=horizon, paths=paths, **options)
-    by_age = view[MODEL] == "arima"
+    by_age = (model or view[MODEL]) == "arima"
     searches = (len(observed.ages) if by_age else 4) * bool("index_model" in options or (by_age and shocks(view)))
     seconds = _rates(view, recipe) * _PER_SIMULATED_RATE * (1 + by_age) + searches * _PER_ARIMA_SEARCH
     return recipe.taking(seconds, say.text("Simulating"))

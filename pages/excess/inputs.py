@@ -130,6 +130,7 @@ KEEP_INFANT = Toggle(
     label=say.text("Keep the observed infant rate"),
     help=say.text("In place of the family's, as in the paper's tables 6 and 7. Earlier years then need theirs too."),
     default=False,
+    expert=True,
 )
 BY_YEAR = Words(
     name="completeness_by_year",

@@ -1,17 +1,20 @@
 """The tab with the fans of life expectancy and of death rates."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
-from components.declaring.option import Choices
+from components.declaring.option import Choice, Choices, Option, Toggle
 from components.declaring.page import Card, Chart, Sheet, Tab
-from components.declaring.view import View
+from components.declaring.view import OUTLOOK, View
 from components.figures import digits, kit
+from components.figures.bands import band_sheet
 from components.figures.digits import Simulation
-from components.options import fits, forecasts, selection
-from components.options.fits import FOLDED_FIT_OPTIONS
-from components.options.forecasts import FORECAST_OPTIONS, SAMPLES
+from components.options import fits, forecasts, lives, selection
+from components.options.fits import OVERLAID_OPTIONS, OVERLAY, Shown
+from components.options.forecasts import FORECAST_OPTIONS, PATHS, SAMPLES
 from components.options.selection import MODEL, SEX, age_choices, first_table, nearest
 from mortality_core import MODELS, DataError, describe_indicator
 from mortality_core.data import period_label, say
@@ -24,11 +27,12 @@ from services.recipes import Recipe, engine
 
 
 def _fitted_ages(view: View) -> dict[str, str]:
-    """The selected ages that the model covers and the data have rates for."""
+    """The selected ages that the model covers and the data have rates for. An open group has no q to forecast."""
     table = view.once(first_table)
     covered = covered_ages(table, MODELS[view[MODEL]], 0 if view[fits.YOUNG_AGES] else None)[0].rates.dropna(how="all")
     ages = age_choices(view)
-    return {str(age): ages[str(age)] for age in covered.index} or ages
+    closed = table.ages.starts[: -1 if table.ages.is_open and view[FAN_MEASURE] == "q" else None]
+    return {str(age): ages[str(age)] for age in covered.index if age in closed} or ages
 
 
 FAN_AGES = Choices(
@@ -37,8 +41,23 @@ FAN_AGES = Choices(
     help=say.text("The age groups whose rates are drawn."),
     default=lambda view: nearest(_fitted_ages(view), 0, 40, 65, 80),
     choices=_fitted_ages,
-    most=4,
+    most=5,
     width=330,
+)
+FAN_MEASURE = Choice(
+    name="fan_measure",
+    label=say.text("Ages drawn as"),
+    help=say.text("q is the probability of dying in the whole age group."),
+    default="m",
+    choices={"m": say.text("Death rates, m"), "q": say.text("Probabilities, q")},
+    expert=True,
+)
+FITTED_LINES = Toggle(
+    name="fitted_lines",
+    label=say.text("Fitted lines"),
+    help=say.text("Draws each age's fitted values through the observed ones."),
+    default=False,
+    expert=True,
 )
 
 
@@ -47,10 +66,11 @@ def _expectancies(view: View) -> tuple[str, list[Fan]]:
     made = [(each, forecasts.forecast(view, each.table)) for each in selection.series(view)]
     first = max(ages.starts[0] for ages in view.peek([recipe.attribute("ages") for _, recipe in made]))
     name, drawn = f"e{first and max(first, 65)}", []
-    asked = [forecasts.indicator(view, recipe, name, **forecasts.samples(view)) for _, recipe in made]
+    closure = lives.rules(view, start=1)
+    asked = [forecasts.indicator(view, recipe, name, **forecasts.samples(view), **closure) for _, recipe in made]
     view.peek(asked)  # so that the jobs of both sexes start together
     for (each, recipe), future in zip(made, asked, strict=True):
-        past = view.get(engine("indicators", recipe.attribute("table"), [name]))
+        past = view.get(engine("indicators", recipe.attribute("table"), [name], **closure))
         drawn.append(Fan(each, past[name], view.get(future), Simulation.of(view)))
         if drawn[-1].future["median"].isna().all():
             reasons = view.peek(engine("indicator_notes", recipe, [name]))
@@ -78,19 +98,80 @@ def _headline(view: View, drawn: Sequence[Fan]) -> str:
     return say.text("In {period}, with {level:g}% intervals: {values}.", period=period, level=level, values=values)
 
 
-def rates(view: View) -> Chart:
+def _rate_fan(view: View, each: Shown, age: int) -> Fan:
+    """Of m, or of q, which is the indicator of dying between the group's two ends."""
+    table, samples, fitted = each.series.table, forecasts.samples(view), view[FITTED_LINES]
+    recipe = forecasts.forecast(view, table, model=each.fit.model)
+    if view[FAN_MEASURE] == "m":
+        future = view.get(recipe.method("rate", age, levels=forecasts.levels(view), **samples))
+        past, line = (view.peek(source.attribute("rates")).loc[age] for source in (table, each.recipe))
+    else:
+        ages = each.fit.table.ages
+        name = f"q{age}_{age + int(ages.widths[ages.index(age)])}"
+        future = view.get(forecasts.indicator(view, recipe, name, **samples))
+        past, line = (view.peek(engine("indicators", source, [name]))[name] for source in (table, each.recipe))
+    return Fan(each.series, past, future, Simulation(view[PATHS], each.fit.model == OUTLOOK), line if fitted else None)
+
+
+def _rate_fans(view: View) -> tuple[dict[str, list[Fan]], list[str]]:
+    """The fans of each age group, and why any other model has none."""
     by_age: dict[str, list[Fan]] = {}
-    made = [(each, forecasts.forecast(view, each.table)) for each in selection.series(view)]
+    shown, warnings = fits.overlaid(view)
     for age in sorted(map(int, view[FAN_AGES])):
-        group = age_choices(view)[str(age)]
-        for each, recipe in made:
-            future = view.get(recipe.method("rate", age, levels=forecasts.levels(view), **forecasts.samples(view)))
-            past = view.peek(each.table.attribute("rates")).loc[age]
-            by_age.setdefault(say.text("Age {age}", age=group), []).append(Fan(each, past, future, Simulation.of(view)))
-    title = say.text("Forecast death rates at age {age}", age=group) if len(by_age) == 1 else None
-    figure = figures.rate_fans(by_age, view.once(first_table).periods)
-    reading = say.joined([say.text("Points are observed, and each panel has its own log scale."), _bands(view)])
-    return Chart(figure, figures.fan_numbers(by_age, "age"), title=title, reading=reading, warnings=_crossings(view))
+        for each in shown:
+            try:
+                fan = _rate_fan(view, each, age)
+            except DataError as error:
+                if each is shown[0] or each.fit.model == view[MODEL]:
+                    raise
+                warnings.append(say.about(each.series.label, error.message))
+            else:
+                by_age.setdefault(age_choices(view)[str(age)], []).append(fan)
+    return by_age, list(dict.fromkeys(warnings))
+
+
+def rate_table(view: View) -> Sheet:
+    by_group, warnings = _rate_fans(view)
+    periods, level = view.once(first_table).periods, forecasts.levels(view)[-1]
+    drawn = [(group, fan) for group, fans in by_group.items() for fan in fans]
+    last = pd.DataFrame([fan.future.iloc[-1] for _, fan in drawn]) * 100
+    year = period_label(drawn[0][1].future.index[-1], periods.widths[-1])
+    seen = say.text("Observed, {period} (%)", period=periods.labels[-1])
+    ahead = {
+        "median": say.text("Median, {period} (%)", period=year),
+        f"lower{level:g}": say.text("Lower {level:g}%", level=level),
+        f"upper{level:g}": say.text("Upper {level:g}%", level=level),
+    }
+    columns: dict[str, Any] = {
+        say.text("Age"): [group for group, _ in drawn],
+        say.text("Series"): [fan.series.label for _, fan in drawn],
+        seen: [100 * fan.past.iloc[-1] for _, fan in drawn],
+    }
+    decimals = Simulation(view[PATHS]).of_fan(last)
+    return Sheet(
+        pd.DataFrame(columns | {heading: last[name].to_numpy() for name, heading in ahead.items()}),
+        {heading: digits.formats(decimals[name]) for name, heading in ahead.items()},
+        title=say.text("Probabilities of dying, now and at the horizon") if view[FAN_MEASURE] == "q" else None,
+        warnings=warnings,
+    )
+
+
+def rates(view: View) -> Chart:
+    by_group, warnings = _rate_fans(view)
+    by_age: dict[str, list[Fan]] = {say.text("Age {age}", age=group): fans for group, fans in by_group.items()}
+    group = next(iter(by_group))
+    if view[FAN_MEASURE] == "m":
+        axis = say.text("Deaths per person-year")
+        title = say.text("Forecast death rates at age {age}", age=group) if len(by_age) == 1 else None
+    else:
+        axis, title = say.text("Probability of dying in the group"), say.text("Forecast probabilities of dying")
+        if len(by_age) == 1:
+            title = say.text("Forecast probability of dying at age {age}", age=group)
+    figure = figures.rate_fans(by_age, view.once(first_table).periods, axis)
+    marks = [say.text("Points are observed, and each panel has its own log scale."), _bands(view)]
+    reading = say.joined([*marks, *[say.text("Thin lines are fitted.")] * view[FITTED_LINES]])
+    warnings = [*warnings, *_crossings(view)]
+    return Chart(figure, figures.fan_numbers(by_age, "age"), title=title, reading=reading, warnings=warnings)
 
 
 def _crossings(view: View) -> Sequence[str]:
@@ -112,15 +193,8 @@ def _seconds(recipe: Recipe) -> float:
 
 def expectancy_table(view: View) -> Sheet:
     name, drawn = _expectancies(view)
-    rows = pd.concat({each.series.label: each.future for each in drawn}, names=["sex", "year"]).reset_index()
-    headings = {"sex": say.text("Sex"), "year": say.text("Year"), "median": say.text("Median")}
-    for level in forecasts.levels(view):
-        headings[f"lower{level:g}"] = say.text("Lower {level:g}%", level=level)
-        headings[f"upper{level:g}"] = say.text("Upper {level:g}%", level=level)
-    formats: dict[str, str | list[str]] = {headings["year"]: "d"}
-    formats |= {headings[column]: digits.formats(each) for column, each in Simulation.of(view).of_fan(rows, 1).items()}
-    title = say.text("{indicator}, year by year", indicator=describe_indicator(name).title)
-    return Sheet(rows[list(headings)].rename(columns=headings), formats, title=title)
+    fans = {each.series.label: each.future for each in drawn}
+    return band_sheet(view, fans, say.text("Sex"), describe_indicator(name).title, 1)
 
 
 def _bands(view: View) -> str:
@@ -139,9 +213,23 @@ TABLE = Card(
     span=6,
     height=360,
 )
-TAB = Tab(
-    "fans",
-    say.text("Fans"),
-    [EXPECTANCY, ADVICE, RATES, TABLE],
-    [*FORECAST_OPTIONS, FAN_AGES, SAMPLES, *FOLDED_FIT_OPTIONS],
+RATE_TABLE = Card(
+    "rate-table",
+    say.text("Death rates, now and at the horizon"),
+    say.text("In percent, at the ages shown, to the digits that the simulation supports."),
+    rate_table,
+    span=6,
+    height=420,
 )
+_OPTIONS: list[Option[Any]] = [
+    *FORECAST_OPTIONS,
+    FAN_AGES,
+    FAN_MEASURE,
+    FITTED_LINES,
+    replace(OVERLAY, help=say.text("Drawn with the selected model at the ages shown."), expert=True),
+    SAMPLES,
+    replace(OVERLAID_OPTIONS[0], expert=True),
+    *OVERLAID_OPTIONS[1:],
+    lives.CLOSURE,
+]
+TAB = Tab("fans", say.text("Fans"), [EXPECTANCY, ADVICE, RATES, TABLE, RATE_TABLE], _OPTIONS)

@@ -21,12 +21,13 @@ TESTED = {"index": say.text("index"), "changes": say.text("changes"), "residuals
 
 @dataclass(frozen=True)
 class Fan:
-    """What was observed or fitted, by year, and the fan that follows it."""
+    """What was observed or fitted, by year, and the fan that follows it. `line` is drawn through observed values."""
 
     series: Series
     past: pd.Series
     future: pd.DataFrame
     simulation: Simulation
+    line: pd.Series | None = None
 
 
 def fans(drawn: Sequence[Fan], x: Mapping[str, Any], y: Mapping[str, Any], *, fitted: bool = False) -> Figure:
@@ -34,7 +35,7 @@ def fans(drawn: Sequence[Fan], x: Mapping[str, Any], y: Mapping[str, Any], *, fi
     traces: list[Trace] = []
     for each in drawn:
         name, colour, future = each.series.label, each.series.colour, each.future
-        bands = kit.fan(future, name, colour, dash="dot" if fitted else "solid", simulation=each.simulation)
+        bands = kit.fan(future, name, colour, dash="dot" if fitted else each.series.dash, simulation=each.simulation)
         if len(future) == 1:  # a line through one year would not show
             bands = [trace | {"mode": "markers", "marker": {"color": colour, "symbol": "diamond"}} for trace in bands]
         thin = {"line": {"color": kit.tint(colour, 0.55), "width": 0.8}, "hoverinfo": "skip", "hovertemplate": None}
@@ -43,6 +44,9 @@ def fans(drawn: Sequence[Fan], x: Mapping[str, Any], y: Mapping[str, Any], *, fi
             for path in future.columns
             if path.startswith("path")
         ]
+        if each.line is not None:
+            through = kit.line(each.line.index, each.line, name, colour, meta="fitted", showlegend=False)
+            paths.append(through | {"line": {"color": colour, "width": 1, "dash": each.series.dash}})
         draw = kit.line if fitted else kit.points
         past = draw(each.past.index, each.past, name, colour, meta="past", showlegend=fitted)
         traces += [past if fitted else past | {"marker": {"color": colour, "size": 4}}, *bands, *paths]
@@ -62,16 +66,18 @@ def fan_numbers(
         years += [*each.past.index, *each.future.index]
     titles, series = np.repeat(np.array([(title, each.series.label) for title, each in drawn], object), sizes, 0).T
     labels = ({panel: titles} if panel else {}) | {"series": series, "year": np.array(years)}
-    return pd.DataFrame(labels | dict(zip([past, *columns], values.T, strict=True)))
+    numbers = pd.DataFrame(labels | dict(zip([past, *columns], values.T, strict=True)))
+    lines = [each.line.reindex([*each.past.index, *each.future.index]) for _, each in drawn if each.line is not None]
+    return numbers.assign(fitted=np.concatenate(lines)) if lines else numbers
 
 
-def rate_fans(by_age: Mapping[str, Sequence[Fan]], periods: Periods) -> Figure:
+def rate_fans(by_age: Mapping[str, Sequence[Fan]], periods: Periods, axis: str) -> Figure:
     """One panel an age group, each on a log scale of its own."""
     figures = {}
     for title, drawn in by_age.items():
         values = np.concatenate([np.append(each.past, each.future) for each in drawn])
-        figures[title] = fans(drawn, kit.year_axis(periods), kit.rate_axis(say.text("Deaths per person-year"), values))
-    return panels(figures, share_y=False)
+        figures[title] = fans(drawn, kit.year_axis(periods), kit.rate_axis(axis, values))
+    return panels(figures, columns=len(figures), share_y=False)
 
 
 def index_fans(by_index: Mapping[str, Sequence[Fan]], periods: Periods) -> Figure:

@@ -127,16 +127,21 @@ def by_sex(
 
 
 def coefficients(view: View) -> Sheet:
-    frames = {each.label: view.get(recipe.method("index_models")) for each, recipe in estimated(view)}
+    frames = {}
+    for each, recipe in estimated(view):
+        rows, indexes = view.get(recipe.method("index_models")), view.peek(recipe).indexes
+        likelihoods = {name: index.arima.log_likelihood for name, index in indexes.items() if index.arima}
+        frames[each.label] = rows.assign(log_likelihood=rows["index"].map(likelihoods))
     headings = {
         "index": say.text("Index"),
         "model": say.text("Model"),
         "coefficient": say.text("Coefficient"),
         "value": say.text("Value"),
     }
-    headings |= {"standard_error": say.text("Standard error"), "aicc": say.text("AICc"), "bic": say.text("BIC")}
+    headings |= {"standard_error": say.text("Standard error")}
+    criteria = {"log_likelihood": say.text("Log-likelihood"), "aicc": say.text("AICc"), "bic": say.text("BIC")}
     return Sheet(
-        by_sex(frames, headings, {"index": index_labels(view)}), {headings["aicc"]: ".2f", headings["bic"]: ".2f"}
+        by_sex(frames, headings | criteria, {"index": index_labels(view)}), dict.fromkeys(criteria.values(), ".2f")
     )
 
 

@@ -2,22 +2,26 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from components.declaring.option import Choice, Option, Whole
-from components.declaring.page import Card, Tab
+from components.declaring.page import Card, Result, Tab
 from components.declaring.view import View
+from components.figures.bands import band_sheet
+from components.options import forecasts, selection
 from components.options.lives import (
     AT_AGE,
     FANS,
     RULES,
+    rules,
     rules_between,
 )
 from components.options.selection import COMPARE
 from mortality_core import DataError
 from mortality_core.data import say
 from mortality_core.lifetable import OLDEST
-from pages.indicators.history import described, over_time
+from pages.indicators.history import described, no_forecast, over_time
 from pages.indicators.inequality import FORMULAS
 
 _KINDS = {
@@ -78,6 +82,29 @@ def _name(view: View) -> str:
     return f"{kind}{view[AT_AGE]}" if kind == "e" or kind in FORMULAS else kind
 
 
+def bands(view: View) -> Result:
+    about, fans, warnings = described(view, _name(view)), {}, []
+    chosen = rules(view, about.start, about.stop)
+    for each in selection.compared(view):
+        try:
+            fan = view.get(forecasts.indicator(view, forecasts.forecast(view, each.table), about.name, **chosen))
+        except DataError as error:
+            warnings.append(no_forecast(each, error))
+        else:
+            fans |= {each.label: fan} if fan["median"].notna().any() else {}
+    if not fans:
+        return Result(reading="", sentences=[say.text("There is no forecast to list. The chart above says why.")])
+    most = 2 if about.unit.code == "years" else None
+    return replace(band_sheet(view, fans, say.text("Series"), about.title, most), warnings=warnings)
+
+
+BANDS = Card(
+    "indicator-bands",
+    say.text("The forecast, year by year"),
+    say.text("To the digits that the simulation supports. More paths give more."),
+    bands,
+    span=6,
+)
 ANY = Card("indicator", say.text("Indicator"), "", lambda view: over_time(view, _name(view)), span=6)
 
 
@@ -92,4 +119,4 @@ def _any_options(view: View) -> list[Option[Any]]:
     return [KIND, *asked, COMPARE, *applying, *FANS]
 
 
-TAB = Tab("any", say.text("Any indicator"), [ANY], _any_options)
+TAB = Tab("any", say.text("Any indicator"), [ANY, BANDS], _any_options)

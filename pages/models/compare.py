@@ -89,7 +89,7 @@ def comparison(view: View) -> Sheet:
         reading=say.joined(
             [scope, say.text("Lower is better. A close fit need not forecast well: see the backtest for that.")]
         ),
-        warnings=_warnings(rankings, notes),
+        warnings=[*_warnings(rankings, notes), *fits.same_fit(names, notes)],
         notes=notes,
         actions=[] if set(every) <= set(names) else [compare_all],
     )

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import mortality_core as mc
 from components.declaring.page import cards_of
-from components.declaring.view import View
+from components.declaring.view import View, changed
 from components.exports.reports import document, exhibit_of, query_of
 from components.exports.workbook import workbook
 from components.options import selection
@@ -41,11 +41,12 @@ def run(arguments: argparse.Namespace) -> int:
         entry = store.save(datasets.KIND, Path(files[0].name).stem[: store.LONGEST_NAME], files, hints, store.LOCAL)
         query = query_of(arguments.view.rpartition("?")[2]) | {"dataset": entry.id}
 
-        def view() -> View:
-            return View(query, wait=True, strict=True, usual_model=usual_model(query))
+        def view(**changes: str | None) -> View:
+            return View(changed(query, changes), wait=True, strict=True, usual_model=usual_model(query))
 
         selection.series(view())  # a selection that cannot be made is refused before anything is written
-        exhibits = [exhibit_of(card, view()) for card in contents(view()[CONTENTS], cards_of(PAGES))]
+        cards, slides = cards_of(PAGES), contents(view()[CONTENTS])
+        exhibits = [exhibit_of(cards[each.card], view(**each.changes), each.caption) for each in slides]
         written = {"report.html": document(exhibits), "analysis.xlsx": workbook(view())}
     for warning in dict.fromkeys(warning for exhibit in exhibits for warning in exhibit.warnings):
         print(say.text("Warning: {message}", message=warning), file=sys.stderr)

@@ -15,7 +15,7 @@ from components.drawing.results import alerts
 from components.exports.reports import MOST_PARTS, query_of
 from mortality_core.data import say
 from pages.report import papers
-from pages.report.presets import PRESETS
+from pages.report.presets import PRESETS, Slide
 
 STANDARD = (
     *("profiles", "trends", "comparison", "parameters", "residual-map"),
@@ -32,8 +32,8 @@ CONTENTS = Choice(
 )
 
 
-def contents(name: str, cards: Mapping[str, Card]) -> list[Card]:
-    return [cards[card] for card in (PRESETS[name].cards if name in PRESETS else STANDARD)]
+def contents(name: str) -> Sequence[Slide]:
+    return PRESETS[name].slides if name in PRESETS else [Slide(card) for card in STANDARD]
 
 
 def usual_model(query: Mapping[str, str]) -> str:
@@ -77,10 +77,12 @@ def _draw(pins: Any, chosen: str, cards: Mapping[str, Card]) -> tuple[list[Compo
             hint = say.plural("Only the first pin is shown.", "Only the first {count} pins are shown.", MOST_PARTS)
         return slides, hint
     model = usual_model({CONTENTS.name: chosen})
-    slides = [
-        html.Div(slot(card, f"report-{card.id}", model=model), className=_slide(card))
-        for card in contents(chosen, cards)
-    ]
+    slides = []
+    for place, each in enumerate(contents(chosen)):
+        card = cards[each.card]
+        parts = [slot(card, f"report-{place}-{card.id}", model=model, changes=each.changes)]
+        parts += [html.P(each.caption, className="comment")] if each.caption else []
+        slides.append(html.Div(parts, className=_slide(card)))
     return slides, say.text(
         "This analysis follows the selection above. To make your own report, press Pin under any chart."
     )

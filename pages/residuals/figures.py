@@ -17,12 +17,17 @@ from mortality_core.models import LIMIT
 
 _SYMBOLS = dict(zip(DASHES, ("circle", "diamond-open", "square-open", "x-thin-open"), strict=False))
 _WIDEST_SCALE = 4.0  # beyond it, one outlier would wash out every other cell
+_UNSCALED_SHARE = 0.99  # of the cells that the scale reaches, for the same reason
 
 
-def residual_maps(frames: Frames, columns: int) -> Figure:
-    """Frames are age x year. All share one scale, and one range of ages."""
-    limit = float(np.clip(np.ceil(max(frame.abs().max().max() for _, frame in frames)), LIMIT, _WIDEST_SCALE))
-    scale, rows = kit.colour_axis(_title(frames), limit=limit), len(frames) / columns
+def residual_maps(frames: Frames, columns: int, unscaled: str | None = None) -> Figure:
+    """Frames are age x year. All share one scale, and one range of ages. `unscaled` names residuals that are so."""
+    sizes = np.abs(np.concatenate([frame.to_numpy().ravel() for _, frame in frames]))
+    if unscaled:
+        limit = float(np.nanquantile(sizes, _UNSCALED_SHARE))
+    else:
+        limit = float(np.clip(np.ceil(np.nanmax(sizes)), LIMIT, _WIDEST_SCALE))
+    scale, rows = kit.colour_axis(unscaled or _title(frames), limit=limit), len(frames) / columns
     ages = kit.age_axis(widest_ages(frames), ticks=9 if rows <= 1 else 5) | {"showgrid": False}
     maps = {}
     for each, frame in frames:

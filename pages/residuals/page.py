@@ -6,12 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from components.declaring.option import Choices
 from components.declaring.page import Card, Chart, Page, Result, Sheet, Tab
 from components.declaring.view import OUTLOOK, View
 from components.figures.models import Frames
 from components.options import fits
 from components.options.fits import OVERLAID_OPTIONS, OVERLAY, Shown
-from components.options.selection import MODEL
+from components.options.selection import MODEL, age_choices
 from mortality_core.data import say
 from pages.residuals import figures
 from services.recipes import Recipe
@@ -25,6 +26,14 @@ _SUMMARY: dict[str, tuple[str, str]] = {
     "next_year_correlation": (say.text("Correlation with next period"), ".2f"),
     "next_age_correlation": (say.text("Correlation with next age"), ".2f"),
 }
+ERROR_AGES = Choices(
+    name="error_ages",
+    label=say.text("Ages in the table"),
+    help=say.text("With none chosen, it has all."),
+    default=(),
+    choices=age_choices,
+    required=False,
+)
 
 
 def _each(view: View, result: Callable[[Recipe], Recipe]) -> tuple[list[tuple[Shown, pd.DataFrame]], list[str]]:
@@ -44,13 +53,39 @@ def _flat(frames: Frames) -> pd.DataFrame:
     return pd.concat({each.series.label: frame for each, frame in frames}, names=["series"]).reset_index("series")
 
 
-def heat_map(view: View) -> Chart:
-    frames, failures = _each(view, lambda fit: fit.attribute("residuals"))
+def heat_map(view: View, unscaled: str | None = None) -> Chart:
+    frames, failures = _each(view, lambda fit: fit.attribute("link_residuals" if unscaled else "residuals"))
     models = len({each.fit.model for each, _ in frames})
     data = _flat(
         [(each, frame.melt(ignore_index=False, value_name="residual").reset_index()) for each, frame in frames]
     )
-    return Chart(figures.residual_maps(frames, models if models > 1 else len(frames)), data, warnings=failures)
+    return Chart(
+        figures.residual_maps(frames, models if models > 1 else len(frames), unscaled), data, warnings=failures
+    )
+
+
+def link_map(view: View) -> Chart:
+    links = {each.fit.link for each in fits.overlaid(view)[0]}
+    if len(links) > 1:
+        return heat_map(view, say.text("Observed − fitted"))
+    if links == {"logit"}:
+        return replace(heat_map(view, say.text("Observed − fitted logit q")), title=say.text("Residuals of logit q"))
+    return replace(heat_map(view, say.text("Observed − fitted log m")), title=say.text("Residuals of log m"))
+
+
+def errors(view: View) -> Sheet:
+    frames, failures = _each(view, lambda fit: fit.method("errors_by_age"))
+    rows, ages = _flat([(each, frame.reset_index()) for each, frame in frames]), age_choices(view)
+    rows = rows[rows["age"].astype(str).isin(view[ERROR_AGES] or ages)]
+    figures_of = {
+        say.text("Mean error per 1,000"): 1000 * rows["mean_error"],
+        say.text("RMSE per 1,000"): 1000 * rows["rmse"],
+        say.text("MAPE (%)"): rows["mape"],
+    }
+    data = pd.DataFrame(
+        {say.text("Fit"): rows["series"], say.text("Age"): rows["age"].astype(str).map(ages)} | figures_of
+    )
+    return Sheet(data, dict(zip(figures_of, (".3f", ".3f", ".2f"), strict=True)), warnings=failures)
 
 
 def scatters(view: View) -> Chart:
@@ -148,10 +183,33 @@ SUMMARY = Card(
     model="lc",
     span=4,
 )
+LINK_MAP = Card(
+    "link-residual-map",
+    say.text("Residuals on each model's own scale"),
+    say.text(
+        "Observed less fitted, not standardised: 0.1 is a rate about 10% above the fit. Ages with few deaths stray "
+        "most. A cell without deaths counts half a death."
+    ),
+    link_map,
+    model="lc",
+    span=6,
+    height=390,
+)
+ERRORS = Card(
+    "errors-by-age",
+    say.text("Errors of the fitted rates, by age"),
+    say.text("Observed less fitted m, over the fitted years. Cells without deaths stay out of MAPE."),
+    errors,
+    model="lc",
+    span=6,
+)
 
 _OPTIONS = (OVERLAY, *OVERLAID_OPTIONS)
 PAGE = Page(
     "/residuals",
     say.text("Residuals"),
-    [Tab("residuals", say.text("Residuals"), [HEAT_MAP, SCATTERS, QUANTILES, SUMMARY], _OPTIONS)],
+    [
+        Tab("residuals", say.text("Residuals"), [HEAT_MAP, SCATTERS, QUANTILES, SUMMARY], _OPTIONS),
+        Tab("errors", say.text("Unscaled errors"), [LINK_MAP, ERRORS], (ERROR_AGES, *_OPTIONS)),
+    ],
 )

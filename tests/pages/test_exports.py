@@ -15,10 +15,11 @@ from pptx import Presentation
 
 import mortality_core as mc
 from app import server
-from components.declaring.view import View
+from components.declaring.view import View, changed
 from mortality_core.cli import main
 from mortality_core.samples import sample_path
-from pages.report.presets import PRESETS, adapted
+from pages.report.adapting import adapted
+from pages.report.presets import PRESETS
 from services import store
 from services.exports.script import script
 from tests.pages.support import CARDS
@@ -164,10 +165,11 @@ def test_a_preset_builds_all_its_cards_and_names_what_the_data_lack(name, sample
     selected = {"dataset": sample, "sex": "male"}
     changes, departures = adapted(name, View(selected, wait=True))
     assert any("least squares" in sentence for sentence in departures) == (sample == "chile")
-    query = selected | {key: value for key, value in changes.items() if value is not None}
-    read = set()
-    for card in PRESETS[name].cards:
-        view = View(query | {"replicates": "20", "paths": "100"}, wait=True, strict=True)
-        assert len(CARDS[card].build(view).data)
+    query, read = changed(selected, changes) | {"replicates": "20", "paths": "100"}, set()
+    for slide in PRESETS[name].slides:
+        view = View(changed(query, slide.changes), wait=True, strict=True)
+        assert len(CARDS[slide.card].build(view).data)
+        taken = {option.name for option in list(view.values) if not view.why_not(option)}
+        assert changed({}, slide.changes).keys() <= taken, slide
         read |= {option.name for option in view.values}
     assert PRESETS[name].query.keys() - read <= {"models"}

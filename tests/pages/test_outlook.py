@@ -96,10 +96,12 @@ def test_the_pandemics_controls_are_in_view_where_they_matter(query, hidden):
 
 def test_every_control_of_the_outlooks_forecast_changes_it_or_says_why_it_cannot():
     query = USA | {"model": "outlook", "year_from": "2012", "age_from": "60", "horizon": "10"}
-    view, (page, tab), card = View(query, wait=True), TABS["/forecast#fans"], CARDS["rate-fans"]
-    before, texts = shown(card, query), {"shocks": "2019", "leave_out_cells": "70:2019", "forecast_to": "2040"}
+    view, (page, tab) = View(query, wait=True), TABS["/forecast#fans"]
+    texts = {"shocks": "2019", "leave_out_cells": "70:2019", "forecast_to": "2040"}
     for option in controls(page, tab, view):
         if option in tab.offered(view) and not view.why_not(option):
+            card = CARDS["expectancy-fan" if option.name == "closure" else "rate-fans"]
+            before = shown(card, query)
             values = [texts[option.name]] if option.name in texts else other_values(option, view)
             results = (shown(card, query | {option.name: value}) for value in values)
             assert any(each != before and not each.startswith("refused") for each in results), option.name

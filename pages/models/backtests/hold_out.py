@@ -86,7 +86,7 @@ def scores(view: View) -> Sheet:
                 "Cells without deaths have no percentage error, and stay out of MAPE: up to {cells:,}.", cells=zeros
             )
         )
-    if any(len(set(view.peek(recipe.attribute("ages")).values())) > 1 for recipe in recipes.values()):
+    if validation[validation["measure"] == "q"].groupby("sex")["values"].nunique().max() > 1:
         notes.append(say.text("The models cover different ages, so their errors of q are not comparable."))
     formats: dict[str, str] = {headings["mape_training"]: ".2f", headings["mape_validation"]: ".2f"}
     return Sheet(headed(wide, headings), formats, sortable=True, warnings=notes)

@@ -1,0 +1,26 @@
+"""Fans as a table: the median and the limits of each band, year by year."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from components.declaring.page import Sheet
+from components.declaring.view import View
+from components.figures import digits
+from components.figures.digits import Simulation
+from components.options import forecasts
+from mortality_core.data import say
+
+
+def band_sheet(view: View, fans: Mapping[str, pd.DataFrame], whose: str, indicator: str, most: int | None) -> Sheet:
+    """`whose` heads the column of the fans' labels. Figures have up to `most` decimals, or four digits."""
+    rows = pd.concat(fans, names=["series", "year"]).reset_index()
+    headings = {"series": whose, "year": say.text("Year"), "median": say.text("Median")}
+    for level in forecasts.levels(view):
+        headings[f"lower{level:g}"] = say.text("Lower {level:g}%", level=level)
+        headings[f"upper{level:g}"] = say.text("Upper {level:g}%", level=level)
+    formats: dict[str, str | list[str]] = {headings["year"]: "d"}
+    decimals = Simulation.of(view).of_fan(rows, most)
+    formats |= {headings[column]: digits.formats(each) for column, each in decimals.items()}
+    title = say.text("{indicator}, year by year", indicator=indicator)
+    return Sheet(rows[list(headings)].rename(columns=headings), formats, title=title)
