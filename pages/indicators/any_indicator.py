@@ -83,7 +83,7 @@ def _name(view: View) -> str:
 
 
 def bands(view: View) -> Result:
-    about, fans, warnings = described(view, _name(view)), {}, []
+    about, fans, warnings = described(view, _name(view)), dict[str, Any](), []
     chosen = rules(view, about.start, about.stop)
     for each in selection.compared(view):
         try:

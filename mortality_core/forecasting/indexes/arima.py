@@ -148,7 +148,7 @@ def standard_errors(model: Arima, values: Floats, steps: Ints) -> Floats:
 
     def loss(point: Floats) -> float:
         residuals = scaled_residuals(search.differences, columns, point[:p], point[p:])
-        return model.size / 2 * math.log(max(residuals @ residuals, 1e-300))
+        return model.size / 2 * math.log(max(float(residuals @ residuals), 1e-300))
 
     room = 1 - np.abs(np.roots([1, *-model.ar])).max(initial=0.0)  # an AR step must not cross the unit circle
     sizes = np.where(np.arange(len(centre)) < p, min(_CURVATURE_STEP, room / 100), _CURVATURE_STEP)
