@@ -81,7 +81,7 @@ def test_a_number_out_of_range_is_refused_not_replaced(text):
 
 
 def test_a_warning_about_a_compared_population_names_it():
-    view = View({"sex": "male", "compare": "usa", "paths": "100"}, wait=True)
+    view = View({"sex": "male", "compare": "usa", "paths": "100", "model": "lc"}, wait=True)
     card = CARDS["expectancy"]
     shocks = [text for text in describe_result(card, view, card.build(view)).warnings if "shock" in text]
     assert shocks and all(text.startswith("USA, men: ") for text in shocks)
