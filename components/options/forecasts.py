@@ -460,8 +460,8 @@ def pandemic_assumed(view: View) -> list[Message]:
 
 
 def narrow_bands(view: View) -> list[Message]:
-    """A warning for a card whose forecast has no random changes."""
-    if view.values.get(INNOVATIONS, True):
+    """A warning for a card whose bands hold no random changes."""
+    if view.values.get(INNOVATIONS, True) or LEVELS not in view.values:
         return []
     return [say.text("These bands leave out the random changes to come, so they are far too narrow for a forecast.")]
 
