@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 import mortality_core as mc
-from benchmarks.accuracy import REFERENCE
+from benchmarks.convergence import REFERENCE
 
 SEXES = ("male", "female")
 CLOSURE = "open-rate"
