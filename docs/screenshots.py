@@ -13,7 +13,7 @@ VIEWS = {
     "models": "/models",
     "parameters": "/parameters",
     "residuals": "/residuals",
-    "forecast": "/forecast?model=ensemble",
+    "forecast": "/forecast",
     "indicators": "/indicators",
     "excess": "/excess?tab=families",
 }
@@ -26,7 +26,7 @@ def main() -> None:
         lab = Lab(browser, url)
         for name, address in VIEWS.items():
             lab.open(address).page.screenshot(path=FOLDER / f"{name}.png")
-        dark = Lab(browser, url, color_scheme="dark").open("/report?model=ensemble")
+        dark = Lab(browser, url, color_scheme="dark").open("/report")
         dark.page.get_by_role("button", name="Present").click()
         for _ in range(6):
             dark.page.keyboard.press("ArrowRight")

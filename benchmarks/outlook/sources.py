@@ -33,6 +33,6 @@ def countries() -> dict[str, int]:
     return {name: code for code, name in frame.itertuples(index=False) if code < 900}
 
 
-def check(text: str, met: bool) -> bool:
+def check(text: str, met: object) -> bool:
     print(f"{'met   ' if met else 'MISSED'} {text}", flush=True)
     return bool(met)

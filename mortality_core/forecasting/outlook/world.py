@@ -54,7 +54,8 @@ class World:
         level = self.level(log_rates)
         departure = (log_rates - self.pattern(level)).reshape(len(self.sexes), -1)
         shared = departure.mean(axis=0)
-        return self.usual_pace(level) - (self.pull * shared + self.tie * (departure - shared)).ravel()
+        pulls: Floats = self.pull * shared + self.tie * (departure - shared)
+        return self.usual_pace(level) - pulls.ravel()
 
     def carried(self, log_rates: Floats, years: float) -> Floats:
         """The rates after some years of the world's pace, which was measured over steps of five."""
