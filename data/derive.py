@@ -17,8 +17,8 @@ CHILE_FIRST_PROJECTED = 1995
 WPP_LAST_ESTIMATED = 2020  # of its tenth years; the later ones are projections
 WPP_COUNTRIES = (
     *("Argentina", "Bolivia", "Brazil", "Chile", "Colombia", "Costa Rica", "Cuba", "Dominican Republic", "Ecuador"),
-    *("El Salvador", "Guatemala", "Honduras", "Mexico", "Nicaragua", "Panama", "Paraguay", "Peru", "Spain"),
-    *("Uruguay", "Venezuela"),
+    *("El Salvador", "Guatemala", "Haiti", "Honduras", "Mexico", "Nicaragua", "Panama", "Paraguay", "Peru"),
+    *("Spain", "Uruguay", "Venezuela"),
 )
 USA_FILES = {"female": "fltper_1x1.txt", "male": "mltper_1x1.txt"}
 

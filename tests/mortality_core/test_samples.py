@@ -43,7 +43,7 @@ def test_usa_agrees_with_the_abridged_tables_of_its_source(shared):
 def test_the_united_nations_sample_is_whole_and_names_the_pandemic():
     sample = mc.sample("latin-america")
     assert {"Colombia", "Ecuador", "Spain"} < set(sample.populations)
-    assert len(sample.to_frame().query("mx > 0")) == 20 * 2 * 8 * 22
+    assert len(sample.to_frame().query("mx > 0")) == 21 * 2 * 8 * 22
     table = sample.select(population="Ecuador", sex="male")
     assert (table.periods.starts, set(table.periods.widths)) == (tuple(range(1950, 2021, 10)), {1})
     assert "sample-ends-in-pandemic" in [note.code for note in table.notes]

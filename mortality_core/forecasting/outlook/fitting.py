@@ -20,6 +20,8 @@ from mortality_core.forecasting.threads import one_thread
 from mortality_core.models import MODELS, Fit, Observations, covered_ages
 from mortality_core.models.cells import chosen_cells, cut_notes
 
+NO_SHOCK = 2.0  # years of life expectancy above the forecast
+
 
 def fit_outlook(
     table: Table,
@@ -54,13 +56,18 @@ def fit_outlook(
         )
     pandemic = np.isin(periods.starts, shock_periods(part, PANDEMIC)) & used.any(axis=1)
     is_passing = pandemic_shock and _has_deaths(evidence, used & ~pandemic[:, None], own)
-    if is_passing:
-        used[pandemic] = False
+    given, used = used, used & ~(pandemic & is_passing)[:, None]
 
     vintage = vintage_for(periods.starts[-1] + periods.widths[-1] - 1)
     with one_thread():
-        learned = learn(evidence, used, world_on(vintage, ages, tuple(each.sex for each in pair)), spreads())
-        loss = _loss(learned, evidence, used)
+        world = world_on(vintage, ages, tuple(each.sex for each in pair))
+        learned = learn(evidence, used, world, spreads())
+        loss, level = _loss(learned, evidence, used), learned.filtered.levels[-1]
+        if is_passing and pandemic[-1] and world.level(level + loss) > world.level(level) + NO_SHOCK:
+            # A pandemic cannot have saved so many, so it is the level before it that was wrong.
+            used[-1], pandemic[-1] = given[-1], False
+            learned, loss = learn(evidence, used, world, spreads()), 0 * loss
+            said += (notes.of_no_loss(periods.labels[-1]),)
     filtered = learned.filtered
     observed = Observations.of(part, "log")
     return OutlookFit.of(

@@ -12,7 +12,8 @@ _EQUATIONS = say.text(
     "random walk of covariance Q a year, s has the stationary covariance V, and u is a constant of covariance U that "
     "acts only in the forecast. Deaths are Poisson with mean E·exp(l + ε), where ε has the covariance N divided by "
     "the period's length; a rate without counts is exp(l + ε). A Kalman filter fits it, with Newton steps to each "
-    "period's mode. It starts from the usual pattern, with the covariance F. A shock's loss has the covariance S."
+    "period's mode. It starts from the usual pattern, with the covariance F. A shock's loss has the covariance S. "
+    "Shock years are left out, but a last year of the pandemic counts if its level is over 2 years above the forecast."
 )
 _COVARIANCES = say.text(
     "Outlook's covariances: between single ages x and y each is "

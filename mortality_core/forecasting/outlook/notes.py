@@ -69,6 +69,14 @@ def of_pandemic(table: Table, pandemic: Bools, is_passing: bool, wanted: bool) -
         yield say.note("pandemic-ordinary", "The pandemic ({years}) counts like any other time, as asked.", years=years)
 
 
+def of_no_loss(period: str) -> Message:
+    return say.note(
+        "pandemic-no-loss",
+        "Mortality in {year} was far lower than the years before would give, so it counts in spite of the pandemic.",
+        year=period,
+    )
+
+
 def of_sources(table: Table, together: bool, vintage: int, link: str) -> Iterator[Message]:
     if table.periods.starts[-1] + table.periods.widths[-1] < vintage:
         yield say.note(

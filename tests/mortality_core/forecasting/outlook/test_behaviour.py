@@ -76,6 +76,13 @@ def test_a_table_of_the_pandemic_alone_is_forecast_with_a_warning():
     assert codes(ahead(usa().select(years=(2020, 2022))), "warning") == ["only-pandemic-years"]
 
 
+def test_a_pandemic_year_far_better_than_the_earthquake_before_it_counts():
+    table = sample("latin-america").select(population="Haiti", sex="male")
+    forecast = ahead(table)
+    assert "pandemic-no-loss" in codes(forecast)
+    assert 0 < e0(forecast)["median"] - mc.indicators(table, ["e0"])["e0"][2020] < 6
+
+
 def test_a_marked_war_changes_nothing_however_bad_it_was(women):
     war = with_deaths(women, lambda deaths: np.multiply(deaths[4:9, -3:], 4, out=deaths[4:9, -3:]))
     calm, marked = (ahead(table, shocks=[2010, 2011, 2012]) for table in (women, war))
