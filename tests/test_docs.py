@@ -33,12 +33,20 @@ def earlier_causes():
     return pd.concat(causes.assign(year=year) for year in (1990, 2000))
 
 
+def german_table():
+    """Denmark's q, laid out with a year above its ages and the sexes over their measures."""
+    women, men = (mc.sample("denmark").select(sex=sex, years=(2012, 2012)) for sex in ("female", "male"))
+    rows = zip(men.ages.labels, men.qx[:, 0], women.qx[:, 0], strict=True)
+    return "Sterbetafel;;\n;männlich;weiblich\n;qx;qx\n2012;;\n" + "".join(f"{x};{m};{w}\n" for x, m, w in rows)
+
+
 KEYS = ["sex", "year", "age"]
 # The files that examples name. Each is written for the pages that name it.
 FILES = {
     "deaths.xlsx": lambda path: danish_men()[[*KEYS, "deaths"]].to_excel(path, index=False),
     "censuses.csv": lambda path: danish_men()[[*KEYS, "population"]].to_csv(path, index=False),
     "odd.csv": lambda path: danish_men()[[*KEYS, "mx"]].rename(columns={"mx": "value"}).to_csv(path, index=False),
+    "sterbetafel.csv": lambda path: path.write_text(german_table(), encoding="utf-8"),
     "earlier.csv": lambda path: earlier_causes().to_csv(path, index=False),
 }
 PRINTED = {"python.md": "did best"}

@@ -89,7 +89,7 @@ def test_two_colleagues_behind_a_proxy_with_a_prefix_and_a_password(profiles, tm
         expect(colleague.page.locator(".subtitle").first).to_contain_text("Private figures · men")
         colleague.visit("Data")
         listed = colleague.page.locator(f'[data-dataset="{id}"]')
-        expect(listed).to_contain_text("only its owner can rename or delete it")
+        expect(listed).to_contain_text("only its owner can change, rename or delete it")
         assert listed.locator("input, button").count() == 0
         colleague.open("/")
         assert "Private figures" not in colleague.page.content()
@@ -132,7 +132,7 @@ def test_a_batch_run_can_be_cancelled_run_again_sorted_and_downloaded(lab):
     card.get_by_role("button", name="Cancel").click()
     expect(card).to_contain_text("This job was cancelled.")
     card.get_by_role("button", name="Run again").click()
-    expect(card).to_contain_text("8 populations in 16 series: 12 done, 2 forecast without a backtest, 2 failed.")
+    expect(card).to_contain_text("8 populations in 16 series: 12 done, 4 forecast without a backtest.")
 
     for direction in ("ascending", "descending"):
         card.get_by_role("columnheader", name="e0 forecast").click()
@@ -140,5 +140,5 @@ def test_a_batch_run_can_be_cancelled_run_again_sorted_and_downloaded(lab):
     table = pd.read_csv(lab.download(card.get_by_role("button", name="CSV")))
     best = table.loc[table["e0 forecast"].idxmax()]
     expect(card.locator('.ag-row[row-index="0"]').first).to_contain_text(f"{best.Population}{best.Sex}")
-    fit = mc.fit(mc.read(file).select(population="Made-up 5", sex="female"), "lc")
+    fit = mc.fit(mc.read(file).select(population="Made-up 5", sex="female"), "outlook")
     assert best["e0 forecast"] == pytest.approx(mc.forecast(fit, 30, paths=1000).indicator("e0")["median"].iloc[-1])

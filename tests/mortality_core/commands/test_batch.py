@@ -33,7 +33,7 @@ def test_it_writes_a_workbook(file, tmp_path):
 
 
 def test_it_fails_if_every_row_does(file, capsys):
-    assert main(["batch", file, "--sexes", "total"]) == 1
+    assert main(["batch", file, "--shocks", *map(str, range(1974, 2013))]) == 1
     assert set(pd.read_csv(io.StringIO(capsys.readouterr().out))["status"]) == {"failed"}
 
 

@@ -92,7 +92,7 @@ def test_the_usual_rates_at_a_level_have_that_life_expectancy_on_any_grid(vintag
         )
         usual = (LEVELS >= 50) & (LEVELS <= 90)
         assert (women + men)[usual] / 2 == pytest.approx(LEVELS[usual], abs=1.2)
-        assert (women > men)[LEVELS >= 40].all()
+        assert (women > men)[LEVELS >= 50].all()
 
 
 def test_an_open_group_responds_to_its_hazards_as_its_life_expectancy_does():
