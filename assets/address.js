@@ -97,6 +97,8 @@
     return location.origin + lab.url(path(), query);
   };
   tools.link = () => lab.copy(lab.link(), say.text("Link copied. It opens exactly this view."));
+  tools.reread = ({ dataset: { dataset, hints } }) =>
+    setProps("reread", { data: { dataset, hints: JSON.parse(hints), once: Date.now() } });
 
   window.addEventListener("popstate", () => setProps("address", { data: address() }));
   document.addEventListener("click", (event) => {

@@ -14,11 +14,15 @@ from mortality_core import DataError
 
 @dataclass(frozen=True)
 class Action:
-    """A button that changes the address. None removes a name; `path` moves to another page."""
+    """A button that changes the address. None removes a name; `path` moves to another page.
+
+    With `hints` it first saves the dataset that `changes` names, to be read with them.
+    """
 
     label: str
     changes: Mapping[str, str | None]
     path: str | None = None
+    hints: Mapping[str, str] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

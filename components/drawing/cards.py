@@ -1,6 +1,7 @@
 """A card on a page: its slot, and the callback that fills it with a result, a progress bar or a sentence."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 from urllib.parse import urlencode
 
@@ -8,10 +9,11 @@ import dash_mantine_components as dmc
 from dash import MATCH, Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
-from components.declaring.page import Card
+from components.declaring.page import Action, Card
 from components.declaring.view import View, changed
 from components.drawing.marks import aria, data
 from components.drawing.results import action_button, alerts, drawn, remedies
+from components.options.remedies import remedies as data_remedies
 from mortality_core import DataError
 from mortality_core.data import say
 from services import jobs
@@ -103,11 +105,18 @@ def register(app: Dash, cards: Mapping[str, Card]) -> None:
             job = {"job": "job stopped", "label": stopped.message, "running": stopped.job}  # not shown
             return shown | job | {"body": _without_result(card, view, [], stamp)}
         except DataError as error:
-            ways_out = [] if pinned else [action_button(action) for action in remedies(view, [error.message])]
+            ways_out = [] if pinned else [action_button(action) for action in _ways_out(view, error)]
             content = alerts([error.message], "error") + [html.Div(ways_out, className="actions")] * bool(ways_out)
             return shown | {"body": _without_result(card, view, content, stamp)}
         except Exception as error:
             return shown | {"body": _without_result(card, view, alerts([explain(error, card.id)], "fault"), stamp)}
+
+
+def _ways_out(view: View, error: DataError) -> list[Action]:
+    actions = remedies(view, [error.message])
+    with suppress(DataError, jobs.Pending, jobs.Stopped):  # the error is shown even if no remedy can be tried
+        actions += data_remedies(view, [error.message])
+    return actions
 
 
 def _without_result(card: Card, view: View, content: list[Component], stamp: str) -> Component:

@@ -29,6 +29,8 @@ _TABLE_FILES = {"csv": "CSV", "xlsx": say.text("Excel")}
 
 def action_button(action: Action) -> Component:
     marks = data(set=json.dumps(dict(action.changes))) | (data(path=action.path) if action.path else {})
+    if action.hints:
+        marks = data(tool="reread", dataset=action.changes["dataset"] or "", hints=json.dumps(dict(action.hints)))
     return html.Button(action.label, className="button", **marks)
 
 

@@ -33,7 +33,7 @@ def shell(pages: Sequence[Page], prefix: str) -> Component:
     )
     bar, tabs, options, cards = (html.Div(id=f"region-{name}") for name in REGIONS)
     main = html.Main([html.H1(id="page-title", className="unseen"), bar, html.Div(id="notices"), tabs, options, cards])
-    stores = [dcc.Store(id=name) for name in ("address", "controls", "shapes", "navigation")]
+    stores = [dcc.Store(id=name) for name in ("address", "controls", "shapes", "navigation", "reread")]
     stores.append(dcc.Store(id="pins", storage_type="local"))
     toast = html.Div(id="toast", role="status")
     theme = {"fontFamily": FONT, "primaryColor": "blue", "primaryShade": 8, "defaultRadius": "sm"}

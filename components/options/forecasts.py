@@ -18,6 +18,7 @@ from components.options.selection import MODEL, YEAR_FROM, YEAR_TO, first_table
 from mortality_core import MODELS, DataError, Periods, Table
 from mortality_core.data import Message, say
 from mortality_core.forecasting import DRIFT_YEARS, MAX_HORIZON, MAX_PATHS, MAX_REPLICATES, require_room, year_ranges
+from mortality_core.lifetable import impossible_start
 from services.recipes import Recipe, engine
 
 Reason = Callable[[View], str | None]
@@ -493,13 +494,21 @@ def forecast(
     paths: int | None = None,
     reading: Sequence[Option[Any]] = SIMULATION_OPTIONS,
     model: str | None = None,
+    from_age: int = 0,
 ) -> Recipe:
-    """A table's forecast by `model`, or the selected one. Reads the fit's options, HORIZON, PATHS and `reading`."""
+    """A table's forecast by `model`, or the selected one. Reads the fit's options, HORIZON, PATHS and `reading`.
+
+    It is refused if it would start from a life expectancy at `from_age` that cannot be true.
+    """
     paths, observed = paths or view[PATHS], view.peek(table)
     if horizon is None:  # a compared population may end in another year
         horizon = view[HORIZON] if view[TO_YEAR] is None else _years_to(view[TO_YEAR] or 0, observed.periods)
     require_room(paths, len(observed.ages), _steps(observed, horizon))  # before a job is started for it
     source, options = fits.fit(view, table, model), _settings(view, reading)
+    left_out = [*options.get("shocks", ()), *source.options.get("leave_out_years", ())]
+    if reason := impossible_start(observed, from_age, left_out):
+        withheld = say.text("The forecast is withheld, because it would start from rates that cannot be true.")
+        raise DataError(say.error("impossible-expectancy", say.joined([withheld, reason])))
     if BOOTSTRAP in reading:
         source = bootstrap(view, source, shock_years=shocks(view)) or source
     recipe = engine("forecast", source, horizon=horizon, paths=paths, **options)

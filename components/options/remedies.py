@@ -1,28 +1,62 @@
 """Buttons that mend what a life table's notes find wrong."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from components.declaring.page import Action
 from components.declaring.view import View
 from components.options import selection
-from components.options.selection import OPEN_AGE
+from components.options.selection import DATASET, OPEN_AGE
+from mortality_core import examine
 from mortality_core.data import Message, say
-from services.recipes import engine
+from mortality_core.lifetable import impossible_start
+from services import store
+from services.recipes import Recipe, engine
 
 _FAULTS = {"open-rate-set-aside", "impossible-expectancy", "doubtful-expectancy"}
 _STEPS = (5, 10)  # how far down the open age is tried
 _LOWEST_OPEN_AGE = 75  # below it the closure costs more than it mends
+_READINGS = {
+    ("exposure_in", "months"): say.text("Read the exposure as person-months"),
+    ("q_span", "one-year"): say.text("Read each q as for one year of age"),
+}
 
 
 def remedies(view: View, notes: Iterable[Message]) -> list[Action]:
-    """A lower open age if that clears the fault; else the way to the choices that the file was read with."""
+    """A lower open age or another reading of the file, if that clears the fault; else the way to the file's choices."""
     if not any(map(_is_fault, notes)):
         return []
     if age := _sound_open_age(view):
         return [Action(say.text("Pool ages {age} and over", age=age), {OPEN_AGE.name: age})]
     if selection.source(view).entry is None:
         return []
-    return [Action(say.text("Go to the dataset, to change how it is read"), {"tab": None}, path="/")]
+    elsewhere = Action(say.text("Go to the dataset, to change how it is read"), {"tab": None}, path="/")
+    return view.once(_sound_readings) or [elsewhere]
+
+
+def _sound_readings(view: View) -> list[Action]:
+    """Those that the reader offers for the files as a whole, and that leave the selected tables possible."""
+    source, tables = selection.source(view), [each.table for each in selection.series(view)]
+    if source.entry is None or not _is_impossible(view, tables):
+        return []
+    reading = examine(*map(store.content, source.entry.files), **source.recipe.options)
+    offered = {question.hint for question in reading.settled}
+    return [
+        Action(label, {DATASET.name: source.entry.id}, hints={hint: answer})
+        for (hint, answer), label in _READINGS.items()
+        if hint in offered and not _is_impossible(view, [_read_with(table, {hint: answer}) for table in tables])
+    ]
+
+
+def _read_with(recipe: Recipe, hints: dict[str, str]) -> Recipe:
+    if recipe.name == "read":
+        return replace(recipe, options=recipe.options | hints)
+    return replace(recipe, args=(_read_with(recipe.args[0], hints), *recipe.args[1:]))
+
+
+def _is_impossible(view: View, tables: Iterable[Recipe]) -> bool:
+    """In the last period, from which forecasts start."""
+    return any(impossible_start(view.peek(table)) for table in tables)
 
 
 def _is_fault(note: Message) -> bool:

@@ -11,6 +11,7 @@ from mortality_core.lifetable.closure import closure_for as closure_for
 from mortality_core.lifetable.cohorts import cohort_life_table
 from mortality_core.lifetable.curves import lorenz_curves, survival_curves
 from mortality_core.lifetable.decomposition import arriaga
+from mortality_core.lifetable.doubts import impossible_start as impossible_start
 from mortality_core.lifetable.expansion import expand, single_ages
 from mortality_core.lifetable.families.matching import MEASURES as MEASURES
 from mortality_core.lifetable.longevity import annuity, cohort_expectancy

@@ -1,6 +1,6 @@
 """Figures that cannot be true, or are beyond any on record: which to withhold, and what to say of them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,10 +8,13 @@ import numpy as np
 from mortality_core.data import limits
 from mortality_core.data.ages import AgeGrid, age_label
 from mortality_core.data.arrays import Bools, Floats, ratio
+from mortality_core.data.conversion import DEFAULT_INFANT_RULE
 from mortality_core.data.messages import Message, say
 from mortality_core.data.phrases import sex_name
-from mortality_core.lifetable.closure import with_open_group
+from mortality_core.data.table import Table
+from mortality_core.lifetable.closure import DEFAULT_CLOSURE, with_open_group
 from mortality_core.lifetable.lives import Schedules
+from mortality_core.lifetable.sources import schedules_of
 
 _FELT = 0.1  # years that an impossible life expectancy may add to a younger age's before that is withheld too
 CENTENARIANS = 100  # a handful of people make the rates from here up, so a fault that stays there is no alarm
@@ -68,6 +71,37 @@ def doubts_of(schedules: Schedules, labels: Sequence[str]) -> Doubts:
         said = (say.error if felt[column] else say.note)(code, say.joined(parts))
         notes.append(say.about(whose(schedules), said))
     return Doubts(ages, withheld, tuple(notes))
+
+
+def impossible_start(table: Table, age: int = 0, left_out: Collection[int] = ()) -> Message | None:
+    """Why life expectancy at `age` cannot be true in the last period that holds no year `left_out`, if it cannot.
+
+    Chance alone can do that to a period of few deaths, and a model smooths chance away. So such a period counts
+    only if the fault remains once it is pooled with the periods before it.
+    """
+    spans = enumerate(zip(table.periods.starts, table.periods.widths, strict=True))
+    kept = [column for column, (start, width) in spans if not any(start <= year < start + width for year in left_out)]
+    if not kept or not (reason := _why_withheld(table, kept[-1], age)):
+        return None
+    if table.deaths is None or table.exposure is None or not table.has_counts:
+        return reason
+    deaths, exposure = table.deaths[:, kept[::-1]], table.exposure[:, kept[::-1]]
+    known = ~np.isnan(deaths + exposure)
+    deaths, exposure = (np.where(known, counts, 0).cumsum(axis=1) for counts in (deaths, exposure))
+    # Enough deaths, counted at the usual rates: a period is not small merely because its deaths are missing.
+    usual = deaths[:, -1] / np.where(exposure[:, -1] > 0, exposure[:, -1], np.inf)
+    back = min(int(np.searchsorted(usual @ exposure, limits.FEW_DEATHS)), len(kept) - 1)
+    if back == 0:
+        return reason
+    last = table.periods.part(kept[-1], kept[-1] + 1)
+    pooled = Table.build(table.ages, last, table.sex, deaths=deaths[:, [back]], exposure=exposure[:, [back]])
+    return reason if _why_withheld(pooled, 0, age) else None
+
+
+def _why_withheld(table: Table, column: int, age: int) -> Message | None:
+    schedules = schedules_of(table, DEFAULT_INFANT_RULE, DEFAULT_CLOSURE, [column])
+    doubts = doubts_of(schedules, [table.periods.labels[column]])
+    return doubts.notes[0] if doubts.at(age)[0] else None
 
 
 def whose(schedules: Schedules) -> Message:

@@ -22,7 +22,7 @@ class Annuity:
     """1 a year, bought at `age` on 1 January of `year`.
 
     `values` and `expectancies` hold the cohort's present value and years left on each path. `period_value` and
-    `period_expectancy` are the same on the last complete observed table, that of `period`.
+    `period_expectancy` are the same on the last complete observed table that the fit used, that of `period`.
     """
 
     age: int
@@ -109,7 +109,10 @@ def annuity(
         raise DataError(say.error("bad-deferral", text))
     timeline.require(year - age)
     cohort, past = timeline.follow(year - age, age), timeline.past_years(age)
-    last = int(np.flatnonzero(~np.isnan(past).any(axis=(0, 1))).max(initial=-1))
+    complete = ~np.isnan(past).any(axis=(0, 1))
+    usable = complete & np.isin(timeline.past_periods.starts, _fitted_years(forecast))
+    latest = int(np.flatnonzero(complete).max(initial=-1))
+    last = int(np.flatnonzero(usable)[-1]) if usable.any() else latest
     today, labels = past[..., [last]], timeline.past_periods.labels
     qx, lived = np.hstack([today[0], cohort.qx]), np.hstack([today[1], cohort.lived])
     years = sum_upward(lived, 1 - qx)[0]
@@ -123,7 +126,16 @@ def annuity(
         )
     values = terms.present_values(qx, lived)
     notes, period = [*warnings_of(forecast), *timeline.notes(year - age)], labels[last]
-    if period != labels[-1]:
+    if last != latest:
+        notes.append(
+            say.note(
+                "period-table-before-shock",
+                "The period table is that of {period}, since the fit leaves out {last}.",
+                period=period,
+                last=labels[latest],
+            )
+        )
+    elif period != labels[-1]:
         notes.append(
             say.note(
                 "earlier-period-table",
@@ -147,6 +159,13 @@ def annuity(
     return Annuity(
         age, year, interest, frozen(values[1:]), frozen(years[1:]), period, float(values[0]), float(years[0]), (*notes,)
     )
+
+
+def _fitted_years(forecast: Simulated) -> list[int]:
+    """The first years of the periods that the forecast's fit used: shocks are not among them."""
+    if (fit := getattr(forecast, "fit", None)) is None:
+        return list(forecast.table.periods.starts)
+    return [year for year, used in zip(fit.table.periods.starts, fit.weights.any(axis=0), strict=True) if used]
 
 
 def cohort_expectancy(

@@ -1,4 +1,4 @@
-"""Opening a saved dataset again in the dialog of an upload, to change how it is read or prepared."""
+"""Changing how a saved dataset is read or prepared: in the dialog of an upload, or by a warning's button."""
 
 from base64 import b64encode
 from typing import Any
@@ -8,9 +8,11 @@ from dash.development.base_component import Component
 
 from components.drawing.marks import aria
 from components.drawing.results import alerts
+from components.drawing.shell import change_view
 from mortality_core import DataError
 from mortality_core.data import say
-from services import access, store
+from services import access, datasets, store
+from services.faults import explain
 
 
 def button(entry: store.Entry) -> Component:
@@ -46,3 +48,26 @@ def _reopen(_clicks: list[int | None]) -> Any:
     except DataError as error:
         set_props("library-said", {"children": alerts([error.message], "error")})
         return no_update
+
+
+def reread(key: str, hints: dict[str, str]) -> str:
+    """Save a dataset with these hints among its choices, and say what came of it."""
+    entry = store.load(key)
+    if not store.may_change(entry, access.owner()):
+        return say.text(
+            "Only the owner of {name} can change how it is read. Ask whoever sent you the link to press this button.",
+            name=entry.name,
+        )
+    datasets.save(entry.name, [store.content(file) for file in entry.files], entry.choices | hints, entry.id)
+    return say.text("{name} is saved with the new reading. To undo it, press Change on the Data page.", name=entry.name)
+
+
+@callback(Input("reread", "data"), prevent_initial_call=True)
+def _reread(order: dict[str, Any]) -> None:
+    try:
+        said = reread(order["dataset"], order["hints"])
+    except DataError as error:
+        said = error.message
+    except Exception as error:
+        said = explain(error, "upload")
+    change_view(say=said)

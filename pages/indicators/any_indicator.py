@@ -87,7 +87,8 @@ def bands(view: View) -> Result:
     chosen = rules(view, about.start, about.stop)
     for each in selection.compared(view):
         try:
-            fan = view.get(forecasts.indicator(view, forecasts.forecast(view, each.table), about.name, **chosen))
+            forecast = forecasts.forecast(view, each.table, from_age=about.start)
+            fan = view.get(forecasts.indicator(view, forecast, about.name, **chosen))
         except DataError as error:
             warnings.append(no_forecast(each, error))
         else:

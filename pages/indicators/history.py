@@ -54,7 +54,8 @@ def _history(view: View, each: Series, about: Indicator, warnings: list[Message]
                 for note in absences(fitted)
             ]
             return figures.History(each, observed[name])
-        fan = view.get(forecasts.indicator(view, forecasts.forecast(view, each.table), name, **chosen))
+        forecast = forecasts.forecast(view, each.table, from_age=about.start)
+        fan = view.get(forecasts.indicator(view, forecast, name, **chosen))
     except DataError as error:
         warnings.append(no_forecast(each, error))
         return figures.History(each, observed[name])

@@ -20,7 +20,11 @@ def _on_forecast(view: View, function: str, each: Series, **options: float | str
     horizon = _FOLLOWED_TO - view[BUYER_AGE]
     closure = rules(view, view[BUYER_AGE])
     recipe = engine(
-        function, forecasts.forecast(view, each.table, horizon=horizon), age=view[BUYER_AGE], **options, **closure
+        function,
+        forecasts.forecast(view, each.table, horizon=horizon, from_age=view[BUYER_AGE]),
+        age=view[BUYER_AGE],
+        **options,
+        **closure,
     )
     return on_every_path(view, recipe, _SECONDS_A_TABLE, say.text("Following the cohorts"))
 
@@ -109,7 +113,8 @@ DISTRIBUTION = Card(
     "annuity",
     say.text("Cost of a life annuity"),
     say.text(
-        "Over the simulated futures. Solid line: the price on the last period table. Dotted: the 99.5th percentile."
+        "Over the simulated futures. Solid line: the price on the table of the last period fitted. "
+        "Dotted: the 99.5th percentile."
     ),
     distribution,
     height=330,

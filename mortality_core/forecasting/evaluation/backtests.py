@@ -18,6 +18,7 @@ from mortality_core.forecasting.fitting import FIT_OPTIONS
 from mortality_core.forecasting.indexes.processes import FEWEST_VALUES
 from mortality_core.forecasting.settings import MAX_HORIZON, Settings, require_room, whole
 from mortality_core.forecasting.shocks import shock_periods, year_ranges
+from mortality_core.lifetable import DEFAULT_CLOSURE, closure_for
 from mortality_core.models.declarations import declaration
 from mortality_core.models.texts import from_to
 
@@ -34,13 +35,15 @@ def backtest(
     train: float = 0.75,
     *,
     level: float = 95,
+    closure: str = DEFAULT_CLOSURE,
     progress: Progress | None = None,
     **options: Any,
 ) -> Backtest:
     """Fit each model to the first `train` share of the periods, and forecast the rest.
 
     q, e0, e65, gini0 and gini65 are scored in training and in validation. `options` are those of `fit` and `forecast`.
-    Shock years and whatever else is left out are neither fitted nor scored.
+    Shock years and whatever else is left out are neither fitted nor scored. `closure` closes the observed and the
+    predicted life tables alike.
 
     >>> import mortality_core as mc
     >>> result = mc.backtest(mc.sample("denmark").select(sex="male"), ["lc", "apc"], train=0.75)
@@ -67,7 +70,7 @@ def backtest(
         fitted=_span(past),
         tested=_span(later),
     )
-    return _run([(past, later)], models, level, options, progress, note, hold_out=True)
+    return _run([(past, later)], models, level, closure, options, progress, note, hold_out=True)
 
 
 def rolling_backtest(
@@ -78,13 +81,14 @@ def rolling_backtest(
     horizon: int = 10,
     window: int | None = None,
     level: float = 95,
+    closure: str = DEFAULT_CLOSURE,
     progress: Progress | None = None,
     **options: Any,
 ) -> Backtest:
     """Forecast `horizon` years from each of several origins, fitting the `window` years up to it, or all of them.
 
     `origins` lists the last years fitted, or says how many to spread from the middle of the table to the last that
-    has a full horizon after it. `options` are as in `backtest`.
+    has a full horizon after it. `closure` and `options` are as in `backtest`.
     """
     starts, horizon = _starts(table), whole("horizon", horizon, 1, MAX_HORIZON)
     window = None if window is None else whole("window", window, FEWEST_VALUES, 1000)
@@ -100,7 +104,7 @@ def rolling_backtest(
         len(splits),
         years=years,
     )
-    return _run(splits, models, level, options, progress, say.note("rolling-origins", text), hold_out=False)
+    return _run(splits, models, level, closure, options, progress, say.note("rolling-origins", text), hold_out=False)
 
 
 def _starts(table: Table) -> tuple[int, ...]:
@@ -144,6 +148,7 @@ def _run(
     splits: list[_Split],
     models: Sequence[str],
     level: float,
+    closure: str,
     options: dict[str, Any],
     progress: Progress | None,
     note: Message,
@@ -151,6 +156,7 @@ def _run(
     hold_out: bool,
 ) -> Backtest:
     """A model that fails at any origin is dropped from all, so that the others are compared on the same cells."""
+    closure_for(closure, splits[0][0].ages, splits[0][0].basis)  # refuses an unknown one before any fit
     names = [models] if isinstance(models, str) else list(dict.fromkeys(models))
     titles = {name: declaration(name).title for name in names}
     fit_options = {name: options.pop(name) for name in FIT_OPTIONS if name in options}
@@ -164,7 +170,7 @@ def _run(
         rows = []
         try:
             for past, later in splits:
-                rows.append(trial(past, later, name, fit_options, settings, level, indicators, hold_out))
+                rows.append(trial(past, later, name, fit_options, settings, level, indicators, hold_out, closure))
                 if progress:
                     progress((done + len(rows) / len(splits)) / len(names))
             ages[name] = _ages(splits[0][0], frame := pd.concat(rows))

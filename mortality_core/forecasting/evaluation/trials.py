@@ -31,6 +31,7 @@ def trial(
     level: float,
     indicators: tuple[str, ...],
     with_training: bool,
+    closure: str,
 ) -> pd.DataFrame:
     """One row a value: sample, measure, age, year, observed, predicted, and the `lower` and `upper` of its band.
 
@@ -49,25 +50,27 @@ def trial(
         )
     forecast = forecast_periods(fit, later.periods, replace(settings, shocks=()))
     later = later.select(ages=(forecast.ages.starts[0], forecast.ages.starts[-1]))
-    rows = _validation(forecast, later, level, indicators)
+    rows = _validation(forecast, later, level, indicators, closure)
     skipped = {*options.get("leave_out_years", ()), *shock_periods(later, settings.shocks)}
     rows = rows[~rows["year"].isin(skipped)]
     for age, year in options.get("leave_out_cells", ()):
         rows = rows[(rows["age"] != age) | (rows["year"] != year)]
     if with_training:
-        rows = pd.concat([_training(fit, indicators), rows])
+        rows = pd.concat([_training(fit, indicators, closure), rows])
     return rows.dropna(subset=["observed", "predicted"]).assign(model=model, origin=past.periods.starts[-1])
 
 
-def _training(fit: Fit, indicators: tuple[str, ...]) -> pd.DataFrame:
+def _training(fit: Fit, indicators: tuple[str, ...], closure: str) -> pd.DataFrame:
     table, fitted = fit.table, fit.mx
     parts = [_rows(table, "q", np.where(fit.weights, _closed_q(table), np.nan), _q(fitted, table))]
-    observed, predicted = (values_like(table, mx.T, indicators) for mx in (table.mx, fitted))
+    observed, predicted = (values_like(table, mx.T, indicators, closure=closure) for mx in (table.mx, fitted))
     parts += [_rows(table, name, observed[name], predicted[name]) for name in indicators]
     return pd.concat(parts).assign(sample="training")
 
 
-def _validation(forecast: Forecast, later: Table, level: float, indicators: tuple[str, ...]) -> pd.DataFrame:
+def _validation(
+    forecast: Forecast, later: Table, level: float, indicators: tuple[str, ...], closure: str
+) -> pd.DataFrame:
     """Observed rates carry the noise of their counts, so the paths get the same before their bands are taken."""
     paths, noisy, seen = forecast.paths, forecast.paths, np.where(later.mx > 0, later.mx, np.nan)
     if later.deaths is not None and later.exposure is not None:
@@ -81,7 +84,7 @@ def _validation(forecast: Forecast, later: Table, level: float, indicators: tupl
         _rows(later, "q", _closed_q(later), _q(median, later)),
     ]
     observed, predicted, spread = (
-        values_like(later, mx.swapaxes(-1, -2), names)
+        values_like(later, mx.swapaxes(-1, -2), names, closure=closure)
         for mx, names in ((later.mx, indicators), (paths, indicators), (noisy, indicators[:2]))
     )
     for name in indicators:

@@ -4,6 +4,7 @@ from components.declaring.option import Choice, Whole
 from components.declaring.page import Card, Chart, Sheet, Tab
 from components.declaring.view import View
 from components.figures import kit
+from components.options.lives import CLOSURE, rules
 from components.options.selection import first_table
 from mortality_core import DataError, describe_indicator
 from mortality_core.data import say
@@ -37,7 +38,8 @@ MEASURE = Choice(
 
 def _hold_outs(view: View) -> dict[str, Recipe]:
     share = view[TRAIN] / 100
-    return recipes_by_sex(view, "backtest", 1, len(view.once(first_table).periods) * (1 - share), train=share)
+    periods = len(view.once(first_table).periods) * (1 - share)
+    return recipes_by_sex(view, "backtest", 1, periods, train=share, **rules(view, start=1))
 
 
 def predictions(view: View) -> Chart:
@@ -110,5 +112,8 @@ SCORES = Card(
 )
 HOLD_OUT = ranking_card("hold-out-ranking", _hold_outs)
 TAB = Tab(
-    "backtest", say.text("Backtest: hold-out"), [PREDICTIONS, SCORES, HOLD_OUT], [TICKED, TRAIN, MEASURE, *OPTIONS]
+    "backtest",
+    say.text("Backtest: hold-out"),
+    [PREDICTIONS, SCORES, HOLD_OUT],
+    [TICKED, TRAIN, MEASURE, *OPTIONS, CLOSURE],
 )
