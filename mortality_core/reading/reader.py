@@ -132,6 +132,7 @@ def _attempt(sources: Sequence[Source], ledger: Ledger, trace: Trace) -> Dataset
     trace.facts = facts = units.refuse_impossible(facts, origins, ledger)
     agreement.compare_sexes_with_total(facts, origins, ledger)
     belonging.check_joined_files(facts, origins, ledger)
+    agreement.compare_decrements(facts, origins, ledger)
     facts = from_life_table(agreement.reconcile(facts, origins, ledger), origins, ledger)
     cells = prepare(settle_spans(cells_from(facts, gap_marks(facts, origins), ledger), ledger), ledger)
     check_hints(ledger)

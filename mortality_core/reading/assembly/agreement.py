@@ -1,4 +1,4 @@
-"""Facts that a table gives twice, set against each other: m, q, l and e; counts and their rate; sexes and their total.
+"""Facts that a table gives twice, set against each other: m, q, l, d and e; counts and a rate; sexes and a total.
 
 Whatever the time a that is lived in a group of width n by those who die in it, q/n ≤ m ≤ q/(n·(1 − q)), and
 e = a·q + (1 − q)·(n + e at the next age). So two columns disagree only if no a, and no rounding, reconciles them.
@@ -98,6 +98,14 @@ def _finding(code: str, **places: object) -> tuple[Message, Message]:
                 **places,
             ),
             say.text("The rate was used. Check both columns."),
+        ),
+        "d-disagrees": (
+            say.warning(
+                "d-disagrees",
+                "At age {ages} ({sex}, {year}; {where}), d disagrees with l: it is {times:g} times what l gives.",
+                **places,
+            ),
+            say.text("The column of d was not used. Check it, and those of l and q."),
         ),
         "e-disagrees": (
             say.warning(
@@ -223,6 +231,31 @@ def _check_e(cells: _Cells, q: Floats, q_half: Floats, known: Bools, ledger: Led
     wrong = (cells.age < _OLD) & ~known & _apart(e, half, (1 - q) * rest, (1 - q) * rest + n * q, 1)
     cells.report(ledger, "ex", wrong, (1 - q) * rest, "e-disagrees")
     return wrong
+
+
+def compare_decrements(frame: pd.DataFrame, origins: Origins, ledger: Ledger) -> None:
+    """A life table's d is l(x) − l(x+n), and l·q. It is wrong if it is neither; q and l are compared elsewhere."""
+    found = [each.decrements.assign(table=i) for i, each in enumerate(origins.tables) if each.decrements is not None]
+    if not found:
+        return
+    pairs = frame[frame["measure"] == "lx"].merge(pd.concat(found), on=["table", "row", "column"])
+    as_facts = pairs.assign(measure="dx", value=pairs["d"], row=pairs["d_row"], column=pairs["d_column"])
+    cells = _Cells(pd.concat([frame[frame["measure"].isin(("lx", "qx"))], as_facts], ignore_index=True), origins)
+    (d, d_half), (q, q_half), (alive, half) = (
+        (cells.values(each), cells.rounding(each)) for each in ("dx", "qx", "lx")
+    )
+    of_l, of_q, q_room = alive - cells.following(alive), alive * q, alive * q_half + half * q
+    expected = np.where(np.isnan(of_l), of_q, of_l)
+    known = np.isfinite(d + expected + cells.width) & (cells.age < _OLD)
+    wrong = known & (np.isnan(of_l) | _apart(d, d_half, of_l - 2 * half, of_l + 2 * half, _SLACK))
+    wrong &= np.isnan(of_q) | _apart(d, d_half, of_q - q_room, of_q + q_room, _SLACK)
+    # Figures that are not headed d are taken for it only if nearly all of them fit.
+    facts = cells.frame.iloc[cells.rows("dx")[known]]
+    misfit = pd.Series(wrong[known]).groupby(cells.series[known]).transform("mean").to_numpy()
+    known[known] = facts["is_sure"].to_numpy(dtype=bool) | (misfit < 0.2)
+    cells.report(ledger, "dx", wrong & known, expected, "d-disagrees")
+    if known.any() and not (wrong & known).any():
+        ledger.confirm(topics.AGREEMENT, say.note("d-agrees", "The life table's d agrees with its survivors l."))
 
 
 def compare_rates_with_counts(frame: pd.DataFrame, origins: Origins, ledger: Ledger) -> None:

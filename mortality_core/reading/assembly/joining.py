@@ -43,7 +43,13 @@ def cells_from(frame: pd.DataFrame, marks: set[str], ledger: Ledger) -> pd.DataF
     """
     frame = _settle_unknown_ages(frame, ledger)
     parts = {str(name): rows for name, rows in frame.groupby("measure", observed=True) if rows["value"].notna().any()}
-    cells = [counted] if (counted := _counted(parts, marks, ledger)) is not None else []
+    counted = _counted(parts, marks, ledger)
+    if counted is not None and "initial_exposure" in parts and parts.keys() & {"exposure", "population_count"}:
+        # Some periods may have an initial exposure alone.
+        rest = {name: parts[name][~_among(parts[name], counted)] for name in ("deaths", "initial_exposure")}
+        rest |= {"ax": parts["ax"]} if "ax" in parts else {}
+        counted = pd.concat([counted, _counted(rest, marks, ledger)], ignore_index=True)
+    cells = [] if counted is None else [counted]
     if "mx" in parts or "qx" in parts:
         rates = _side_by_side(frame[frame["measure"].isin(("mx", "qx", "ax"))])
         for name in ("deaths", "exposure"):
@@ -77,7 +83,8 @@ def _counted(parts: dict[str, pd.DataFrame], marks: set[str], ledger: Ledger) ->
     people = at_risk[main]
     deaths, people = deaths[_among(deaths, people)], people[_among(people, deaths)]
     if deaths.empty:
-        return None
+        initial = {name: rows for name, rows in parts.items() if name not in ("exposure", "population_count")}
+        return _counted(initial, marks, ledger) if main == "exposure" else None
     columns = [*CELL, "value"]
     wide_deaths, wide_people = shared_groups([deaths[columns], people[columns]], PERIOD)
     if any((rows["covers"] < rows["end"] - rows["age"]).any() for rows in (wide_deaths, wide_people)):

@@ -10,6 +10,7 @@ import pandas as pd
 from mortality_core.data.counts import OPEN, group_ids
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
+from mortality_core.reading.assembly.unknown_sexes import with_named_sexes
 from mortality_core.reading.cells.sheets import Sheet
 from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.hints import MEASURES, SEX_NAMES
@@ -67,6 +68,7 @@ def merge(tables: list[Facts], ledger: Ledger) -> pd.DataFrame:
     frame = pd.concat([table.frame.assign(table=np.int32(i)) for i, table in enumerate(tables)], ignore_index=True)
     local = frame["population"].to_numpy()
     frame["population"] = _named(frame, local, names)
+    words = {label for table in tables for label in table.labels}
     if len(tables) > 1 and (clashes := _clashes(frame)):
         for labels in _source_labels(tables):
             longer = [
@@ -76,7 +78,8 @@ def merge(tables: list[Facts], ledger: Ledger) -> pd.DataFrame:
             trial = frame.assign(population=_named(frame, local, longer))
             if (left := _clashes(trial)) < clashes / 2:
                 frame, names, clashes = trial, longer, left
-    return _keep_chosen(frame, ledger)
+                words.update(labels)
+    return _keep_chosen(with_named_sexes(frame, words, ledger), ledger)
 
 
 def _own_names(tables: list[Facts], ledger: Ledger) -> list[list[str]]:

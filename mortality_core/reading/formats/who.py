@@ -14,6 +14,7 @@ from mortality_core.reading.formats.tables import AGE, HEADINGS, MISSING, SEX, Y
 # Column 1 is all ages and column 26 unknown age. Each of the others holds the group that starts at one of these ages.
 _STARTS = (0, 1, 2, 3, 4, *range(5, 100, 5))
 # By Frmat, the first ages of the groups in use. Format 9 has no ages.
+# These and the codes for all causes agree with the Global Burden of Disease study's code for reading the same files.
 _FORMATS = {
     "0": _STARTS,
     "1": _STARTS[:-2],

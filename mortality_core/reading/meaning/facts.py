@@ -1,6 +1,6 @@
 """A table as facts: one row for each cell of values, with its population, sex, year, age and measure."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,9 @@ from mortality_core.reading.meaning.accounting import (
     offer_unknown,
 )
 from mortality_core.reading.meaning.across import column_axis
+from mortality_core.reading.meaning.blank_years import with_typed_years
 from mortality_core.reading.meaning.calendar_years import check_calendar, weeks_in
+from mortality_core.reading.meaning.decrements import decrements_of
 from mortality_core.reading.meaning.fields import row_axis
 from mortality_core.reading.meaning.grid import COUNTS, NONE, Grid
 from mortality_core.reading.meaning.measures import measures_of
@@ -59,6 +61,8 @@ class Facts:
     frame: pd.DataFrame
     names: list[str]
     texts: dict[str, list[str]]  # the headings and labels of each measure, which may state its unit
+    labels: set[str] = field(default_factory=set)  # the words of sections and headings that are not understood
+    decrements: pd.DataFrame | None = None  # a life table's d, as `decrements_of` gives them
 
     @property
     def stated_moment(self) -> float:
@@ -73,6 +77,8 @@ def facts_of(block: Block, titles: Titles, columns: list[Column], ledger: Ledger
     across, headed = column_axis(block, columns, rows, ledger)
     measure_in = dict(zip(across.positions.tolist(), headed, strict=True))
     across = relabelled(block, across, ledger)
+    unknown = [each for each in rows.fields + across.fields if each.role in ("further", "population")]
+    words = {label for each in unknown if not each.column for label in each.labels}
     across, headed = told_apart(
         block, columns, rows, across, [measure_in[i] for i in across.positions.tolist()], ledger
     )
@@ -103,6 +109,9 @@ def facts_of(block: Block, titles: Titles, columns: list[Column], ledger: Ledger
             )
         )
     check_calendar(block, titles, columns, ledger)
+    is_bare = not across.fields and not any(any(each.headings) or each.given for each in columns if each.holds_values)
+    if is_bare and len(set(headed)) == 1 and not (rows.find("year") or titles.first("time")[0]):
+        across = with_typed_years(block, across, ledger)
     grid = Grid(block, titles, rows, across, ledger)
     (age, end), (year, last, moment), sex = _ages(grid), _years(grid), _sexes(grid)
     measure, texts = with_units(rows, *measures_of(grid, headed, columns))
@@ -146,7 +155,7 @@ def facts_of(block: Block, titles: Titles, columns: list[Column], ledger: Ledger
     if set(texts) == {"deaths"}:
         offer_sums(block, columns, ledger)
     offer_unknown(block, columns, rows, set(texts), ledger)
-    return Facts(block, titles, columns, frame, names, texts)
+    return Facts(block, titles, columns, frame, names, texts, words, decrements_of(grid, columns, frame))
 
 
 def _is_suppressed(cell: str) -> bool:
@@ -242,8 +251,8 @@ def _sexes(grid: Grid) -> Ints:
             )
         return [NONE if sex is None else SEXES.index(sex) for sex in sexes]
 
-    sexes, field = grid.spread("sex", read)
-    if field and field.column and "" in field.labels and (field.codes == field.labels.index("")).mean() > 0.7:
+    sexes, own = grid.spread("sex", read)
+    if own and own.column and "" in own.labels and (own.codes == own.labels.index("")).mean() > 0.7:
         raise DataError(
             say.error(
                 "most-rows-without-sex",

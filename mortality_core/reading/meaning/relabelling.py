@@ -11,6 +11,7 @@ from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.layout.blocks import Block
 from mortality_core.reading.layout.pointing.references import continued, typed_list
+from mortality_core.reading.meaning.blank_years import with_blank_years
 from mortality_core.reading.meaning.fields import Axis, Field, field_of
 from mortality_core.reading.vocabulary.age_labels import UNREADABLE, age_between, figures_in, read_age
 from mortality_core.reading.vocabulary.asking import (
@@ -52,7 +53,7 @@ def relabelled(block: Block, axis: Axis, ledger: Ledger) -> Axis:
             texts = [answers.get(label, label) for label in labels.labels]
             kept = np.array([text != IGNORE for text in texts])[labels.codes]
             axis = _with(axis, labels, texts).take(kept)
-    return _by_numbers(block, axis, ledger)
+    return _by_numbers(block, with_blank_years(block, axis, ledger), ledger)
 
 
 def with_typed_ages(block: Block, rows: Axis, ledger: Ledger, *, is_matrix: bool) -> Axis:
