@@ -14,7 +14,10 @@ _UNSTATED = "sex-not-stated"
 
 def with_named_sexes(frame: pd.DataFrame, labels: set[str], ledger: Ledger) -> pd.DataFrame:
     """`labels` are the parts of names that no column gives. They stay names unless the user says otherwise."""
-    if not any(check.text.code == _UNSTATED for check in ledger.checks) or (frame["sex"] != "total").any():
+    if (
+        not any(say.verbatim(check.text).code == _UNSTATED for check in ledger.checks)
+        or (frame["sex"] != "total").any()
+    ):
         return frame
     parts = {name: name.split(JOINER) for name in frame["population"].unique()}
     doubtful = list(dict.fromkeys(part for own in parts.values() for part in own if part and part in labels))
@@ -27,7 +30,7 @@ def with_named_sexes(frame: pd.DataFrame, labels: set[str], ledger: Ledger) -> p
     sexes = {label: sex for label, sex in answers.items() if sex in ("female", "male")}
     if len(set(sexes.values())) == 2:  # a third label is then their total
         sexes = answers
-        ledger.checks = {check: None for check in ledger.checks if check.text.code != _UNSTATED}
+        ledger.checks = {check: None for check in ledger.checks if say.verbatim(check.text).code != _UNSTATED}
     elif not sexes:
         text = say.note(
             "labels-may-be-sexes",

@@ -24,6 +24,8 @@ def decrements_of(grid: Grid, columns: list[Column], frame: pd.DataFrame) -> pd.
         return None
     sheet, down = grid.block.sheet, grid.rows.find("measure")
     headings = {each.index: each.headings for each in columns if each.is_numeric and not each.given}
+    if any(describe(text).measure == "lx" for own in headings.values() for text in own):
+        down = None  # a title repeated among the rows may seem to name a measure
     texts = {i: (label,) for i, label in enumerate(down.labels)} if down else headings
     named = [i for i, own in texts.items() if any(describe(text).measure in ("dx", "deaths") for text in own)]
     exact = [i for i in named if any((found := SYMBOL.search(spaced(text))) and found[1] == "d" for text in texts[i])]
