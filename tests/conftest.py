@@ -1,10 +1,14 @@
 import os
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
+
+from mortality_core import samples
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -15,6 +19,10 @@ threadpool_limits(1)
 pd.set_option("io.excel.xlsx.reader", "openpyxl")
 
 ROOT = Path(__file__).parents[1]
+
+# A sample's file is parsed once in a process, and everyone who asks for it gets cells of their own.
+_parsed = cache(samples.read)
+samples.read = lambda path: replace(_parsed(path), cells=_parsed(path).cells.copy())
 
 
 @pytest.fixture(scope="session", autouse=True)

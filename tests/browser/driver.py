@@ -13,6 +13,9 @@ ROOT = Path(__file__).parents[2]
 _FLAGS = [
     *("--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"),
     *("--no-first-run", "--enable-unsafe-swiftshader"),
+    # Pages live for seconds here, too briefly to repay the optimising compiler or frequent collections.
+    "--js-flags=--no-turbofan --no-flush-bytecode --single-threaded-gc --min-semi-space-size=64 "
+    "--max-semi-space-size=64 --max-optimized-bytecode-size=0",
 ]
 _SETTLED = """() => window.lab?.stamp && lab.drawn === lab.stamp &&
     !document.querySelector('.job.running, #report-cards:empty') &&

@@ -40,7 +40,7 @@ def test_presenting_thickens_the_lines_and_leaving_restores_them(lab):
     def width():
         return lab.traces("profiles")[0]["line"]["width"]
 
-    lab.open("/report", paths=50)
+    lab.open("/report", sex="male", paths=50)
     usual = width()
     lab.page.get_by_role("button", name="Present").click()
     lab.page.keyboard.press("ArrowLeft")  # the same slide again

@@ -108,7 +108,7 @@ def test_pins_keep_their_view_and_order_through_a_reload(lab):
 
 
 def test_presenting_runs_by_keyboard_and_stays_interactive(lab):
-    lab.open("/report", sex="male")
+    lab.open("/report", sex="male", paths=100)
     lab.page.get_by_role("button", name="Present").press("Enter")
     shown, keys = lab.page.locator(".slide.shown"), lab.page.keyboard
     expect(shown.locator("h2")).to_have_text("Death rates by age")

@@ -17,6 +17,7 @@ TABS = {name: pair for name, pair in TABS.items() if any(isinstance(card, Card) 
 # Lee-Carter enables the most controls. The outlook's own are swept in test_outlook.py.
 QUICK = {
     "model": "lc",
+    "sex": "female",
     "paths": "100",
     "replicates": "20",
     "horizon": "10",

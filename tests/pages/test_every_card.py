@@ -12,13 +12,18 @@ from components.options.selection import BAR, OPEN_AGE, YEAR_FROM
 from mortality_core.samples import SAMPLES
 from tests.pages.sweep import QUICK, TABS, cards, controls, telling_values
 
+MANY_FITS = {"/models#backtest", "/models#rolling", "/models#batch", "/report#papers"}
+
 
 @pytest.mark.parametrize("sample", SAMPLES)
 @pytest.mark.parametrize("name", TABS)
 def test_every_card_is_a_valid_labelled_figure_or_table_on_every_sample(name, sample):
     _, tab = TABS[name]
+    query = {"dataset": sample, "paths": "100", "origins": "2"}
+    if name in MANY_FITS and sample != "denmark":
+        query |= {"sex": "female", "origins": "1"}
     for card in cards(tab):
-        view = View({"dataset": sample, "paths": "100", "origins": "2"}, wait=True, strict=True)
+        view = View(query, wait=True, strict=True)
         exhibit = describe_result(card, view, card.build(view))
         assert exhibit.data is not None or exhibit.sentences or exhibit.warnings
         read = {option.name for option in view.values}

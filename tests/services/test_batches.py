@@ -1,3 +1,5 @@
+import pytest
+
 import mortality_core as mc
 from services import batches, jobs, store
 from services.jobs.board import board
@@ -8,7 +10,12 @@ from tests.services.support import assert_same, outcome, poll, under_way
 FILE = several_populations(6)
 
 
-def test_a_batch_is_shared_out_shows_progress_cancels_and_gives_the_engines_numbers(workers):
+@pytest.fixture(scope="module")
+def expected():
+    return mc.batch(mc.read(FILE), "lc", horizon=10)
+
+
+def test_a_batch_is_shared_out_shows_progress_cancels_and_gives_the_engines_numbers(workers, expected):
     workers()
     dataset = engine("read", *store.save("dataset", "Made-up", [FILE], {}, store.LOCAL).files)
     long = batches.recipe(dataset, "lc", paths=10_000)
@@ -21,14 +28,14 @@ def test_a_batch_is_shared_out_shows_progress_cancels_and_gives_the_engines_numb
 
     seen = []
     result = outcome(batches.recipe(dataset, "lc", horizon=10), seen)
-    assert_same(result, mc.batch(mc.read(FILE), "lc", horizon=10))
+    assert_same(result, expected)
     assert seen == sorted(seen) and seen[0] < seen[-1]
 
 
-def test_a_run_to_the_end_leaves_nothing_behind(workers, home):
+def test_a_run_to_the_end_leaves_nothing_behind(workers, home, expected):
     workers()
     seen = []
     result = batches.run([FILE], {}, "lc", {"horizon": 10}, workers=2, progress=seen.append)
-    assert_same(result, mc.batch(mc.read(FILE), "lc", horizon=10))
+    assert_same(result, expected)
     assert seen[0] < seen[-1]
     assert not [path for path in home.rglob("*") if path.is_file()]
