@@ -1,6 +1,5 @@
-"""The options of forecasts and bootstraps that pages share, and their recipes."""
+"""The options of forecasts and bootstraps, and their values."""
 
-import math
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -15,27 +14,18 @@ from components.options import fits
 from components.options.fits import PANDEMIC_YEARS, is_outlook
 from components.options.looks import percent
 from components.options.selection import MODEL, YEAR_FROM, YEAR_TO, first_table
-from mortality_core import MODELS, DataError, Periods, Table
+from mortality_core import MODELS, DataError, Periods
 from mortality_core.data import Message, say
-from mortality_core.forecasting import DRIFT_YEARS, MAX_HORIZON, MAX_PATHS, MAX_REPLICATES, require_room, year_ranges
-from mortality_core.lifetable import impossible_start
-from services.recipes import Recipe, engine
+from mortality_core.forecasting import DRIFT_YEARS, MAX_HORIZON, MAX_PATHS, MAX_REPLICATES
 
 Reason = Callable[[View], str | None]
 _TREND, _UNCERTAINTY = say.text("Trend"), say.text("Uncertainty")
 _SEARCHES = {"auto": say.text("Automatic ARIMA (AICc)"), "auto_bic": say.text("Automatic ARIMA (BIC)")}
 _SET = {"order": say.text("ARIMA of a set order")}
 USUAL_HORIZON = 30
-_REMEMBERED = 15  # years after which a shock is not worth marking for the outlook
 NO_INDEXES = say.text("The outlook has no indexes.")
 ENDS_IN_PANDEMIC = say.text("The data end in the pandemic. Unless its years are marked as shocks, they count as trend.")
 USE_OUTLOOK = Action(say.text("Use the outlook"), {MODEL.name: OUTLOOK})
-
-# Rough seconds for one unit of work, to decide what runs in the background.
-_PER_SIMULATED_RATE = 5e-8
-_PER_INDICATOR_RATE = 6e-8
-_PER_ARIMA_SEARCH = 0.03
-_PER_REFITTED_CELL = {"lcc": 2e-5, "rh": 8e-6, "m8": 1e-5, "lc_svd": 5e-6, "li_lee": 5e-6, "ensemble": 2e-6}
 
 
 def _first(*reasons: Reason) -> Reason:
@@ -51,7 +41,7 @@ def no_last_shock(view: View, left_out: Sequence[int] = ()) -> str | None:
     if not is_outlook(view):
         return say.text("Only when the model is {model}.", model=fits.TITLES[OUTLOOK])
     passing = fits.pandemic_years(view) if view[PANDEMIC_YEARS] == "shock" else []
-    return None if _ends_in(view, [*passing, *shocks(view), *left_out]) else say.text("The data do not end in a shock.")
+    return None if ends_in(view, [*passing, *shocks(view), *left_out]) else say.text("The data do not end in a shock.")
 
 
 def _nothing_to_stay(view: View) -> str | None:
@@ -60,7 +50,7 @@ def _nothing_to_stay(view: View) -> str | None:
     return no_last_shock(view, [int(year) for year in view[fits.LEFT_OUT_YEARS]])
 
 
-def _ends_in(view: View, years: Sequence[int]) -> bool:
+def ends_in(view: View, years: Sequence[int]) -> bool:
     periods = view.once(first_table).periods
     return any(0 <= year - periods.starts[-1] < periods.widths[-1] for year in years)
 
@@ -107,7 +97,7 @@ def _no_drift_to_drop(view: View) -> str | None:
     if reason := view.why_not(INDEX_ORDER):
         return reason
     with suppress(DataError):  # the card says what is wrong with the order
-        if _order(view, INDEX_ORDER)[1] != 1:
+        if order_of(view, INDEX_ORDER)[1] != 1:
             return say.text("Only when d is 1.")
     return None
 
@@ -132,7 +122,7 @@ class _Year(OptionalNumber):
     def parse(self, text: str, view: View) -> float | None:
         if not text:
             return None
-        _years_to(year := self.number(text, whole=True), view.once(first_table).periods)
+        years_to(year := self.number(text, whole=True), view.once(first_table).periods)
         return year
 
 
@@ -142,13 +132,13 @@ class _Horizon(Whole):
 
     def fallback(self, view: View) -> int:
         year = view[TO_YEAR]
-        return super().fallback(view) if year is None else _years_to(year, view.once(first_table).periods)
+        return super().fallback(view) if year is None else years_to(year, view.once(first_table).periods)
 
     def parse(self, text: str, view: View) -> int:
         return super().parse(text, view) if view[TO_YEAR] is None else self.fallback(view)
 
 
-def _years_to(year: float, periods: Periods) -> int:
+def years_to(year: float, periods: Periods) -> int:
     """The horizon whose last period holds the year."""
     last, step = periods.starts[-1], periods.step
     if not 0 < (horizon := int(year - last) // step * step) <= MAX_HORIZON:
@@ -421,124 +411,7 @@ def shocks(view: View) -> list[int]:
     return sorted(years)
 
 
-def unmarked_shocks(view: View, tables: Sequence[Recipe]) -> list[int]:
-    """The years to offer as shocks: jumps, and a pandemic that ends the data whatever the test finds."""
-    return sorted({*jumps(view, tables), *unmarked_pandemic(view)})
-
-
-def jumps(view: View, tables: Sequence[Recipe]) -> list[int]:
-    """The years that look like shocks in any of the tables, and are not marked as such.
-
-    The outlook has its own control for the pandemic, and soon forgets any other shock.
-    """
-    found = view.peek([engine("suggest_shocks", fits.fit(view, table)) for table in tables])
-    years = {year for years in found for year in years}
-    if is_outlook(view):
-        last = view.once(first_table).periods.starts[-1]
-        years = {year for year in years if year > last - _REMEMBERED} - {*fits.pandemic_years(view)}
-    return sorted(years - {*shocks(view)})
-
-
-def unmarked_pandemic(view: View) -> list[int]:
-    """The years of 2020-22 that are not marked, if the data end in them and the model would take them for trend."""
-    if is_outlook(view) or not _ends_in(view, years := fits.pandemic_years(view)):
-        return []
-    return sorted({*years} - {*shocks(view)})
-
-
-def pandemic_assumed(view: View) -> list[Message]:
-    """What a card has taken the pandemic to be, as parts of the line under its title."""
-    if PANDEMIC_YEARS not in view.values or view.why_not(PANDEMIC_YEARS):
-        return []
-    if view.values.get(fits.TICKED) or view.values.get(fits.OVERLAY):  # it would not be true of the other models
-        return []
-    years = year_ranges(fits.pandemic_years(view))
-    if view[PANDEMIC_YEARS] == "ordinary":
-        return [say.text("{years} not taken as a shock", years=years)]
-    if share := next((value for option, value in view.values.items() if option.name == LASTING.name), 0):
-        return [say.text("{years} as a shock, of which {share}% stays", years=years, share=share)]
-    return [say.text("{years} as a passing shock", years=years)]
-
-
-def narrow_bands(view: View) -> list[Message]:
-    """A warning for a card whose bands hold no random changes."""
-    if view.values.get(INNOVATIONS, True) or LEVELS not in view.values:
-        return []
-    return [say.text("These bands leave out the random changes to come, so they are far too narrow for a forecast.")]
-
-
-def marking(view: View, years: Sequence[int]) -> Action:
-    """The button that adds these years to the shocks."""
-    marked = year_ranges(sorted({*years, *shocks(view)})).replace("–", "-")
-    label = say.plural("Mark {years} as a shock", "Mark {years} as shocks", len(years), years=year_ranges(years))
-    return Action(label, {SHOCKS.name: marked})
-
-
-def bootstrap(view: View, fit: Recipe, *, shock_years: list[int] | None = None) -> Recipe | None:
-    """The chosen bootstrap of a fit's recipe, or None. Reads BOOTSTRAP_OPTIONS and SEED."""
-    if view[BOOTSTRAP] == "none" or fit.args[1] == OUTLOOK:
-        return None
-    table, model = view.peek(fit.args[0]), fit.args[1]
-    options: dict[str, Any] = {"replicates": view[REPLICATES], "kind": view[BOOTSTRAP], "seed": view[SEED]}
-    recipe = engine("bootstrap", fit, **options, **({"shocks": shock_years} if shock_years else {}))
-    return recipe.taking(
-        view[REPLICATES] * table.mx.size * _PER_REFITTED_CELL.get(model, 1e-6), say.text("Bootstrapping")
-    )
-
-
-def forecast(
-    view: View,
-    table: Recipe,
-    *,
-    horizon: int | None = None,
-    paths: int | None = None,
-    reading: Sequence[Option[Any]] = SIMULATION_OPTIONS,
-    model: str | None = None,
-    from_age: int = 0,
-) -> Recipe:
-    """A table's forecast by `model`, or the selected one. Reads the fit's options, HORIZON, PATHS and `reading`.
-
-    It is refused if it would start from a life expectancy at `from_age` that cannot be true.
-    """
-    paths, observed = paths or view[PATHS], view.peek(table)
-    if horizon is None:  # a compared population may end in another year
-        horizon = view[HORIZON] if view[TO_YEAR] is None else _years_to(view[TO_YEAR] or 0, observed.periods)
-    require_room(paths, len(observed.ages), _steps(observed, horizon))  # before a job is started for it
-    source, options = fits.fit(view, table, model), _settings(view, reading)
-    left_out = [*options.get("shocks", ()), *source.options.get("leave_out_years", ())]
-    if reason := impossible_start(observed, from_age, left_out):
-        withheld = say.text("The forecast is withheld, because it would start from rates that cannot be true.")
-        raise DataError(say.error("impossible-expectancy", say.joined([withheld, reason])))
-    if BOOTSTRAP in reading:
-        source = bootstrap(view, source, shock_years=shocks(view)) or source
-    recipe = engine("forecast", source, horizon=horizon, paths=paths, **options)
-    by_age = (model or view[MODEL]) == "arima"
-    searches = (len(observed.ages) if by_age else 4) * bool("index_model" in options or (by_age and shocks(view)))
-    seconds = _rates(view, recipe) * _PER_SIMULATED_RATE * (1 + by_age) + searches * _PER_ARIMA_SEARCH
-    return recipe.taking(seconds, say.text("Simulating"))
-
-
-def indicator(view: View, forecast: Recipe, name: str, **options: Any) -> Recipe:
-    """The fan of an indicator at the chosen LEVELS. It takes a life table for every path and year."""
-    recipe = forecast.method("indicator", name, levels=levels(view), **options)
-    return recipe.taking(_rates(view, forecast) * _PER_INDICATOR_RATE, say.text("Computing life tables"))
-
-
-def _settings(view: View, reading: Sequence[Option[Any]]) -> dict[str, Any]:
-    """Only what differs from the defaults, so that the script of "Show the code" stays short."""
-    plain = [option for option in reading if option not in (SHOCKS, INDEX_ORDER, COHORT_ORDER, *BOOTSTRAP_OPTIONS)]
-    options = {option.name: view[option] for option in plain if view[option] != option.fallback(view)}
-    if LASTING.name in options:
-        options[LASTING.name] /= 100
-    for model, order in ((INDEX_MODEL, INDEX_ORDER), (COHORT_MODEL, COHORT_ORDER)):
-        if view[model] == "order":
-            options[model.name] = _order(view, order)
-    if view[INDEX_MODEL] == "auto_bic":
-        options |= {"index_model": "auto", "criterion": "bic"}
-    return options | ({"shocks": years} if (years := shocks(view)) else {})
-
-
-def _order(view: View, option: Words) -> list[int]:
+def order_of(view: View, option: Words) -> list[int]:
     if not (found := re.fullmatch(r"\(?([0-5])[,\s]+([0-2])[,\s]+([0-5])\)?", view[option])):
         raise DataError(
             say.error(
@@ -549,16 +422,3 @@ def _order(view: View, option: Words) -> list[int]:
             )
         )
     return [int(part) for part in found.groups()]
-
-
-def _steps(table: Table, horizon: int) -> int:
-    return math.ceil(horizon / table.periods.step)
-
-
-def _rates(view: View, forecast: Recipe) -> int:
-    """How many rates a forecast's recipe simulates, at most."""
-    source = forecast
-    while source.name != "fit":
-        source = source.args[0]
-    table = view.peek(source.args[0])
-    return int(forecast.options["paths"]) * len(table.ages) * _steps(table, forecast.options["horizon"])
