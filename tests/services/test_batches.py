@@ -18,7 +18,7 @@ def expected():
 def test_a_batch_is_shared_out_shows_progress_cancels_and_gives_the_engines_numbers(workers, expected):
     workers()
     dataset = engine("read", *store.save("dataset", "Made-up", [FILE], {}, store.LOCAL).files)
-    long = batches.recipe(dataset, "lc", paths=10_000)
+    long = batches.recipe(dataset, "lc", paths=4000)
     pending = under_way(long)
     (job,) = board().active()
     assert (len(job.pieces), pending.label) == (4, "Fitting and forecasting 16 series")
