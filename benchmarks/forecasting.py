@@ -20,7 +20,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import mortality_core as mc
-from benchmarks.outlook.sources import REFERENCE
+from benchmarks.outlook.sources import REFERENCE, check
 from mortality_core.data.arrays import Floats
 from mortality_core.forecasting.indexes.arima import auto_arima
 from mortality_core.forecasting.resampling import resample
@@ -71,11 +71,6 @@ def _england() -> mc.Table:
     return mc.read(REFERENCE / "reference" / "ew_male.csv").select()
 
 
-def _check(text: str, met: bool) -> bool:
-    print(f"{'met   ' if met else 'MISSED'} {text}", flush=True)
-    return met
-
-
 def bootstrap() -> list[bool]:
     table = _england().select(ages=(0, 84), years=(1991, 2011))
     assert table.deaths is not None and table.exposure is not None
@@ -91,12 +86,12 @@ def bootstrap() -> list[bool]:
     peer_seconds, peer = _in_r(_GNM, cells.to_csv())
     ratio, peer_gap = peer_seconds.mean() * REPLICATES / seconds, np.abs(ours[:PEER_REPLICATES] / peer - 1).max()
     return [
-        _check(
+        check(
             f"{REPLICATES} lc replicates of 85 x 21 in {seconds:.2f} s, {refits.failed} failed; gnm "
             f"{peer_seconds.mean():.3f} s each: {ratio:.0f}x (at least 500x)",
             ratio >= 500 and not refits.failed,
         ),
-        _check(f"deviances within {gap:.0e} of a full refit's and {peer_gap:.0e} of gnm's", max(gap, peer_gap) < 1e-6),
+        check(f"deviances within {gap:.0e} of a full refit's and {peer_gap:.0e} of gnm's", max(gap, peer_gap) < 1e-6),
     ]
 
 
@@ -111,7 +106,7 @@ def arima() -> list[bool]:
         f"automatic ARIMA {1000 * seconds / len(series):.0f} ms a series; auto.arima {1000 * peer_seconds.mean():.0f} "
         f"ms: {ratio:.2f} of its time (at most 3); an AICc as low in {as_good} of {len(series)}"
     )
-    return [_check(text, ratio <= 3 and as_good >= 26)]
+    return [check(text, ratio <= 3 and as_good >= 26)]
 
 
 def _simulate(model: str, paths: int) -> tuple[float, float]:
@@ -132,7 +127,7 @@ def simulation() -> list[bool]:
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         found = {run: pool.submit(_simulate, *run).result() for run in runs}
     checks = [
-        _check(
+        check(
             f"{model}, 5,000 paths x 101 ages x 50 years with e0 and Gini: {seconds:.1f} s, {memory:.2f} GB "
             "(under 5 s and 1 GB)",
             seconds < 5 and memory < 1,
@@ -142,7 +137,7 @@ def simulation() -> list[bool]:
     slower, larger = np.divide(found["lc", 10_000], found["lc", 1250])
     return [
         *checks,
-        _check(f"8x the paths: {slower:.1f}x the time, {larger:.1f}x the memory", max(slower, larger) < 10),
+        check(f"8x the paths: {slower:.1f}x the time, {larger:.1f}x the memory", max(slower, larger) < 10),
     ]
 
 

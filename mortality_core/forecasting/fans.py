@@ -41,11 +41,17 @@ def quantiles(values: Floats, shares: Sequence[float]) -> Floats:
     return np.where(np.isnan(ordered[-1]), np.nan, between)
 
 
-def limits(values: Floats, levels: Levels) -> dict[str, Floats]:
-    """`median`, then `lower80`, `upper80` and so on for each level, over the first axis."""
+def named_shares(levels: Levels) -> dict[str, float]:
+    """The share below `median`, then below `lower80`, `upper80` and so on for each level."""
     shares = {"median": 0.5}
     for level in checked_levels(levels):
         shares |= {f"lower{level:g}": 0.5 - level / 200, f"upper{level:g}": 0.5 + level / 200}
+    return shares
+
+
+def limits(values: Floats, levels: Levels) -> dict[str, Floats]:
+    """The quantiles of `named_shares`, over the first axis."""
+    shares = named_shares(levels)
     return dict(zip(shares, quantiles(values, list(shares.values())), strict=True))
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mortality_core.data.arrays import Floats, ratio
+from mortality_core.data.arrays import Bools, Floats, ratio
 from mortality_core.data.periods import Periods
 from mortality_core.forecasting.draws import Draws
 from mortality_core.forecasting.settings import DRIFT_YEARS
@@ -51,8 +51,7 @@ class Misses:
         level, variance, walk, noise = _filtered(residuals, counting, observed.table.periods.midpoints)
         offset = np.zeros_like(level) if start == "fitted" else level
         if start == "observed":
-            last = residuals.shape[1] - 1 - np.argmax(observed.weights[:, ::-1], axis=1)
-            offset = residuals[np.arange(len(last)), last]
+            offset = last_fitted(residuals, observed.weights)
         precision = np.where(observed.weights, ratio(1, counting + noise[:, None]), 0.0)
         times = observed.table.periods.midpoints
         centred = times - (precision @ times / precision.sum(axis=1))[:, None]
@@ -88,6 +87,12 @@ class Strays:
         strays = (by_age.swapaxes(1, 2) @ self.over_time.swapaxes(1, 2)).swapaxes(0, 1)
         paths[: len(strays)] += strays
         paths[len(strays) :] -= strays[: len(paths) // 2]
+
+
+def last_fitted(values: Floats, weights: Bools) -> Floats:
+    """By age, the value of the last cell that was fitted."""
+    last = values.shape[1] - 1 - np.argmax(weights[:, ::-1], axis=1)
+    return np.asarray(values[np.arange(len(last)), last])
 
 
 def _of_counts(observed: Observations, predictor: Floats) -> tuple[Floats, Floats]:

@@ -87,7 +87,7 @@ def _outlook_notes(forecast: Forecast, fit: OutlookFit, refits: Refits | None) -
         *_few_paths(forecast),
         _sources(forecast, False),
         _STARTS["observed" if forecast.settings.start == "observed" else "smoothed"],
-        *(note for note in _doubts(forecast) if note.code == "long-horizon"),
+        *_long_horizon(forecast),
         *(refits.notes if refits else ()),
     ]
     return tuple(sorted(notes, key=lambda note: note.severity != "warning"))
@@ -257,16 +257,8 @@ def _doubts(forecast: Forecast) -> list[Message]:
                     "order-not-chosen", "There are too few periods to choose an ARIMA order, so the simplest is used."
                 )
             )
-    seen, ahead = (np.ptp(fit.table.periods.first), forecast.periods.starts[-1] - fit.table.periods.starts[-1])
-    if ahead > seen + fit.table.periods.widths[-1]:
-        notes.append(
-            say.note(
-                "long-horizon",
-                "It looks {years} years ahead, further than the data look back. The later years are a scenario.",
-                years=ahead,
-            )
-        )
-    if fit.model in _UNSTEADY and ahead > _STEADY_YEARS:
+    notes += _long_horizon(forecast)
+    if fit.model in _UNSTEADY and _years_ahead(forecast) > _STEADY_YEARS:
         notes.append(
             say.warning(
                 "unsteady-model",
@@ -277,6 +269,23 @@ def _doubts(forecast: Forecast) -> list[Message]:
             )
         )
     return notes
+
+
+def _years_ahead(forecast: Forecast) -> int:
+    return forecast.periods.starts[-1] - forecast.fit.table.periods.starts[-1]
+
+
+def _long_horizon(forecast: Forecast) -> list[Message]:
+    periods, ahead = forecast.fit.table.periods, _years_ahead(forecast)
+    if ahead <= np.ptp(periods.first) + periods.widths[-1]:
+        return []
+    return [
+        say.note(
+            "long-horizon",
+            "It looks {years} years ahead, further than the data look back. The later years are a scenario.",
+            years=ahead,
+        )
+    ]
 
 
 def _few_paths(forecast: Forecast) -> list[Message]:

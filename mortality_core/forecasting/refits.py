@@ -13,7 +13,7 @@ from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
 from mortality_core.forecasting.by_age import ArimaFit, with_constants_of
-from mortality_core.forecasting.fans import Levels, limits
+from mortality_core.forecasting.fans import Levels, limits, named_shares
 from mortality_core.forecasting.fitting import without_shocks
 from mortality_core.forecasting.parts import members_of, part_of, rows_of
 from mortality_core.forecasting.resampling import KINDS, resample
@@ -60,9 +60,8 @@ class Refits:
         """The rows of `Fit.parameters`, with the `median`, `lower95`, `upper95` and so on of the replicates."""
         frame = self.fit.parameters(normalise=normalise)
         if "standard_error" in frame:
-            shares = limits(np.linspace(0, 1, 2), levels)  # of an even spread from 0 to 1, so the shares themselves
-            errors = frame["standard_error"].fillna(0)
-            normal = {name: frame["value"] + NormalDist().inv_cdf(float(at)) * errors for name, at in shares.items()}
+            shares, errors = named_shares(levels), frame["standard_error"].fillna(0)
+            normal = {name: frame["value"] + NormalDist().inv_cdf(at) * errors for name, at in shares.items()}
             return frame.assign(**normal)
         values = [
             part

@@ -58,7 +58,7 @@ def first_and_last(fit: Fit, future: Periods, settings: Settings) -> Floats:
     return simulate(fit, None, ends, replace(settings, paths=_TRIAL_PATHS, seed=0))[0]
 
 
-def ageing_open_group(rates: Floats, last: float) -> Floats:
+def ageing_open_group(rates: Floats, last: float | Floats) -> Floats:
     """Turn a fall of d in the open group's log m into a rise of d, not exp(d) − 1, in its life expectancy 1/m.
 
     As more survive, the group grows older, and its rate falls ever more slowly: under Gompertz's law, hazards that

@@ -49,11 +49,15 @@ class Model:
         """The covariance of a period's passing changes."""
         return self.covariances.weather / width + self.noise
 
+    def carried(self, mean: Floats, years: float) -> Floats:
+        """A state's mean after some years."""
+        shapes, step = self.covariances.shapes, Step.of(self.covariances.fading, years)
+        level, pace = mean[: len(shapes)], mean[len(shapes) :]
+        return np.concatenate([self.world.carried(level, years) + step.moved * shapes @ pace, step.kept * pace])
+
     def advance(self, state: State, years: float) -> State:
         shapes, step = self.covariances.shapes, Step.of(self.covariances.fading, years)
         size, moved = len(shapes), step.moved * shapes
-        level, pace = state.mean[:size], state.mean[size:]
-        mean = np.concatenate([self.world.carried(level, years) + moved @ pace, step.kept * pace])
         covariance = state.covariance.copy()
         covariance[:size] += moved @ covariance[size:]
         covariance[:, :size] += covariance[:, size:] @ moved.T
@@ -62,8 +66,8 @@ class Model:
         covariance[:size, :size] += self.covariances.walk * years + step.strayed * shapes @ shapes.T
         covariance[:size, size:] += step.shared * shapes
         covariance[size:, :size] += step.shared * shapes.T
-        covariance[size:, size:] += step.renewed * np.eye(len(pace))
-        return State(mean, covariance)
+        covariance[size:, size:] += step.renewed * np.eye(shapes.shape[1])
+        return State(self.carried(state.mean, years), covariance)
 
     def first_state(self, log_rates: Floats) -> State:
         size, count = self.covariances.shapes.shape

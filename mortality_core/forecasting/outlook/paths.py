@@ -1,5 +1,7 @@
 """The outlook's future: the central path of log rates, and simulated paths about it."""
 
+from itertools import accumulate
+
 import numpy as np
 
 from mortality_core.data.arrays import Floats, Progress
@@ -7,6 +9,7 @@ from mortality_core.data.periods import Periods
 from mortality_core.forecasting.outlook.filtering import Model, State
 from mortality_core.forecasting.outlook.spreads import Step, root
 from mortality_core.forecasting.settings import Settings
+from mortality_core.forecasting.simulation import ageing_open_group
 
 _BATCH = 2000
 _HIGHEST = 5.0  # log m
@@ -14,13 +17,8 @@ _HIGHEST = 5.0  # log m
 
 def central(model: Model, mean: Floats, gaps: Floats) -> Floats:
     """Log rates after each of these gaps in years, from a state's mean: period x series."""
-    shapes = model.covariances.shapes
-    level, pace, rows = mean[: len(shapes)], mean[len(shapes) :], []
-    for years in gaps:
-        step = Step.of(model.covariances.fading, years)
-        level, pace = model.world.carried(level, years) + step.moved * shapes @ pace, step.kept * pace
-        rows.append(level)
-    return np.array(rows)
+    means = accumulate(gaps, model.carried, initial=mean)
+    return np.array(list(means))[1:, : len(model.covariances.shapes)]
 
 
 def simulate(
@@ -56,11 +54,9 @@ def simulate(
             pace = step.kept * pace + np.sqrt(step.renewed) * renewal
             strays[place] = level + passing[width] @ weather
         batch[::2], batch[1::2] = middle.T + strays.T, middle.T - strays.T[: len(batch) // 2]
-        if model.world.ages.is_open:
-            # Hazards that fall by d add a share d to the open group's life expectancy, not exp(d) − 1.
-            fall = np.maximum(middle[:, -1] - batch[:, -1], 0)
-            batch[:, -1] += fall - np.log1p(fall)
         np.exp(np.minimum(batch, _HIGHEST, out=batch), out=batch)
+        if model.world.ages.is_open:
+            batch[:, -1] = ageing_open_group(batch[:, -1], np.exp(middle[:, -1]))
         if progress:
             progress((first + len(batch)) / settings.paths)
     paths.flags.writeable = False

@@ -4,6 +4,7 @@ import numpy as np
 
 from mortality_core.data.arrays import Floats, Progress
 from mortality_core.data.periods import Periods
+from mortality_core.forecasting.misses import last_fitted
 from mortality_core.forecasting.outlook.filtering import State
 from mortality_core.forecasting.outlook.paths import simulate
 from mortality_core.forecasting.outlook.result import OutlookFit
@@ -19,16 +20,9 @@ def outlook_paths(
     uncertain = np.repeat([settings.age_errors, settings.drift_uncertainty], [size, len(mean) - size]) | with_parameters
     covariance = fit.state.covariance * np.outer(uncertain, uncertain)
     if settings.start == "observed":
-        mean[fit.own] += _last_misses(fit)
+        mean[fit.own] += np.nan_to_num(last_fitted(fit.observed.crude - fit.predictor, fit.weights))
     else:
         mean[:size] += settings.lasting * fit.loss
     with one_thread():
         state, now = State(mean, covariance), fit.table.periods.midpoints[-1]
         return simulate(fit.system, state, fit.own, now, future, settings, progress)
-
-
-def _last_misses(fit: OutlookFit) -> Floats:
-    """By age, how far the last rate that was fitted lies from the level of its period."""
-    misses = fit.observed.crude - fit.predictor
-    last = misses.shape[1] - 1 - np.argmax(fit.weights[:, ::-1], axis=1)
-    return np.asarray(np.nan_to_num(misses[np.arange(len(last)), last]))
