@@ -58,7 +58,7 @@ SAMPLES = {
         say.text("United Nations, Population Division (2024), World Population Prospects 2024"),
         "CC BY 3.0 IGO",
         say.text(
-            "Estimated death rates of 20 countries in every tenth year, in the groups 0, 1–4, 5–9 … 100+. The last "
+            "Estimated death rates of 21 countries in every tenth year, in the groups 0, 1–4, 5–9 … 100+. The last "
             "year, 2020, is a pandemic year."
         ),
         (
