@@ -10,6 +10,7 @@ from mortality_core.forecasting import *  # noqa: F403
 from mortality_core.lifetable import *  # noqa: F403
 from mortality_core.models import *  # noqa: F403
 from mortality_core.reading import *  # noqa: F403
+from mortality_core.regions import *  # noqa: F403
 from mortality_core.samples import *  # noqa: F403
 
 __version__ = "0.1.0"

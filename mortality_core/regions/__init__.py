@@ -1,0 +1,3 @@
+"""Small areas, and the completeness of death registration."""
+
+__all__: list[str] = []
