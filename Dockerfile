@@ -4,7 +4,6 @@ ENV PATH=/app/.venv/bin:$PATH \
     PORT=8050 \
     MORTALITY_LAB_HOME=/data \
     PYTHONUNBUFFERED=1 \
-    OPENBLAS_NUM_THREADS=1 \
     MALLOC_ARENA_MAX=2
 
 RUN useradd --create-home --uid 1000 lab && install -d -o lab -g lab /app /data

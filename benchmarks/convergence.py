@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 import mortality_core as mc
 from mortality_core.models import MODELS, Fit, fit
@@ -68,7 +67,6 @@ def panel(folder: Path, windows: Sequence[tuple[int, int]] = WINDOWS) -> pd.Data
 def main() -> int:
     if not (folder := REFERENCE / "files" / "hmd").is_dir():
         sys.exit(f"There is no {folder}. Set MORTALITY_LAB_REFERENCE.")
-    threadpool_limits(1)
     fits = panel(folder)
     summary = fits.groupby("model", sort=False).agg(
         fits=("case", "size"),

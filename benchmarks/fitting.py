@@ -19,7 +19,6 @@ from pathlib import Path
 import numpy as np
 from platformdirs import user_cache_path
 from scipy.special import xlogy
-from threadpoolctl import threadpool_limits
 
 import mortality_core as mc
 from benchmarks.convergence import NAMES, REFERENCE
@@ -134,7 +133,6 @@ def main() -> int:
     environment = parser.parse_args().pystmomo
     if not shutil.which("Rscript"):
         sys.exit("This needs R with gnm: on Debian, the package r-cran-gnm.")
-    threadpool_limits(1)
     if (england := REFERENCE / "reference" / "ew_male.csv").exists():
         table = mc.read(england).select(sex="male")
     else:

@@ -17,7 +17,6 @@ from typing import TypeVar
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 import mortality_core as mc
 from benchmarks.outlook.sources import REFERENCE, check
@@ -111,7 +110,6 @@ def arima() -> list[bool]:
 
 def _simulate(model: str, paths: int) -> tuple[float, float]:
     """Seconds, and the peak gigabytes of this whole process."""
-    threadpool_limits(1)
     fit = mc.fit(_england(), model)
 
     def work() -> list[pd.DataFrame]:
@@ -144,7 +142,6 @@ def simulation() -> list[bool]:
 def main() -> int:
     if not (REFERENCE / "reference").is_dir():
         sys.exit(f"There are no reference files at {REFERENCE}. Set MORTALITY_LAB_REFERENCE.")
-    threadpool_limits(1)
     return 0 if all([*simulation(), *bootstrap(), *arima()]) else 1
 
 

@@ -1,14 +1,10 @@
 """Computes the steps of a recipe in this process, through the cache."""
 
 import inspect
-import os
 import threading
 from collections.abc import Callable
-from functools import cache as once
 from typing import Any
 from weakref import WeakValueDictionary
-
-from threadpoolctl import threadpool_limits
 
 import mortality_core as mc
 from mortality_core.data import Progress
@@ -70,7 +66,6 @@ def kept(recipe: Recipe, value: Any) -> Any:
 
 
 def _call(recipe: Recipe, args: tuple[Any, ...], options: dict[str, Any], progress: Progress | None) -> Any:
-    _use_one_blas_thread()
     if recipe.kind == "attribute":
         return _member(args[0], recipe.name)
     if recipe.kind == "function":
@@ -94,10 +89,3 @@ def _member(result: Any, name: str) -> Any:
     if name.startswith("_") or not type(result).__module__.startswith("mortality_core."):
         raise LookupError(f"{name!r} of a {type(result).__name__} is not part of the engine's public interface.")
     return getattr(result, name)
-
-
-@once
-def _use_one_blas_thread() -> None:
-    """The matrices are small and requests run side by side, so BLAS threads only contend."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for SciPy's copy, which may load later
-    threadpool_limits(1)

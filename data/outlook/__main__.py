@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from data.outlook import long_run, variances, world
+from mortality_core.data.threads import on_one_thread
 from mortality_core.forecasting.outlook.constants import FILE, Spread, Spreads
 
 REFERENCE = Path(os.environ.get("MORTALITY_LAB_REFERENCE", Path(__file__).parents[3] / "shared"))
@@ -38,10 +38,10 @@ def _rounded(value: Any) -> Any:
     return value if isinstance(value, int) else float(f"{value:.4g}")
 
 
+@on_one_thread
 def main() -> None:
     if not (REFERENCE / "files").is_dir():
         sys.exit(f"There are no reference files at {REFERENCE}. Set MORTALITY_LAB_REFERENCE.")
-    threadpool_limits(1)
     log_rates = world.read_rates(REFERENCE / "files" / "un_wpp")
     vintages = [world.estimate(log_rates, year) for year in world.YEARS]
     forecasts = list(long_run.cases(log_rates, vintages))

@@ -13,6 +13,7 @@ from mortality_core.data.arrays import frozen
 from mortality_core.data.conversion import qx_from_mx
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
+from mortality_core.data.threads import on_one_thread
 from mortality_core.excess.backward import BackwardProjection, infant_note, project
 from mortality_core.excess.causes import CauseTable, CauseYear
 from mortality_core.excess.extra import Completeness, cause_key, completeness_of
@@ -125,6 +126,7 @@ class ExcessMortality(ExtraMortality):
         return self.completeness_by_year | given
 
 
+@on_one_thread
 def excess_mortality(
     source: Source | CauseTable,
     *,

@@ -10,6 +10,7 @@ from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Floats, ratio
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
+from mortality_core.data.threads import on_one_thread
 from mortality_core.excess.causes import PER, CauseTable, CauseYear
 from mortality_core.excess.extra import Completeness, Extra, choose_baselines, completeness_of, extra_of
 from mortality_core.excess.loss import Loss, loss_of, one_period
@@ -67,6 +68,7 @@ class ExtraMortality:
         return self.extra.mul(self.population, axis=0)
 
 
+@on_one_thread
 def extra_mortality(
     source: Source | CauseTable,
     *,

@@ -10,6 +10,7 @@ from mortality_core.data.arrays import Progress
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 from mortality_core.data.table import Table
+from mortality_core.data.threads import on_one_thread
 from mortality_core.forecasting.by_age import fit_by_age
 from mortality_core.forecasting.ensemble import fit_ensemble
 from mortality_core.forecasting.outlook.fitting import fit_outlook
@@ -20,6 +21,7 @@ from mortality_core.models import MODELS, Fit
 FIT_OPTIONS = ("link", "clip", "leave_out_years", "leave_out_cells", "min_age", "xc", "adjust", "pandemic_shock")
 
 
+@on_one_thread
 def fit(
     table: Table,
     model: str = "lc",

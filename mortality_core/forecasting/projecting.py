@@ -9,6 +9,7 @@ from mortality_core.data.arrays import Progress
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 from mortality_core.data.periods import Periods
+from mortality_core.data.threads import on_one_thread
 from mortality_core.forecasting.checks import require_enough_deaths
 from mortality_core.forecasting.fitting import without_shocks
 from mortality_core.forecasting.indexes.processes import Index
@@ -23,6 +24,7 @@ from mortality_core.forecasting.simulation import simulate
 from mortality_core.models import Fit
 
 
+@on_one_thread
 def forecast(
     fit: Fit | Refits,
     horizon: int = 20,

@@ -12,6 +12,7 @@ from mortality_core.data.arrays import Floats, Progress, frozen
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
+from mortality_core.data.threads import on_one_thread
 from mortality_core.forecasting.by_age import ArimaFit, with_constants_of
 from mortality_core.forecasting.fans import Levels, limits, named_shares
 from mortality_core.forecasting.fitting import without_shocks
@@ -73,6 +74,7 @@ class Refits:
         return frame.assign(**{name: np.where(frame["value"].isna(), np.nan, band) for name, band in bands.items()})
 
 
+@on_one_thread
 def bootstrap(
     fit: Fit,
     replicates: int = 500,

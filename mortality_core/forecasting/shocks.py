@@ -9,6 +9,7 @@ from mortality_core.data.arrays import Bools, Floats, ratio
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 from mortality_core.data.table import Table
+from mortality_core.data.threads import on_one_thread
 from mortality_core.forecasting.continuity import years_lived
 from mortality_core.lifetable import indicator_values
 from mortality_core.models import Fit
@@ -20,6 +21,7 @@ _LEAST_JUMP = 0.03  # smoothed tables vary so little that any ripple would pass 
 _LONGEST = 7  # years: a change that lasts longer is a new level, not a shock
 
 
+@on_one_thread
 def suggest_shocks(fit: Fit) -> tuple[int, ...]:
     """The first years of the periods to mark as shocks. Nothing is left out until `forecast` is given them.
 

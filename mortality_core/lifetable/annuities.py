@@ -9,6 +9,7 @@ from mortality_core.data.arrays import Floats
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
+from mortality_core.data.threads import on_one_thread
 from mortality_core.lifetable.catalogue import OLDEST
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE
 from mortality_core.lifetable.cohorts import FOLLOW_TO, single_years
@@ -91,6 +92,7 @@ class Terms:
         return np.asarray(values / self.frequency)
 
 
+@on_one_thread
 def period_annuity(
     source: Source,
     year: int | None = None,

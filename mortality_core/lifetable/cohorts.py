@@ -17,6 +17,7 @@ from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.periods import Periods
 from mortality_core.data.table import Table
+from mortality_core.data.threads import on_one_thread
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE, extended, with_open_group
 from mortality_core.lifetable.curve import TOP_AGE
 from mortality_core.lifetable.doubts import doubts_of
@@ -162,6 +163,7 @@ class Timeline:
         return np.asarray(np.interp(years, ends, np.repeat(np.arange(count), 2)))
 
 
+@on_one_thread
 def cohort_life_table(
     source: Source,
     cohort: int,

@@ -9,6 +9,7 @@ from mortality_core.data.arrays import Floats
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
+from mortality_core.data.threads import on_one_thread
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE
 from mortality_core.lifetable.curve import TOP_AGE
 from mortality_core.lifetable.doubts import doubts_of
@@ -19,6 +20,7 @@ from mortality_core.lifetable.sources import Source, rates_of, schedules_of, war
 from mortality_core.lifetable.tables import central_schedules
 
 
+@on_one_thread
 def survival_curves(
     source: Source,
     years: Sequence[int] | None = None,
@@ -49,6 +51,7 @@ def survival_curves(
     return _by_year_and_age(source, years, infant_rule, closure, first, ("lx", "dx"), columns)
 
 
+@on_one_thread
 def lorenz_curves(
     source: Source,
     years: Sequence[int] | None = None,

@@ -9,6 +9,7 @@ from mortality_core.data.ages import AgeGrid
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
+from mortality_core.data.threads import on_one_thread
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE, with_open_group
 from mortality_core.lifetable.doubts import doubts_of
 from mortality_core.lifetable.lives import Lives
@@ -35,6 +36,7 @@ class Decomposition:
         return self.second - self.first
 
 
+@on_one_thread
 def arriaga(
     first: Source,
     second: Source,

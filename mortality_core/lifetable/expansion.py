@@ -12,6 +12,7 @@ from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.periods import Periods
 from mortality_core.data.table import Table
+from mortality_core.data.threads import on_one_thread
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE
 from mortality_core.lifetable.heligman_pollard import MEANINGS, TERMS, fit_law, odds_terms
 from mortality_core.lifetable.sources import Source, rates_of, schedules_of
@@ -49,6 +50,7 @@ class Expansion:
         return pd.DataFrame({"value": self.parameters, "meaning": meanings}).rename_axis("parameter")
 
 
+@on_one_thread
 def expand(source: Source, year: int | None = None) -> Expansion:
     """One period of a table, a fit or a forecast (its median rates) by single ages. The open group stays whole."""
     rates = rates_of(source)
@@ -63,6 +65,7 @@ def expand(source: Source, year: int | None = None) -> Expansion:
     return replace(expansion, table=table)
 
 
+@on_one_thread
 def single_ages(table: Table, *, progress: Progress | None = None) -> Table:
     """Every period of a table by single ages, as rates alone. `Table.regroup` goes the other way."""
     if table.ages.is_single:

@@ -9,6 +9,7 @@ from mortality_core.data.arrays import Floats, frozen
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
+from mortality_core.data.threads import on_one_thread
 from mortality_core.lifetable.annuities import Terms
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE
 from mortality_core.lifetable.cohorts import FOLLOW_TO, Timeline
@@ -73,6 +74,7 @@ class Annuity:
         return pd.DataFrame({"low": edges[:-1], "high": edges[1:], "share": counts / len(self.values)})
 
 
+@on_one_thread
 def annuity(
     forecast: Simulated,
     *,
@@ -168,6 +170,7 @@ def _fitted_years(forecast: Simulated) -> list[int]:
     return [year for year, used in zip(fit.table.periods.starts, fit.weights.any(axis=0), strict=True) if used]
 
 
+@on_one_thread
 def cohort_expectancy(
     source: Source,
     *,

@@ -11,6 +11,7 @@ from mortality_core.data.arrays import Floats
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE
 from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
+from mortality_core.data.threads import on_one_thread
 from mortality_core.lifetable.catalogue import DEFAULT_INDICATORS, describe_indicator, parse
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE
 from mortality_core.lifetable.doubts import doubts_of
@@ -21,6 +22,7 @@ from mortality_core.lifetable.sources import Source, rates_of, schedules_of, war
 _NOTED_PATHS = 101
 
 
+@on_one_thread
 def indicator_values(
     mx: Floats,
     ages: AgeGrid,
@@ -41,6 +43,7 @@ def indicator_values(
     return _values(Schedules(np.asarray(mx), ages, sex, infant_rule, closure), _listed(names))
 
 
+@on_one_thread
 def values_like(
     table: Table,
     mx: Floats,
@@ -53,6 +56,7 @@ def values_like(
     return _values(Schedules(mx, table.ages, table.sex, infant_rule, closure, basis=table.basis), _listed(names))
 
 
+@on_one_thread
 def indicators(
     source: Source,
     names: Sequence[str] = DEFAULT_INDICATORS,
@@ -79,6 +83,7 @@ def indicators(
     return frame
 
 
+@on_one_thread
 def indicator_notes(
     source: Source,
     names: Sequence[str] = DEFAULT_INDICATORS,

@@ -12,6 +12,7 @@ from mortality_core.data.conversion import DEFAULT_INFANT_RULE, ax_from_mx
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
+from mortality_core.data.threads import on_one_thread
 from mortality_core.lifetable.catalogue import OLDEST
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE, extended
 from mortality_core.lifetable.doubts import doubts_of
@@ -37,6 +38,7 @@ class LifeTable:
     notes: tuple[Message, ...] = ()
 
 
+@on_one_thread
 def life_table(
     source: Source,
     year: int | None = None,

@@ -14,6 +14,7 @@ from mortality_core.data.arrays import Bools, Floats, frozen
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
+from mortality_core.data.threads import on_one_thread
 from mortality_core.models.cells import USE_MORE, observe
 from mortality_core.models.cohorts import estimated_cohorts, knot_spacing, years_seen
 from mortality_core.models.declarations import FADING, MODELS, declaration
@@ -34,6 +35,7 @@ _SAME_AS_SVD = say.note(
 )
 
 
+@on_one_thread
 def fit(
     table: Table,
     model: str = "lc",

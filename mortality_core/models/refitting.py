@@ -12,6 +12,7 @@ import numpy as np
 from mortality_core.data.arrays import Bools, Floats, Progress
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
+from mortality_core.data.threads import on_one_thread
 from mortality_core.models.declarations import MODELS
 from mortality_core.models.likelihoods import BINOMIAL, Observations
 from mortality_core.models.result import Fit
@@ -35,6 +36,7 @@ class Refitted:
     converged: Bools
 
 
+@on_one_thread
 def refit(fit: Fit, responses: Floats, progress: Progress | None = None) -> Refitted:
     """The fit's model on each of `responses`: replicate x age x period, on the scale of `fit.observed.response`.
 

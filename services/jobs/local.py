@@ -4,7 +4,6 @@ A worker is a fresh interpreter, never a fork: forking while another thread is i
 the next job, with its imports done, and leaves when it has been idle for a while or this process ends.
 """
 
-import os
 import secrets
 import subprocess
 import sys
@@ -57,7 +56,6 @@ def _launch(name: str) -> subprocess.Popen[bytes]:
     return subprocess.Popen(
         [sys.executable, "-P", "-c", script, *folders, name, cache.engine_version()],
         stdin=subprocess.PIPE,
-        env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"},
     )
 
 

@@ -11,6 +11,7 @@ from mortality_core.data.arrays import Progress
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
+from mortality_core.data.threads import on_one_thread
 from mortality_core.forecasting.evaluation.scores import Backtest
 from mortality_core.forecasting.evaluation.trials import trial
 from mortality_core.forecasting.fans import checked_levels
@@ -29,6 +30,7 @@ _PATHS = 1000
 _Split = tuple[Table, Table]
 
 
+@on_one_thread
 def backtest(
     table: Table,
     models: Sequence[str] = ("lc", "ensemble"),
@@ -73,6 +75,7 @@ def backtest(
     return _run([(past, later)], models, level, closure, options, progress, note, hold_out=True)
 
 
+@on_one_thread
 def rolling_backtest(
     table: Table,
     models: Sequence[str] = ("lc", "ensemble"),

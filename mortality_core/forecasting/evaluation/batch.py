@@ -15,6 +15,7 @@ from mortality_core.data.dataset import Dataset
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
+from mortality_core.data.threads import on_one_thread
 from mortality_core.forecasting.evaluation.backtests import backtest
 from mortality_core.forecasting.fitting import FIT_OPTIONS, fit
 from mortality_core.forecasting.projecting import forecast
@@ -82,6 +83,7 @@ class Batch:
         return Batch(pd.concat([part.frame for part in (self, *others)], ignore_index=True), self.notes)
 
 
+@on_one_thread
 def batch(
     data: Dataset,
     model: str = "lc",

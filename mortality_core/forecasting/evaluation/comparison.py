@@ -7,10 +7,12 @@ import pandas as pd
 
 from mortality_core.data.arrays import Progress
 from mortality_core.data.table import Table
+from mortality_core.data.threads import on_one_thread
 from mortality_core.forecasting.fitting import fit
 from mortality_core.models.comparison import fit_each, ranking
 
 
+@on_one_thread
 def compare(
     table: Table,
     models: Sequence[str],

@@ -10,6 +10,7 @@ import numpy as np
 from mortality_core.data.arrays import Floats, Ints
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
+from mortality_core.data.threads import on_one_thread
 from mortality_core.forecasting.indexes.arma import Differences, coefficients, maximise, scaled_residuals
 from mortality_core.forecasting.settings import MAX_ORDER
 
@@ -85,6 +86,7 @@ def fit_arima(values: Floats, steps: Ints, order: tuple[int, int, int], constant
     return max(fits, key=lambda fit: fit.log_likelihood)
 
 
+@on_one_thread
 def auto_arima(values: Floats, steps: Ints, criterion: str = "aicc", d: int | None = None) -> Arima:
     """The model that a stepwise search finds best by "aicc" or "bic". KPSS tests choose d unless it is given."""
     d = differences_needed(values, steps) if d is None else d

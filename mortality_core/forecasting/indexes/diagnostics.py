@@ -9,6 +9,7 @@ import pandas as pd
 from mortality_core.data.arrays import Floats, ratio
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
+from mortality_core.data.threads import on_one_thread
 from mortality_core.forecasting.indexes.arima import kpss_lags
 
 LEAST_VALUES = 8
@@ -60,6 +61,7 @@ class Diagnostics:
     notes: tuple[Message, ...] = ()
 
 
+@on_one_thread
 def diagnose(values: Floats, changes: Floats, residuals: Floats, n_coefficients: int) -> Diagnostics:
     """Stationarity of an index and of its changes; normality, autocorrelation and variance of the residuals.
 

@@ -16,7 +16,6 @@ from mortality_core.forecasting.outlook.learning import Learned, learn
 from mortality_core.forecasting.outlook.result import OutlookFit
 from mortality_core.forecasting.outlook.world import world_on
 from mortality_core.forecasting.shocks import PANDEMIC, shock_periods
-from mortality_core.forecasting.threads import one_thread
 from mortality_core.models import MODELS, Fit, Observations, covered_ages
 from mortality_core.models.cells import chosen_cells, cut_notes
 
@@ -59,15 +58,14 @@ def fit_outlook(
     given, used = used, used & ~(pandemic & is_passing)[:, None]
 
     vintage = vintage_for(periods.starts[-1] + periods.widths[-1] - 1)
-    with one_thread():
-        world = world_on(vintage, ages, tuple(each.sex for each in pair))
-        learned = learn(evidence, used, world, spreads())
-        loss, level = _loss(learned, evidence, used), learned.filtered.levels[-1]
-        if is_passing and pandemic[-1] and world.level(level + loss) > world.level(level) + NO_SHOCK:
-            # A pandemic cannot have saved so many, so it is the level before it that was wrong.
-            used[-1], pandemic[-1] = given[-1], False
-            learned, loss = learn(evidence, used, world, spreads()), 0 * loss
-            said += (notes.of_no_loss(periods.labels[-1]),)
+    world = world_on(vintage, ages, tuple(each.sex for each in pair))
+    learned = learn(evidence, used, world, spreads())
+    loss, level = _loss(learned, evidence, used), learned.filtered.levels[-1]
+    if is_passing and pandemic[-1] and world.level(level + loss) > world.level(level) + NO_SHOCK:
+        # A pandemic cannot have saved so many, so it is the level before it that was wrong.
+        used[-1], pandemic[-1] = given[-1], False
+        learned, loss = learn(evidence, used, world, spreads()), 0 * loss
+        said += (notes.of_no_loss(periods.labels[-1]),)
     filtered = learned.filtered
     observed = Observations.of(part, "log")
     return OutlookFit.of(

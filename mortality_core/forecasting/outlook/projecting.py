@@ -9,7 +9,6 @@ from mortality_core.forecasting.outlook.filtering import State
 from mortality_core.forecasting.outlook.paths import simulate
 from mortality_core.forecasting.outlook.result import OutlookFit
 from mortality_core.forecasting.settings import Settings
-from mortality_core.forecasting.threads import one_thread
 
 
 def outlook_paths(
@@ -23,6 +22,5 @@ def outlook_paths(
         mean[fit.own] += np.nan_to_num(last_fitted(fit.observed.crude - fit.predictor, fit.weights))
     else:
         mean[:size] += settings.lasting * fit.loss
-    with one_thread():
-        state, now = State(mean, covariance), fit.table.periods.midpoints[-1]
-        return simulate(fit.system, state, fit.own, now, future, settings, progress)
+    state, now = State(mean, covariance), fit.table.periods.midpoints[-1]
+    return simulate(fit.system, state, fit.own, now, future, settings, progress)

@@ -12,6 +12,7 @@ from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.periods import Periods
 from mortality_core.data.table import Table
+from mortality_core.data.threads import on_one_thread
 from mortality_core.lifetable.families.family import (
     OPEN_AGE,
     Families,
@@ -130,6 +131,7 @@ class ModelLifeTable:
         return Table.build(self.ages, Periods((0,)), self.sex, mx=self.mx[:, None], population=self.family)
 
 
+@on_one_thread
 def model_life_table(
     family: str,
     *,

@@ -11,6 +11,7 @@ from mortality_core.data.arrays import Bools, Floats
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
+from mortality_core.data.threads import on_one_thread
 from mortality_core.lifetable.families.family import Families, Family, all_families, range_notes, shared_ages
 from mortality_core.lifetable.families.matching import Measure, match
 from mortality_core.lifetable.summary import indicators
@@ -46,6 +47,7 @@ class FamilyRanking:
         return best
 
 
+@on_one_thread
 def rank_families(
     table: Table,
     *,

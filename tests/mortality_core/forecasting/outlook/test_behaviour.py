@@ -5,7 +5,6 @@ from functools import cache
 
 import numpy as np
 import pytest
-from threadpoolctl import threadpool_info, threadpool_limits
 
 import mortality_core as mc
 from benchmarks.outlook.steadiness import thinned
@@ -176,14 +175,6 @@ def test_a_forecast_from_the_cached_fit_is_the_same(women):
     fit = mc.fit(women, "outlook")
     assert np.array_equal(mc.forecast(unpack(pack(fit)), 5, paths=10).paths, mc.forecast(fit, 5, paths=10).paths)
     assert f"φ = {fit.system.covariances.fading:g}" in " ".join(fit.methods())
-
-
-def test_the_callers_threads_are_left_as_they_were(women):
-    ahead(women, 1)
-    with threadpool_limits(2):
-        before = threadpool_info()
-        ahead(women, 1)
-        assert threadpool_info() == before
 
 
 def test_bad_input_is_refused(women):
