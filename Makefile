@@ -22,7 +22,7 @@ lint: .venv/.dev
 messages: .venv/.dev
 	mkdir -p build
 	$(BIN)/pybabel --quiet extract --mapping-file babel.cfg --no-default-keywords \
-		--keywords "text plural:1,2 note:2 warning:2 error:2" --output-file build/messages.pot .
+		--keywords "text plural:1,2 note:2 warning:2 error:2 advice" --output-file build/messages.pot .
 
 screenshots: .venv/.dev
 	$(BIN)/python -m docs.screenshots

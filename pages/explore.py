@@ -109,7 +109,10 @@ HEAT_MAP = Card(
 SURFACE = Card(
     "surface",
     say.text("The mortality surface in 3D"),
-    say.text("Height and colour both show the death rate. On screen, drag to turn it and scroll to zoom."),
+    say.advised(
+        say.text("Height and colour both show the death rate."),
+        say.advice("On screen, drag to turn it and scroll to zoom."),
+    ),
     surface,
     span=6,
     height=420,

@@ -16,7 +16,7 @@ from babel.messages.extract import extract
 ROOT = Path(__file__).parents[1]
 SOURCE = ("app.py", "mortality_core", "services", "components", "pages")
 # The positions of the texts among the arguments of each marking function.
-MARKERS = {"text": (0,), "plural": (0, 1), "note": (1,), "warning": (1,), "error": (1,)}
+MARKERS = {"text": (0,), "plural": (0, 1), "note": (1,), "warning": (1,), "error": (1,), "advice": (0,)}
 CODED = ("note", "warning", "error")
 PRAGMA = "# not shown"
 _FOR_PROGRAMMERS = {
@@ -74,7 +74,7 @@ def _call_faults(node, name):
         yield "the code is not a literal such as 'few-deaths'"
     texts = [node.args[place] for place in MARKERS[name]]
     if not all(isinstance(text, ast.Constant) for text in texts):
-        ready_made = name in CODED and not node.keywords
+        ready_made = name in (*CODED, "advice") and not node.keywords
         if not ready_made or isinstance(texts[0], ast.JoinedStr | ast.BinOp):
             yield "the text is not a literal"
         return

@@ -227,16 +227,19 @@ class Dataset:
         notes = self._notes(population, table.periods)
         if any(not set(part.ages.starts) <= set(ages.starts) for part in parts):
             notes.append(
-                say.note(
-                    "ages-pooled-across-years",
-                    say.plural(
-                        "The age groups differ between these years, so they are pooled to the {count} that all "
-                        "share, up to {last}. Fewer years may give finer groups.",
-                        "The age groups differ between these years, so they are pooled to the {count} that all "
-                        "share, up to {last}. Fewer years may give finer groups.",
-                        len(ages),
-                        last=ages.labels[-1],
+                say.advised(
+                    say.note(
+                        "ages-pooled-across-years",
+                        say.plural(
+                            "The age groups differ between these years, so they are pooled to the {count} that all "
+                            "share, up to {last}.",
+                            "The age groups differ between these years, so they are pooled to the {count} that all "
+                            "share, up to {last}.",
+                            len(ages),
+                            last=ages.labels[-1],
+                        ),
                     ),
+                    say.advice("Fewer years may give finer groups."),
                 )
             )
         return replace(table, notes=tuple(notes), basis="rates")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from string import Formatter
 from types import MappingProxyType
 from typing import Any, Literal
 
@@ -10,6 +11,7 @@ import numpy as np
 Severity = Literal["note", "warning"]
 Opening = Literal["as written", "labelled", "lower", "upper"]
 _LABEL = "Warning: "
+_ADVICE = "advice"
 
 
 class Message(str):
@@ -92,8 +94,20 @@ def _recased(message: Message, opening: Opening) -> Message:
     return _remade(message, opening=opening)
 
 
+def _parts(message: Message) -> dict[str, Message]:
+    """The messages that fill its places."""
+    places = (name for _, name, _, _ in Formatter().parse(message.template) if name)
+    return {name: part for name in places if isinstance(part := message.values[name], Message)}
+
+
+def _advice_in(message: Message) -> list[Message]:
+    if message.code == _ADVICE:
+        return [message]
+    return [advice for part in _parts(message).values() for advice in _advice_in(part)]
+
+
 class _Say:
-    """The makers of messages. Babel extracts the literal texts given to text, plural, note, warning and error.
+    """The makers of messages. Babel extracts the literals given to text, plural, note, warning, error and advice.
 
     A text is a whole sentence or label with named places, in the syntax of `str.format`. Where it has a plural, give
     note, warning or error the result of `plural` in its place. A value may itself be a message.
@@ -124,6 +138,41 @@ class _Say:
     def error(self, code: str, text: str, /, **values: Any) -> Message:
         """What a DataError or a refusal says: a warning without the label."""
         return _made(code, "warning", text, values, "as written")
+
+    def advice(self, text: str, /, **values: Any) -> Message:
+        """A sentence for whoever works the page or the program: a remedy, or how to use a control.
+
+        It can stand anywhere in another message. Slides, pictures and reports leave it out.
+        """
+        return _made(_ADVICE, "note", text, values, "as written")
+
+    def advised(self, problem: Message, advice: Message) -> Message:
+        """A problem, then what to do about it, with the problem's code, severity and values.
+
+        >>> few = say.about("Men", say.advised(say.warning("few", "Deaths are few."), say.advice("Pool ages.")))
+        >>> few, say.caveat(few), say.remedy(few)
+        ('Men: Warning: deaths are few. Pool ages.', 'Men: Warning: deaths are few.', 'Pool ages.')
+        """
+        values = {**advice.values, **problem.values, "problem": problem, "advice": self.advice(advice)}
+        return Message(problem.code, problem.severity, ["{problem} {advice}"], values)
+
+    def caveat(self, message: str) -> Message:
+        """What is left of a message without its advice. It is empty if the message is advice and no more."""
+        message = self.verbatim(message)
+        if message.code == _ADVICE:
+            return self.joined([])
+        source, values = message.source, dict(message.values)
+        for name, part in _parts(message).items():
+            values[name] = self.caveat(part)
+            if part and not values[name]:  # the place goes, with what parts it from its neighbour
+                place = re.compile(rf"^\{{{name}\}}[\s;,·]*|[\s;,·]*\{{{name}\}}")
+                source = tuple(place.sub("", form) for form in source)
+                del values[name]
+        return _remade(message, source=source, values=values)
+
+    def remedy(self, message: str) -> Message:
+        """All the advice in a message, each sentence once. It is empty if there is none."""
+        return self.joined(dict.fromkeys(_advice_in(self.verbatim(message))))
 
     def verbatim(self, text: str) -> Message:
         """A message as it is, or text from outside (a file, a caller) as one. There the label marks a warning."""

@@ -12,7 +12,7 @@ from mortality_core.data.ages import age_label
 from mortality_core.data.arrays import Bools, Floats, Ints, ratio
 from mortality_core.data.checks import Check
 from mortality_core.data.messages import Message, say
-from mortality_core.data.phrases import sex_name
+from mortality_core.data.phrases import people_name
 from mortality_core.data.rough import RoughLives, rough_lives
 
 JUMP = 10
@@ -49,7 +49,7 @@ class _Cells:
     def where(self, i: int, count: int, *, with_age: bool = True) -> Message:
         """Cell `i`, as the first of `count`."""
         cell = self.frame.iloc[i]
-        sex, year = sex_name(cell["sex"]), cell["year"]
+        sex, year = people_name(cell["sex"]), cell["year"]
         ages = age_label(int(self.age[i]), None if np.isnan(self.width[i]) else int(self.age[i] + self.width[i]))
         name = (
             say.text("{sex}, {year}, age {ages}", sex=sex, year=year, ages=ages)
@@ -151,11 +151,11 @@ def _life_expectancy(cells: _Cells) -> Finding | None:
             )
         own = cells.period == cells.period[i]
         if cells.from_qx[own].any() and np.nanmax(cells.width[own], initial=1) > 1 and not lives.short[i]:
-            remedy = say.text(
+            remedy = say.advice(
                 "If each q is for one year of age and not for its whole group, say so on reading the file (q_span)."
             )
             return say.note("one-year-q-in-groups", say.joined([found, remedy]))
-        remedy = say.text("Check the scale of the rates, and that exposures are in person-years.")
+        remedy = say.advice("Check the scale of the rates, and that exposures are in person-years.")
         return say.note("life-expectancy-implausible", say.joined([found, remedy]))
 
     rows = np.flatnonzero(lives.long | lives.short)
@@ -171,12 +171,15 @@ def _open_group(cells: _Cells) -> Finding | None:
     rows = cells.lasts[lives.open_too_low & sound & (cells.age[cells.lasts] < 100)]
     return (
         rows[np.argsort(cells.mx[rows])],
-        lambda i, count: say.note(
-            "open-rate-too-low",
-            "The open group's death rate, {rate:.2g}, is too low for the ages before it ({where}). Life tables set it "
-            "aside. Look for deaths filed under the group before, or choose a lower open age.",
-            rate=cells.mx[i],
-            where=cells.where(i, count),
+        lambda i, count: say.advised(
+            say.note(
+                "open-rate-too-low",
+                "The open group's death rate, {rate:.2g}, is too low for the ages before it ({where}). Life "
+                "tables set it aside.",
+                rate=cells.mx[i],
+                where=cells.where(i, count),
+            ),
+            say.advice("Look for deaths filed under the group before, or choose a lower open age."),
         ),
     )
 
@@ -201,11 +204,13 @@ def _jumps(cells: _Cells) -> Finding:
     found = np.union1d(rows[jumped(rows, rows - 1)], later[in_time & jumped(later, earlier)])
     return (
         found,
-        lambda i, count: say.note(
-            "rate-jump",
-            "The death rate jumps tenfold from the age or period before ({where}). Look for a slipped decimal "
-            "mark, unless there was a war or a disaster.",
-            where=cells.where(i, count),
+        lambda i, count: say.advised(
+            say.note(
+                "rate-jump",
+                "The death rate jumps tenfold from the age or period before ({where}).",
+                where=cells.where(i, count),
+            ),
+            say.advice("Look for a slipped decimal mark, unless there was a war or a disaster."),
         ),
     )
 
@@ -223,12 +228,14 @@ def _heaping(cells: _Cells) -> Finding | None:
         index = np.fmax(index, 500 * ratio(by_age[:, 2::5].sum(axis=1), np.where(total >= 1000, total, 0)))
     return (
         firsts[index > WHIPPLE],
-        lambda i, count: say.note(
-            "age-heaping",
-            "Counts heap on ages ending in 0 and 5: Whipple's index is {index:.0f} ({where}). Five-year groups "
-            "smooth most of that out.",
-            index=index[np.searchsorted(firsts, i)],
-            where=cells.where(i, count, with_age=False),
+        lambda i, count: say.advised(
+            say.note(
+                "age-heaping",
+                "Counts heap on ages ending in 0 and 5: Whipple's index is {index:.0f} ({where}).",
+                index=index[np.searchsorted(firsts, i)],
+                where=cells.where(i, count, with_age=False),
+            ),
+            say.advice("Five-year groups smooth most of that out."),
         ),
     )
 
@@ -253,11 +260,13 @@ def _too_many_deaths(cells: _Cells) -> Finding | None:
         return None
     return (
         np.flatnonzero((cells.deaths > np.maximum(cells.exposure, 3)) & (cells.age < 90)),
-        lambda i, count: say.note(
-            "deaths-exceed-exposure",
-            "There are more deaths than person-years ({where}). Check that the two are not exchanged, and that "
-            "the population is not in thousands.",
-            where=cells.where(i, count),
+        lambda i, count: say.advised(
+            say.note(
+                "deaths-exceed-exposure",
+                "There are more deaths than person-years ({where}).",
+                where=cells.where(i, count),
+            ),
+            say.advice("Check that the two are not exchanged, and that the population is not in thousands."),
         ),
     )
 
@@ -267,9 +276,12 @@ def _one_period(cells: _Cells) -> Finding:
     firsts = np.unique(cells.population, return_index=True)[1]
     return (
         firsts[(years["min"] == years["max"]).to_numpy()],
-        lambda i, _: say.note(
-            "one-period",
-            "There is only one period, {year}. That gives a life table; add more years to fit models and to forecast.",
-            year=cells.frame["year"].iloc[i],
+        lambda i, _: say.advised(
+            say.note(
+                "one-period",
+                "There is only one period, {year}. That gives a life table.",
+                year=cells.frame["year"].iloc[i],
+            ),
+            say.advice("Add more years to fit models and to forecast."),
         ),
     )

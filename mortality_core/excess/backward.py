@@ -141,10 +141,9 @@ def _infant_rate(extra: Extra, ages: AgeGrid) -> float:
     """The first group's observed rate, without its excess."""
     if np.isnan(extra.mx[0]):
         raise DataError(
-            say.error(
-                "no-infant-rate",
-                "It has no all-cause rate at age {group} to keep. Fill in mx in that row, or use the family's rate.",
-                group=ages.labels[0],
+            say.advised(
+                say.error("no-infant-rate", "It has no all-cause rate at age {group} to keep.", group=ages.labels[0]),
+                say.advice("Fill in mx in that row, or use the family's rate."),
             )
         )
     return max(float(extra.mx[0] - extra.total[0]), 0.0)
@@ -156,19 +155,20 @@ def _grid(parts: Sequence[CauseYear], family: Family, ages: AgeGrid, anchor: int
     grid = AgeGrid(tuple(sorted(set(ages.starts).intersection(*(each.starts for each in grids)))))
     if anchor not in grid.starts or grid.widths[grid.index(anchor)] != ages.widths[ages.index(anchor)]:
         raise DataError(
-            say.error(
-                "anchor-group-not-shared",
-                "Not every year has the anchor group that starts at age {age}. Give the earlier years in the age "
-                "groups of the reference year, or choose another anchor.",
-                age=anchor,
+            say.advised(
+                say.error(
+                    "anchor-group-not-shared",
+                    "Not every year has the anchor group that starts at age {age}.",
+                    age=anchor,
+                ),
+                say.advice("Give the earlier years in the age groups of the reference year, or choose another anchor."),
             )
         )
     if grid.starts[-1] < 60:
         raise DataError(
-            say.error(
-                "cause-ages-end-early",
-                "Some year's age groups stop at {age}. Give cause rates up to age 60 or more.",
-                age=grid.starts[-1],
+            say.advised(
+                say.error("cause-ages-end-early", "Some year's age groups stop at {age}.", age=grid.starts[-1]),
+                say.advice("Give cause rates up to age 60 or more."),
             )
         )
     return grid
@@ -178,12 +178,14 @@ def _anchor_rate(part: CauseYear, mx: float, group: str) -> float:
     rate = mx if part.anchor_rate is None else part.anchor_rate
     if np.isnan(rate):
         raise DataError(
-            say.error(
-                "no-anchor-rate",
-                "There is no all-cause rate at the anchor group, {group}, in {year}. Fill in mx in that row, or "
-                "choose as the anchor the group that has it.",
-                group=group,
-                year=part.year,
+            say.advised(
+                say.error(
+                    "no-anchor-rate",
+                    "There is no all-cause rate at the anchor group, {group}, in {year}.",
+                    group=group,
+                    year=part.year,
+                ),
+                say.advice("Fill in mx in that row, or choose as the anchor the group that has it."),
             )
         )
     return rate

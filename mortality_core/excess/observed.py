@@ -169,20 +169,24 @@ def _grid(part: CauseYear, members: Sequence[Family]) -> AgeGrid:
     if grid.starts[-1] < 60:
         if part.year is None:
             raise DataError(
-                say.error(
-                    "cause-ages-end-early",
-                    "The age groups that fit the families' end at {group}, too early for a life expectancy. Give the "
-                    "groups 0, 1–4, 5–9 and so on, to age 60 or more.",
-                    group=grid.labels[-1],
+                say.advised(
+                    say.error(
+                        "cause-ages-end-early",
+                        "The age groups that fit the families' end at {group}, too early for a life expectancy.",
+                        group=grid.labels[-1],
+                    ),
+                    say.advice("Give the groups 0, 1–4, 5–9 and so on, to age 60 or more."),
                 )
             )
         raise DataError(
-            say.error(
-                "cause-ages-end-early",
-                "The age groups in {year} that fit the families' end at {group}, too early for a life expectancy. "
-                "Give the groups 0, 1–4, 5–9 and so on, to age 60 or more.",
-                year=part.year,
-                group=grid.labels[-1],
+            say.advised(
+                say.error(
+                    "cause-ages-end-early",
+                    "The age groups in {year} that fit the families' end at {group}, too early for a life expectancy.",
+                    year=part.year,
+                    group=grid.labels[-1],
+                ),
+                say.advice("Give the groups 0, 1–4, 5–9 and so on, to age 60 or more."),
             )
         )
     return grid
@@ -254,10 +258,9 @@ def _warnings(extra: Extra, grid: AgeGrid, anchor: int) -> list[Message]:
     at, notes = grid.index(anchor), []
     if not extra.total.any():
         notes.append(
-            say.note(
-                "no-excess",
-                "No cause stands above its baseline at any age. Check that the rates are per {per:,}.",
-                per=PER,
+            say.advised(
+                say.note("no-excess", "No cause stands above its baseline at any age."),
+                say.advice("Check that the rates are per {per:,}.", per=PER),
             )
         )
     if not extra.mx[at] > 0:
@@ -274,17 +277,20 @@ def _warnings(extra: Extra, grid: AgeGrid, anchor: int) -> list[Message]:
         )
     if (deaths := extra.mx[at] * extra.population[at]) < _FEW_DEATHS:
         notes.append(
-            say.note(
-                "anchor-few-deaths",
-                say.plural(
-                    "The anchor group, {group}, has only {count} death, so chance moves its rate by about {error:.0%}. "
-                    "Pool several years, or try another anchor.",
-                    "The anchor group, {group}, has only {count} deaths, so chance moves its rate by about "
-                    "{error:.0%}. Pool several years, or try another anchor.",
-                    round(deaths),
-                    group=grid.labels[at],
-                    error=deaths ** (-0.5),
+            say.advised(
+                say.note(
+                    "anchor-few-deaths",
+                    say.plural(
+                        "The anchor group, {group}, has only {count} death, so chance moves its rate by about "
+                        "{error:.0%}.",
+                        "The anchor group, {group}, has only {count} deaths, so chance moves its rate by about "
+                        "{error:.0%}.",
+                        round(deaths),
+                        group=grid.labels[at],
+                        error=deaths ** (-0.5),
+                    ),
                 ),
+                say.advice("Pool several years, or try another anchor."),
             )
         )
     return notes

@@ -27,20 +27,15 @@ def fit_by_age(observed: Observations, progress: Progress | None) -> Fit:
     predictor, series = np.full_like(crude, np.nan), []
     for row, known in enumerate(observed.weights):
         if known.sum() < FEWEST_VALUES:
-            raise DataError(
-                say.error(
-                    "too-few-rates-at-age",
-                    say.plural(
-                        "Age {age} has rates in {count} period, and an ARIMA needs at least {needed}. Use more years, "
-                        "pool the ages, or choose a range without it.",
-                        "Age {age} has rates in {count} periods, and an ARIMA needs at least {needed}. Use more years, "
-                        "pool the ages, or choose a range without it.",
-                        known.sum(),
-                        age=table.ages.labels[row],
-                        needed=FEWEST_VALUES,
-                    ),
-                )
+            problem = say.plural(
+                "Age {age} has rates in {count} period, and an ARIMA needs at least {needed}.",
+                "Age {age} has rates in {count} periods, and an ARIMA needs at least {needed}.",
+                known.sum(),
+                age=table.ages.labels[row],
+                needed=FEWEST_VALUES,
             )
+            advice = say.advice("Use more years, pool the ages, or choose a range without it.")
+            raise DataError(say.advised(say.error("too-few-rates-at-age", problem), advice))
         values, steps = crude[row, known], grid(np.array(table.periods.starts)[known])[1][0]
         series.append(model := choose_arima(values, steps, "auto", "aicc"))
         differences = Differences(steps, model.d)

@@ -15,7 +15,6 @@ from mortality_core.forecasting.settings import DRIFT_YEARS
 from mortality_core.forecasting.simulation import first_and_last
 from mortality_core.lifetable import values_like
 from mortality_core.models import Fit
-from mortality_core.models.texts import advised
 
 LONGEST_LIFE = 110  # as a mean age at death
 _FEW_DEATHS = 20  # chance alone moves a rate from fewer by over 22%: ten years of a usual trend
@@ -28,7 +27,7 @@ def require_enough_deaths(forecast: Forecast) -> None:
     """Refuse a forecast that is absurd where deaths are few. Few deaths alone often do no harm."""
     if (problem := _few_deaths(forecast.fit)) and _is_absurd(forecast):
         advice = say.text("Use the outlook, which is made for few deaths, or pool ages or years.")
-        raise DataError(advised(problem, advice))
+        raise DataError(say.advised(problem, advice))
 
 
 def broken_start(forecast: Forecast) -> list[Message]:
@@ -37,16 +36,18 @@ def broken_start(forecast: Forecast) -> list[Message]:
         return []
     ages = forecast.ages
     return [
-        say.warning(
-            "breaks-from-data",
-            "The forecast does not go on from the data: the years lived between ages {young} and {old} jump from "
-            "{last:.1f}, as last observed, to {first:.1f} in {year}. Fit fewer years, pool the oldest ages, or use the "
-            "outlook.",
-            young=ages.starts[0],
-            old=int((ages.first + ages.spans)[judged_ages(ages)][-1]),
-            last=step.last,
-            first=step.first,
-            year=forecast.periods.labels[0],
+        say.advised(
+            say.warning(
+                "breaks-from-data",
+                "The forecast does not go on from the data: the years lived between ages {young} and {old} "
+                "jump from {last:.1f}, as last observed, to {first:.1f} in {year}.",
+                young=ages.starts[0],
+                old=int((ages.first + ages.spans)[judged_ages(ages)][-1]),
+                last=step.last,
+                first=step.first,
+                year=forecast.periods.labels[0],
+            ),
+            say.advice("Fit fewer years, pool the oldest ages, or use the outlook."),
         )
     ]
 
@@ -72,16 +73,15 @@ def men_ahead(forecast: Forecast) -> list[Message]:
     theirs = np.median(_expectancy(forecast, paths, "female"), axis=0)
     if not (first <= theirs[0] and last > theirs[-1]):
         return []
-    return [
-        say.warning(
-            "men-outlive-women",
-            "By {year} men outlive women under this model, with a median life expectancy at {age} of {years:.1f} "
-            "years. Each sex is forecast on its own; the outlook and Li-Lee keep them together.",
-            year=forecast.periods.labels[-1],
-            age=forecast.ages.starts[0],
-            years=last,
-        )
-    ]
+    warning = say.warning(
+        "men-outlive-women",
+        "By {year} men outlive women under this model, with a median life expectancy at {age} of {years:.1f} years.",
+        year=forecast.periods.labels[-1],
+        age=forecast.ages.starts[0],
+        years=last,
+    )
+    remedy = say.advice("Each sex is forecast on its own; the outlook and Li-Lee keep them together.")
+    return [say.advised(warning, remedy)]
 
 
 def _expectancy(forecast: Forecast, paths: Floats, sex: str) -> Floats:

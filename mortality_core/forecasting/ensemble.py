@@ -14,7 +14,6 @@ from mortality_core.forecasting.fans import quantiles
 from mortality_core.forecasting.settings import Settings
 from mortality_core.forecasting.simulation import first_and_last
 from mortality_core.models import MODELS, Fit
-from mortality_core.models.texts import without_advice
 
 MEMBERS = ("lc", "apc", "plat")
 _TRIAL_YEARS = 30
@@ -31,7 +30,7 @@ def fit_ensemble(table: Table, options: dict[str, Any]) -> Fit:
         try:
             sound[name] = _sound(first if name == first.model else models.fit(table, name, **options), first)
         except DataError as error:
-            reasons[name] = without_advice(error.message)
+            reasons[name] = say.caveat(error.message)
     wild = {name: found for name, member in sound.items() if (found := _wildness(member))}
     reasons |= {name: reason for name, (_, reason) in wild.items()}
     members, notes = [member for name, member in sound.items() if name not in wild], []
@@ -39,13 +38,15 @@ def fit_ensemble(table: Table, options: dict[str, Any]) -> Fit:
         least = min(wild, key=lambda name: wild[name][0])
         members = [sound[name] for name in wild if wild[name][0] <= _AS_WILD * wild[least][0]]
         notes.append(
-            say.warning(
-                "members-wild",
-                "No member of the ensemble is sound {years} years ahead. {model} comes nearest. {reason} Use the "
-                "outlook.",
-                years=_TRIAL_YEARS,
-                model=MODELS[least].title,
-                reason=reasons[least],
+            say.advised(
+                say.warning(
+                    "members-wild",
+                    "No member of the ensemble is sound {years} years ahead. {model} comes nearest. {reason}",
+                    years=_TRIAL_YEARS,
+                    model=MODELS[least].title,
+                    reason=reasons[least],
+                ),
+                say.advice("Use the outlook."),
             )
         )
     members = members or [first]

@@ -68,10 +68,9 @@ def forecast_notes(forecast: Forecast, refits: Refits | None) -> tuple[Message, 
         )
     if refits and len(forecast.paths) < (needed := refits.deviance.size):
         notes.append(
-            say.note(
-                "replicates-unused",
-                "Only some of the replicates are used. It takes {paths:,} paths to use them all.",
-                paths=needed,
+            say.advised(
+                say.note("replicates-unused", "Only some of the replicates are used."),
+                say.advice("It takes {paths:,} paths to use them all.", paths=needed),
             )
         )
     return tuple(sorted(notes, key=lambda note: note.severity != "warning"))
@@ -148,21 +147,25 @@ def _unmarked_shock(forecast: Forecast) -> list[Message]:
     fit = forecast.fit
     if fit.table.periods.starts[-1] in detected_shocks(fit):
         return [
-            say.warning(
-                "starts-from-shock",
-                "The forecast starts from a year that looks like a shock ({years}), and carries it on for ever. Mark "
-                "such years as shocks if their effect has passed.",
-                years=year_ranges(suggest_shocks(fit)),
+            say.advised(
+                say.warning(
+                    "starts-from-shock",
+                    "The forecast starts from a year that looks like a shock ({years}), and carries it on for ever.",
+                    years=year_ranges(suggest_shocks(fit)),
+                ),
+                say.advice("Mark such years as shocks if their effect has passed."),
             )
         ]
     if years := pandemic_ending(fit):
         return [
-            say.warning(
-                "starts-from-shock",
-                "The data end in the time of the pandemic ({years}). Their last year does not stand out as a shock, "
-                "but the forecast carries on for ever whatever the pandemic changed. Mark that time as a shock if its "
-                "effect has passed.",
-                years=year_ranges(years),
+            say.advised(
+                say.warning(
+                    "starts-from-shock",
+                    "The data end in the time of the pandemic ({years}). Their last year does not stand out as a "
+                    "shock, but the forecast carries on for ever whatever the pandemic changed.",
+                    years=year_ranges(years),
+                ),
+                say.advice("Mark that time as a shock if its effect has passed."),
             )
         ]
     return []
@@ -174,14 +177,13 @@ def _implausible(forecast: Forecast) -> list[Message]:
     first, last = quantiles(forecast.paths[:, :, [0, -1]], [0.5])[0].T
     if (rising := last > 2 * first).any():
         text = say.plural(
-            "Median rates more than double at age {ages}. Check the years for shocks, take the drift from more of "
-            "them, or use another model.",
-            "Median rates more than double at ages {ages}. Check the years for shocks, take the drift from more of "
-            "them, or use another model.",
+            "Median rates more than double at age {ages}.",
+            "Median rates more than double at ages {ages}.",
             single_ages(forecast.ages, rising),
             ages=listed(labels[rising]),
         )
-        notes.append(say.warning("rates-double", text))
+        remedy = say.advice("Check the years for shocks, take the drift from more of them, or use another model.")
+        notes.append(say.advised(say.warning("rates-double", text), remedy))
     old, years = forecast.ages.first >= _OLD_AGE, table.periods.first
     recent = (years >= min(years[-1] - DRIFT_YEARS, years[-2])) & forecast.fit.weights.any(axis=0)
     if old.any() and recent.sum() > 1 and len(forecast.periods) > 1:
@@ -190,15 +192,13 @@ def _implausible(forecast: Forecast) -> list[Message]:
         pace = np.log(first / last) / np.ptp(forecast.periods.first)
         if (falling := old & (pace > max(_FAST_FALL, _FASTER * past[old].max()))).any():
             text = say.plural(
-                "Median rates fall by up to {pace:.1%} a year at age {ages}, much faster than they have lately. "
-                "Compare with another model.",
-                "Median rates fall by up to {pace:.1%} a year at ages {ages}, much faster than they have lately. "
-                "Compare with another model.",
+                "Median rates fall by up to {pace:.1%} a year at age {ages}, much faster than they have lately.",
+                "Median rates fall by up to {pace:.1%} a year at ages {ages}, much faster than they have lately.",
                 single_ages(forecast.ages, falling),
                 pace=-np.expm1(-pace[falling].max()),
                 ages=listed(labels[falling]),
             )
-            notes.append(say.warning("rates-fall-fast", text))
+            notes.append(say.advised(say.warning("rates-fall-fast", text), say.advice("Compare with another model.")))
     return notes
 
 
@@ -214,27 +214,32 @@ def _implausible_lives(forecast: Forecast) -> list[Message]:
         (_, low), (first, last), (_, high) = quantiles(values, [0.025, 0.5, 0.975])
         if start == age and last - first > 0.5 + _RECORD_GAIN * np.ptp(forecast.periods.first):
             notes.append(
-                say.warning(
-                    "record-gain",
-                    "Median life expectancy at {age} rises from {first:.1f} to {last:.1f} years by {year}, faster "
-                    "than it has for long even in Japan. Compare with another model.",
-                    age=age,
-                    first=first,
-                    last=last,
-                    year=when,
+                say.advised(
+                    say.warning(
+                        "record-gain",
+                        "Median life expectancy at {age} rises from {first:.1f} to {last:.1f} years by {year}, faster "
+                        "than it has for long even in Japan.",
+                        age=age,
+                        first=first,
+                        last=last,
+                        year=when,
+                    ),
+                    say.advice("Compare with another model."),
                 )
             )
         if start + high > LONGEST_LIFE or low < first / 2:
             notes.append(
-                say.warning(
-                    "implausible-band",
-                    "By {year} the 95% band of life expectancy at {age} runs from {low:,.0f} to {high:,.0f} years, "
-                    "beyond what is plausible. Do not rely on the outer limits. Use a shorter horizon, more years or "
-                    "another model.",
-                    year=when,
-                    age=start,
-                    low=low,
-                    high=high,
+                say.advised(
+                    say.warning(
+                        "implausible-band",
+                        "By {year} the 95% band of life expectancy at {age} runs from {low:,.0f} to {high:,.0f} years, "
+                        "beyond what is plausible. Do not rely on the outer limits.",
+                        year=when,
+                        age=start,
+                        low=low,
+                        high=high,
+                    ),
+                    say.advice("Use a shorter horizon, more years or another model."),
                 )
             )
             break
@@ -260,12 +265,15 @@ def _doubts(forecast: Forecast) -> list[Message]:
     notes += _long_horizon(forecast)
     if fit.model in _UNSTEADY and _years_ahead(forecast) > _STEADY_YEARS:
         notes.append(
-            say.warning(
-                "unsteady-model",
-                "{model} is unreliable beyond {years} years. Its period and cohort terms can cancel in the data and "
-                "part in the forecast. Compare with the ensemble.",
-                model=fit.title,
-                years=_STEADY_YEARS,
+            say.advised(
+                say.warning(
+                    "unsteady-model",
+                    "{model} is unreliable beyond {years} years. Its period and cohort terms can cancel in the "
+                    "data and part in the forecast.",
+                    model=fit.title,
+                    years=_STEADY_YEARS,
+                ),
+                say.advice("Compare with the outlook."),
             )
         )
     return notes

@@ -115,10 +115,9 @@ def forecast_periods(
         paths, indexes = simulate(fit, refits.terms if refits else None, future, settings, progress)
     if np.isnan(paths[0]).any():
         raise DataError(
-            say.error(
-                "no-forecast",
-                "{model} gives no forecast at some of these ages. Pool the ages with few deaths.",
-                model=fit.title,
+            say.advised(
+                say.error("no-forecast", "{model} gives no forecast at some of these ages.", model=fit.title),
+                say.advice("Pool the ages with few deaths."),
             )
         )
     result = Forecast(fit, table, future, paths, indexes, settings)

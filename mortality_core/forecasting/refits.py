@@ -115,20 +115,15 @@ def bootstrap(
     kept = np.all([each.converged for each in found], axis=0)
     failed = int(replicates - kept.sum())
     if kept.sum() < 2:
-        raise DataError(
-            say.error(
-                "replicates-failed",
-                say.plural(
-                    "{count} of the {replicates} replicates of {model} did not converge, which leaves no bands. Pool "
-                    "the ages with few deaths, or use a simpler model.",
-                    "{count} of the {replicates} replicates of {model} did not converge, which leaves no bands. Pool "
-                    "the ages with few deaths, or use a simpler model.",
-                    failed,
-                    replicates=replicates,
-                    model=fit.title,
-                ),
-            )
+        problem = say.plural(
+            "{count} of the {replicates} replicates of {model} did not converge, which leaves no bands.",
+            "{count} of the {replicates} replicates of {model} did not converge, which leaves no bands.",
+            failed,
+            replicates=replicates,
+            model=fit.title,
         )
+        advice = say.advice("Pool the ages with few deaths, or use a simpler model.")
+        raise DataError(say.advised(say.error("replicates-failed", problem), advice))
     terms = tuple(rows_of(each.terms, kept) for each in found)
     deviance = frozen(np.column_stack([each.deviance[kept] for each in found]))
     return Refits(
@@ -185,11 +180,14 @@ def _notes(fit: Fit, kind: str, replicates: int, failed: int) -> tuple[Message, 
         )
     elif kind in ("semiparametric", "observed_deaths") and (dispersion := fit.dispersion or 0) > 2:
         notes.append(
-            say.note(
-                "overdispersed",
-                "The deaths vary {times:.1f} times as much around this fit as chance explains, so these parameter "
-                "bands are too narrow. The residual bootstrap allows for that.",
-                times=dispersion,
+            say.advised(
+                say.note(
+                    "overdispersed",
+                    "The deaths vary {times:.1f} times as much around this fit as chance explains, so these "
+                    "parameter bands are too narrow.",
+                    times=dispersion,
+                ),
+                say.advice("The residual bootstrap allows for that."),
             )
         )
     return tuple(notes)

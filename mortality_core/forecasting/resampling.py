@@ -21,10 +21,13 @@ def resample(fit: Fit, kind: str, count: int, random: np.random.Generator) -> Fl
     observed, cells = fit.observed, fit.weights
     if not observed.has_counts and kind != "link_residual":
         raise DataError(
-            say.error(
-                "bootstrap-needs-deaths",
-                "The {kind} bootstrap draws deaths, and this table has rates alone. Use link_residual.",
-                kind=kind,
+            say.advised(
+                say.error(
+                    "bootstrap-needs-deaths",
+                    "The {kind} bootstrap draws deaths, and this table has rates alone.",
+                    kind=kind,
+                ),
+                say.advice("Use link_residual."),
             )
         )
     flat = replace(observed, response=observed.response[cells], size=observed.size[cells])
@@ -77,10 +80,9 @@ def _counts(observed: Observations, expected: Floats, count: int, random: np.ran
     shape = (count, len(expected))
     if expected.max() > _MOST_DEATHS:
         raise DataError(
-            say.error(
-                "rates-too-large",
-                "Some fitted rates are far too large to draw deaths from. Pool the ages with few deaths, or use a "
-                "simpler model.",
+            say.advised(
+                say.error("rates-too-large", "Some fitted rates are far too large to draw deaths from."),
+                say.advice("Pool the ages with few deaths, or use a simpler model."),
             )
         )
     if observed.likelihood != BINOMIAL:

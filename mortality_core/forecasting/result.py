@@ -16,7 +16,7 @@ from mortality_core.forecasting.indexes.processes import Index
 from mortality_core.forecasting.settings import Settings
 from mortality_core.lifetable import indicator_notes, values_like
 from mortality_core.models import Fit
-from mortality_core.models.texts import advised, listed
+from mortality_core.models.texts import listed
 
 _COEFFICIENTS = {"index": "str", "model": "object", "coefficient": "str"}
 _COEFFICIENTS |= dict.fromkeys(("value", "standard_error", "aicc", "bic"), "float64")
@@ -130,8 +130,10 @@ class Forecast:
             year=self.periods.labels[int(crossed.any(axis=0).argmax())],
         )
         warning = say.error("sexes-cross", text)
-        remedy = say.text("Each sex is forecast on its own; the Li-Lee model keeps them from drifting apart.")
-        return (warning if self.fit.model == "li_lee" else advised(warning, remedy),)
+        if self.fit.model in ("li_lee", "outlook"):  # these forecast the sexes together
+            return (warning,)
+        remedy = say.advice("Each sex is forecast on its own; the outlook and Li-Lee keep them from drifting apart.")
+        return (say.advised(warning, remedy),)
 
     @property
     def _years(self) -> pd.Index:

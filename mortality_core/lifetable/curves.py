@@ -79,21 +79,25 @@ def _checked(source: Source, age: int, curve: str) -> int:
     if age not in range(first, 100):
         if curve == "survival":
             raise DataError(
-                say.error(
-                    "bad-curve-age",
-                    "There is no survival curve from age {age}: the table starts at age {first}. Choose a whole age "
-                    "from {first} to 99.",
-                    age=age,
-                    first=first,
+                say.advised(
+                    say.error(
+                        "bad-curve-age",
+                        "There is no survival curve from age {age}: the table starts at age {first}.",
+                        age=age,
+                        first=first,
+                    ),
+                    say.advice("Choose a whole age from {first} to 99.", first=first),
                 )
             )
         raise DataError(
-            say.error(
-                "bad-curve-age",
-                "There is no Lorenz curve from age {age}: the table starts at age {first}. Choose a whole age from "
-                "{first} to 99.",
-                age=age,
-                first=first,
+            say.advised(
+                say.error(
+                    "bad-curve-age",
+                    "There is no Lorenz curve from age {age}: the table starts at age {first}.",
+                    age=age,
+                    first=first,
+                ),
+                say.advice("Choose a whole age from {first} to 99.", first=first),
             )
         )
     return age

@@ -10,7 +10,7 @@ from mortality_core.data.ages import AgeGrid, age_label
 from mortality_core.data.arrays import Bools, Floats, ratio
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE
 from mortality_core.data.messages import Message, say
-from mortality_core.data.phrases import sex_name
+from mortality_core.data.phrases import people_name
 from mortality_core.data.table import Table
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE, with_open_group
 from mortality_core.lifetable.lives import Schedules
@@ -64,7 +64,7 @@ def doubts_of(schedules: Schedules, labels: Sequence[str]) -> Doubts:
         else:
             found = _expectancy(ages, labels[column], ex[:, column], record[:, column])
         cause = _cause(schedules, column, short=length[column] < limits.SHORT_LIFE)
-        parts = [found, _others(chosen, labels), cause if felt[column] else say.text("A lower open age avoids this.")]
+        parts = [found, _others(chosen, labels), cause if felt[column] else say.advice("A lower open age avoids this.")]
         if withheld[:, chosen].any():
             parts.insert(2, say.text("That cannot be true, so the figures that rest on it are withheld."))
         code = "impossible-expectancy" if chosen is grave else "doubtful-expectancy"
@@ -107,7 +107,7 @@ def _why_withheld(table: Table, column: int, age: int) -> Message | None:
 def whose(schedules: Schedules) -> Message:
     """The population and sex, to stand before a finding."""
     population = schedules.observed.population if schedules.observed else ""
-    sex = sex_name(schedules.sex)
+    sex = people_name(schedules.sex)
     return say.joined([population, sex], ", ") if population else say.upper(sex)
 
 
@@ -167,13 +167,15 @@ def _cause(schedules: Schedules, column: int, *, short: bool) -> Message | None:
     if table is None or years is None:
         return None
     if short:
-        return say.text("Unless there was a disaster, check the scale of the rates and the units of the counts.")
+        return say.advice("Unless there was a disaster, check the scale of the rates and the units of the counts.")
     if table.deaths is not None and table.has_counts:
         if np.nansum(table.deaths[:, table.periods.index(int(years[column]))]) < limits.FEW_DEATHS:
-            return say.text("The deaths are few: pool several years, or use a lower open age.")
-        return say.text("Check that exposures are in person-years, not months, and that no deaths are missing.")
+            return say.advised(
+                say.text("The deaths are few."), say.advice("Pool several years, or use a lower open age.")
+            )
+        return say.advice("Check that exposures are in person-years, not months, and that no deaths are missing.")
     if table.from_qx and not table.ages.is_single:
-        return say.text(
+        return say.advice(
             "If each q is for one year of age and not for its whole group, say so on reading the file (q_span)."
         )
-    return say.text("Check the scale of the rates.")
+    return say.advice("Check the scale of the rates.")

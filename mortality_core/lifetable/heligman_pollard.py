@@ -45,19 +45,14 @@ def fit_law(qx: Floats, ages: AgeGrid) -> tuple[Floats, bool]:
     first = ages.first[used].min(initial=np.inf)
     free = np.repeat([first < 10, first < 25, True], [3, 3, 2])
     if used.sum() < free.sum():
-        raise DataError(
-            say.error(
-                "too-few-groups-for-law",
-                say.plural(
-                    "The Heligman-Pollard law needs {needed} closed age groups with deaths here, and there is {count}. "
-                    "Include more ages.",
-                    "The Heligman-Pollard law needs {needed} closed age groups with deaths here, and there are "
-                    "{count}. Include more ages.",
-                    used.sum(),
-                    needed=free.sum(),
-                ),
-            )
+        problem = say.plural(
+            "The Heligman-Pollard law needs {needed} closed age groups with deaths here, and there is {count}.",
+            "The Heligman-Pollard law needs {needed} closed age groups with deaths here, and there are {count}.",
+            used.sum(),
+            needed=free.sum(),
         )
+        advice = say.advice("Include more ages.")
+        raise DataError(say.advised(say.error("too-few-groups-for-law", problem), advice))
     low, high, target = ages.first[used, None], (ages.first + ages.widths)[used, None], qx[used]
     age = np.arange(low.min(), high.max())
     member = ((age >= low) & (age < high)).astype(np.float64)

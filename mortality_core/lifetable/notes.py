@@ -55,11 +55,13 @@ def closure_notes(schedules: Schedules, labels: Sequence[str], doubts: Doubts | 
             )
         if age < _DOUBTFUL_BELOW:
             notes.append(
-                say.warning(
-                    "old-ages-extrapolated",
-                    "Every rate from age {age} up is extrapolated, so life expectancy can be off by a year or two. "
-                    "Include older ages if you have them.",
-                    age=age,
+                say.advised(
+                    say.warning(
+                        "old-ages-extrapolated",
+                        "Every rate from age {age} up is extrapolated, so life expectancy can be off by a year or two.",
+                        age=age,
+                    ),
+                    say.advice("Include older ages if you have them."),
                 )
             )
     if ages.is_open:
@@ -126,12 +128,13 @@ def _open_group_notes(schedules: Schedules) -> list[Message]:
     if schedules.closure == "regression":
         text = say.text(
             "Life expectancy in the group {group} is estimated from its rate and those before it. In national data "
-            "that puts life expectancy at birth out by {error:.2f} years on average; a higher open age lessens this.",
+            "that puts life expectancy at birth out by {error:.2f} years on average.",
             group=group,
             error=usual_error(age),
         )
         doubtful = age < _REGRESSION_DOUBTFUL_BELOW
-        return [*notes, (say.warning if doubtful else say.note)("open-group-estimated", text)]
+        said = (say.warning if doubtful else say.note)("open-group-estimated", text)
+        return [*notes, say.advised(said, say.advice("A higher open age lessens this."))]
     if schedules.basis == "counts":
         text = say.text(
             "Life expectancy in the group {group} is taken as 1/m. That is too high where the very old are growing in "
@@ -141,10 +144,11 @@ def _open_group_notes(schedules: Schedules) -> list[Message]:
         return [*notes, (say.warning if age < _DOUBTFUL_BELOW else say.note)("open-group-expectancy", text)]
     text = say.text(
         "Life expectancy in the group {group} is taken as 1/m, which is right for a life table's own rate. If the "
-        "rates are deaths over population, it is too high: choose the regression closure.",
+        "rates are deaths over population, it is too high.",
         group=group,
     )
-    return [*notes, say.note("open-group-expectancy", text)]
+    remedy = say.advice("In that case, choose the regression closure.")
+    return [*notes, say.advised(say.note("open-group-expectancy", text), remedy)]
 
 
 def _extension_note(schedules: Schedules, age: int, periods: Message | None) -> Message:
@@ -213,18 +217,24 @@ def gap_note(schedules: Schedules, labels: Sequence[str], start: int, stop: int 
     group, periods = grid.labels[row], _periods(gaps[row], labels)
     if row == len(grid) - 1:
         if periods:
-            return say.note(
-                "rates-stop-early",
-                "The rates stop at age {age} in {periods}, and must reach {needed} to be extended. Include older ages.",
-                age=grid.starts[row],
-                periods=periods,
-                needed=EXTEND_FROM,
+            return say.advised(
+                say.note(
+                    "rates-stop-early",
+                    "The rates stop at age {age} in {periods}, and must reach {needed} to be extended.",
+                    age=grid.starts[row],
+                    periods=periods,
+                    needed=EXTEND_FROM,
+                ),
+                say.advice("Include older ages."),
             )
-        return say.note(
-            "rates-stop-early",
-            "The rates stop at age {age}, and must reach {needed} to be extended. Include older ages.",
-            age=grid.starts[row],
-            needed=EXTEND_FROM,
+        return say.advised(
+            say.note(
+                "rates-stop-early",
+                "The rates stop at age {age}, and must reach {needed} to be extended.",
+                age=grid.starts[row],
+                needed=EXTEND_FROM,
+            ),
+            say.advice("Include older ages."),
         )
     if gaps.any(axis=1).sum() > 1:
         if periods:

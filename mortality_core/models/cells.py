@@ -15,7 +15,7 @@ from mortality_core.models.cohorts import mean_birth_years
 from mortality_core.models.declarations import ADULT_AGE, MODELS, Model
 from mortality_core.models.likelihoods import Observations
 from mortality_core.models.links import SCALES
-from mortality_core.models.texts import advised, listed
+from mortality_core.models.texts import listed
 from mortality_core.models.zeros import zero_warnings
 
 USE_MORE = say.text("Choose more ages or years, or a simpler model.")
@@ -143,7 +143,7 @@ def _uneven(periods: Periods, model: Model) -> Message:
         after=after,
     )
     advice = say.text("Choose evenly spaced years, or a model without a cohort effect, such as Lee-Carter.")
-    return advised(problem, advice)
+    return say.advised(problem, advice)
 
 
 def _wanted(table: Table, years: Sequence[int], cells: Sequence[Sequence[int]]) -> Bools:
@@ -180,7 +180,7 @@ def _estimable(weights: Bools, model: Model) -> tuple[Bools, Bools]:
             ages=_fewest_ages(model),
             periods=_fewest_periods(model),
         )
-        raise DataError(advised(say.error("too-few-cells", "Too few cells are left to fit."), advice))
+        raise DataError(say.advised(say.error("too-few-cells", "Too few cells are left to fit."), advice))
     return rows, columns
 
 
@@ -230,7 +230,7 @@ def _require_size(table: Table, model: Model) -> None:
             model=model.title,
             **sizes,
         )
-    raise DataError(advised(say.error("table-too-small", problem), USE_MORE))
+    raise DataError(say.advised(say.error("table-too-small", problem), USE_MORE))
 
 
 def _require_cells(weights: Bools, table: Table, model: Model) -> None:
@@ -238,7 +238,7 @@ def _require_cells(weights: Bools, table: Table, model: Model) -> None:
         problem = say.error(
             "end-year-clipped", "Too few cells are left in the first or last year for {model}.", model=model.title
         )
-        raise DataError(advised(problem, say.text("Use a smaller clip.")))
+        raise DataError(say.advised(problem, say.text("Use a smaller clip.")))
     counts = weights.sum(axis=1)
     if (short := np.flatnonzero(counts < model.parameters_per_age)).size:
         problem = say.plural(
@@ -250,7 +250,7 @@ def _require_cells(weights: Bools, table: Table, model: Model) -> None:
             needed=model.parameters_per_age,
         )
         advice = say.text("Leave out less, pool the ages, or choose a range without it.")
-        raise DataError(advised(say.error("too-few-cells-at-age", problem), advice))
+        raise DataError(say.advised(say.error("too-few-cells-at-age", problem), advice))
 
 
 def cut_notes(whole: Table, part: Table) -> tuple[Message, ...]:

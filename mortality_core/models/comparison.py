@@ -130,7 +130,10 @@ def _ranked_rows(fits: list[Fit], basis: Message, by: str) -> list[dict[str, Any
     for fit in fits:
         if fit not in ranked:
             why = (
-                say.note("no-likelihood", "Not ranked. It has no likelihood of its own; judge it by a backtest.")
+                say.advised(
+                    say.note("no-likelihood", "Not ranked. It has no likelihood of its own."),
+                    say.advice("Judge it by a backtest."),
+                )
                 if fit.converged
                 else say.error("not-converged", "Not ranked. It has not converged.")
             )

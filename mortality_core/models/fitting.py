@@ -23,7 +23,7 @@ from mortality_core.models.result import Fit
 from mortality_core.models.solving.design import Design
 from mortality_core.models.solving.estimation import Estimate, design_for, estimate
 from mortality_core.models.solving.information import expected_information
-from mortality_core.models.texts import advised, listed, single_ages
+from mortality_core.models.texts import listed, single_ages
 from mortality_core.models.two_stage import lee_carter_by_svd, li_lee, second_stage
 
 # A cell that is expected to have fewer deaths than this share of its age's mean is on its way to zero.
@@ -84,7 +84,7 @@ def fit(
         problem = say.error(
             "no-deaths-to-fit", "There are no deaths in these ages and years, so there is nothing to fit."
         )
-        raise DataError(advised(problem, say.text("Choose others.")))
+        raise DataError(say.advised(problem, say.text("Choose others.")))
     design = design_for(declared, observed, xc)
     _require_freedom(design)
     if model == "lc_svd":
@@ -174,24 +174,28 @@ def _result(
     if (vanishing := _vanishing_ages(observed, predictor)).any():
         text = say.plural(
             "Deaths are so few at age {ages} that some fitted rates there go to zero, and their parameters and "
-            "forecasts mean little. Pool this age with others, or leave it out.",
+            "forecasts mean little.",
             "Deaths are so few at ages {ages} that some fitted rates there go to zero, and their parameters and "
-            "forecasts mean little. Pool these ages, or leave them out.",
+            "forecasts mean little.",
             single_ages(table.ages, vanishing),
             ages=listed(np.array(table.ages.labels)[vanishing]),
         )
-        notes = (say.warning("vanishing-rates", text), *notes)
+        remedy = say.plural(
+            "Pool this age with others, or leave it out.", "Pool these ages, or leave them out.", text.values["count"]
+        )
+        notes = (say.advised(say.warning("vanishing-rates", text), remedy), *notes)
     if not estimated.converged:
         text = say.plural(
             "{model} has not converged: after {count} step the score is {score:.1g}, not zero. Do not rely on this "
-            "fit. Try other ages or years, or a simpler model.",
+            "fit.",
             "{model} has not converged: after {count} steps the score is {score:.1g}, not zero. Do not rely on this "
-            "fit. Try other ages or years, or a simpler model.",
+            "fit.",
             estimated.steps,
             model=MODELS[name].title,
             score=estimated.score,
         )
-        notes = (say.error("not-converged", text), *notes)
+        remedy = say.advice("Try other ages or years, or a simpler model.")
+        notes = (say.advised(say.error("not-converged", text), remedy), *notes)
     fields = {"mean_reverting": (False,) * len(terms.kt), "terms": replace(terms, **arrays)} | fields
     fields |= {"converged": estimated.converged, "score": estimated.score, "steps": estimated.steps}
     return Fit.of(name, observed, predictor, n_parameters=count, notes=(*estimated.notes, *notes), **fields)
@@ -208,7 +212,7 @@ def _require_freedom(design: Design) -> None:
             needed=parameters + 1,
             cells=cells,
         )
-        raise DataError(advised(problem, USE_MORE))
+        raise DataError(say.advised(problem, USE_MORE))
 
 
 def _vanishing_ages(observed: Observations, predictor: Floats) -> Bools:
@@ -243,10 +247,12 @@ def _cohort_notes(design: Design, undetermined: int) -> tuple[Message, ...]:
         )
     if design.cohort.turns:
         notes.append(
-            say.note(
-                "xc-estimated",
-                "An estimated xc far from the ages fitted is poorly determined, and so are the terms. Fix xc to read "
-                "them.",
+            say.advised(
+                say.note(
+                    "xc-estimated",
+                    "An estimated xc far from the ages fitted is poorly determined, and so are the terms.",
+                ),
+                say.advice("Fix xc to read them."),
             )
         )
     if unknown := int(np.sum(~estimated_cohorts(design.observed))):
@@ -259,10 +265,13 @@ def _cohort_notes(design: Design, undetermined: int) -> tuple[Message, ...]:
         )
     if undetermined:
         notes.append(
-            say.warning(
-                "parameters-undetermined",
-                "These cells leave {count} of the parameters undetermined. Use more ages or years.",
-                count=undetermined,
+            say.advised(
+                say.warning(
+                    "parameters-undetermined",
+                    "These cells leave {count} of the parameters undetermined.",
+                    count=undetermined,
+                ),
+                say.advice("Use more ages or years."),
             )
         )
     return tuple(notes)

@@ -32,14 +32,3 @@ def in_one_cell(notes: Sequence[str], between: str) -> Message:
     if any(part.severity == "warning" for part in parts):
         return say.error("joined-notes", joined)
     return say.note("joined-notes", joined)
-
-
-def advised(problem: Message, advice: Message) -> Message:
-    """A problem, then what to do about it, under the problem's code."""
-    return Message(problem.code, problem.severity, ["{problem} {advice}"], {"problem": problem, "advice": advice})
-
-
-def without_advice(message: Message) -> Message:
-    """The problem that `advised` was given. Any other message stays whole."""
-    problem = message.values.get("problem")
-    return problem if isinstance(problem, Message) else message

@@ -37,9 +37,9 @@ def second_stage(observed: Observations, adjust: str | None) -> str:
         )
     if adjust == "deaths" and not observed.has_counts:
         raise DataError(
-            say.error(
-                "second-stage-needs-deaths",
-                "This table has rates alone, so k cannot be matched to deaths. Match it to e0, or to none.",
+            say.advised(
+                say.error("second-stage-needs-deaths", "This table has rates alone, so k cannot be matched to deaths."),
+                say.advice("Match it to e0, or to none."),
             )
         )
     return adjust
@@ -105,10 +105,11 @@ def _both_sexes(observed: Observations) -> Observations:
     """Summed deaths and exposures; with rates alone, the mean of the two sexes' predictors."""
     if observed.table.other_sex is None:
         raise DataError(
-            say.error(
-                "needs-both-sexes",
-                "Li-Lee fits women and men together. Choose women or men in data that have both, for the same ages "
-                "and years, or use Lee-Carter.",
+            say.advised(
+                say.error("needs-both-sexes", "Li-Lee fits women and men together."),
+                say.advice(
+                    "Choose women or men in data that have both, for the same ages and years, or use Lee-Carter."
+                ),
             )
         )
     other = Observations.of(observed.table.other_sex, observed.link)
@@ -116,10 +117,13 @@ def _both_sexes(observed: Observations) -> Observations:
     lost_year = np.any(observed.weights.any(axis=0) & ~shared.any(axis=0))
     if other.likelihood != observed.likelihood or lost_year or shared.sum(axis=1).min() < 2:
         raise DataError(
-            say.error(
-                "other-sex-incomplete",
-                "Li-Lee needs the same kind of data for women and men in every age group and year, and the other sex "
-                "lacks some. Choose ages and years that both have, or use Lee-Carter.",
+            say.advised(
+                say.error(
+                    "other-sex-incomplete",
+                    "Li-Lee needs the same kind of data for women and men in every age group and year, and the "
+                    "other sex lacks some.",
+                ),
+                say.advice("Choose ages and years that both have, or use Lee-Carter."),
             )
         )
     share = 1.0 if observed.has_counts else 0.5

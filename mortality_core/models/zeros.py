@@ -21,21 +21,22 @@ def zero_warnings(table: Table) -> tuple[Message, ...]:
         stand_in = ratio(0.5, table.exposure)
         text = say.plural(
             "{count:,} cell has no deaths and counts as half a death, which makes the rates too high and life "
-            "expectancy too low. Pool ages or years, or use Lee-Carter by maximum likelihood.",
+            "expectancy too low.",
             "{count:,} cells have no deaths and count as half a death, which makes the rates too high and life "
-            "expectancy too low. Pool ages or years, or use Lee-Carter by maximum likelihood.",
+            "expectancy too low.",
             zero.sum(),
         )
+        remedy = say.advice("Pool ages or years, or use Lee-Carter by maximum likelihood.")
     else:
         stand_in = ratio(np.nansum(table.mx, axis=1), np.sum(table.mx > 0, axis=1))[:, None]
         text = say.plural(
-            "{count:,} cell has no deaths and is left out, which makes the rates too high and life expectancy too "
-            "low. Pool ages or years, or give deaths and exposures.",
+            "{count:,} cell has no deaths and is left out, which makes the rates too high and life expectancy too low.",
             "{count:,} cells have no deaths and are left out, which makes the rates too high and life expectancy too "
-            "low. Pool ages or years, or give deaths and exposures.",
+            "low.",
             zero.sum(),
         )
+        remedy = say.advice("Pool ages or years, or give deaths and exposures.")
     added = np.nansum(zero * stand_in, axis=1) / len(table.periods) * table.ages.spans
     if added[table.ages.first < _OLDEST].sum() <= _MOST_ADDED:
         return ()
-    return (say.warning("zeros-bias-rates", text),)
+    return (say.advised(say.warning("zeros-bias-rates", text), remedy),)

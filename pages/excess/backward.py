@@ -37,7 +37,9 @@ def _shown(view: View, *parts: str) -> Any:
 
 def loss_over_time(view: View) -> Chart:
     projection = _shown(view, "loss_by_cause")
-    advice = say.text("Only the reference year is shown. Add earlier years to project them.")
+    advice = say.advised(
+        say.text("Only the reference year is shown."), say.advice("Add earlier years to project them.")
+    )
     alone = not inputs.has_history(view)
     return Chart(
         figures.stacked_by_year(projection.loss_by_cause),

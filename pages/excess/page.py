@@ -156,7 +156,7 @@ def family_ranking(view: View) -> Sheet:
     if result.family == ranking.family:
         verdict = say.text("{best} fits best.", best=ranking.family)
     else:
-        verdict = say.text("{best} fits best; you chose {chosen}.", best=ranking.family, chosen=result.family)
+        verdict = say.text("{best} fits best; {chosen} is used.", best=ranking.family, chosen=result.family)
     return Sheet(
         pd.DataFrame(columns).rename_axis(say.text("Family")).reset_index(),
         {_SQUARES: ".2e", _RATIO: ",.1f", "e0": ".1f"},
@@ -356,7 +356,7 @@ _LOSS = [
     card(
         "loss-table",
         say.text("Years of life expectancy lost in each age group"),
-        say.text("Each column adds up to the loss above."),
+        say.text("Each column adds up to the whole loss."),
         loss_table,
         6,
     ),

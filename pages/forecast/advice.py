@@ -13,7 +13,7 @@ _OUTLOOK = say.text(
     "The outlook is the recommended forecast. It starts from this population's own level and pace, and the pace "
     "fades to the world's."
 )
-_OTHER = say.text(
+_OTHER = say.advice(
     "The outlook is recommended. This model carries one population's past trend on for ever, which fails far ahead, "
     "after a shock and with few deaths."
 )

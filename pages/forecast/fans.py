@@ -208,7 +208,10 @@ RATES = Card("rate-fans", say.text("Forecast death rates"), "", rates, span=6, h
 TABLE = Card(
     "expectancy-table",
     say.text("Life expectancy, year by year"),
-    say.text("In years, to the digits that the simulation supports. More paths sharpen whole years to tenths."),
+    say.advised(
+        say.text("In years, to the digits that the simulation supports."),
+        say.advice("More paths sharpen whole years to tenths."),
+    ),
     expectancy_table,
     span=6,
     height=360,

@@ -102,7 +102,7 @@ def bands(view: View) -> Result:
 BANDS = Card(
     "indicator-bands",
     say.text("The forecast, year by year"),
-    say.text("To the digits that the simulation supports. More paths give more."),
+    say.advised(say.text("To the digits that the simulation supports."), say.advice("More paths give more.")),
     bands,
     span=6,
 )

@@ -124,7 +124,7 @@ def _subtraction(first: float, second: float, difference: float, labels: tuple[s
 def decomposition(view: View) -> Result:
     pairs = {"years": _between_years, "sexes": _between_sexes, "populations": _between_populations}[view[VERSUS]](view)
     if not pairs:
-        return Result(sentences=[say.text("Choose another dataset or population under “Compare with”.")])
+        return Result(sentences=[say.advice("Choose another dataset or population under “Compare with”.")])
     age, drawn, sentences, numbers = view[AT_AGE], [], [], {}
     for pair in pairs:
         sources = [source_of(view, table, year) for table, year in zip(pair.tables, pair.years, strict=True)]

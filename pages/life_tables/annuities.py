@@ -22,7 +22,10 @@ def values(view: View) -> Sheet:
         recipe = engine("period_annuity", chosen_source(view, each), int(view[YEAR]), **terms(view), **rules(view, age))
         frame = view.get(recipe)
         if age not in frame.index:
-            text = say.text("The table starts at age {age}. Choose that age or a higher one.", age=frame.index[0])
+            text = say.advised(
+                say.text("The table starts at age {age}.", age=frame.index[0]),
+                say.advice("Choose that age or a higher one."),
+            )
             raise DataError(say.error("age-below-table", text))
         if math.isnan(value := frame.loc[age, "value"]):
             absent += [note for note in frame.attrs["notes"] if note.code == "indicator-absent"]
@@ -44,7 +47,10 @@ def values(view: View) -> Sheet:
 VALUES = Card(
     "period-annuity",
     say.text("Annuity on one table"),
-    say.text("The year's rates are taken to hold for ever. Indicators, under Longevity risk, lets them fall."),
+    say.advised(
+        say.text("The year's rates are taken to hold for ever."),
+        say.advice("Indicators, under Longevity risk, lets them fall."),
+    ),
     values,
     span=6,
     height=350,

@@ -170,14 +170,14 @@ DEATHS = Card(
 SURVIVAL_PLAYED = Card(
     "survival-played",
     say.text("Survival through the years"),
-    say.text("Press Play."),
+    say.advice("Press Play."),
     lambda view: _played(view, "lx"),
     height=380,
 )
 DEATHS_PLAYED = Card(
     "deaths-played",
     say.text("Deaths through the years"),
-    say.text("Press Play."),
+    say.advice("Press Play."),
     lambda view: _played(view, "dx"),
     height=380,
 )

@@ -122,19 +122,20 @@ def _warnings(frame: pd.DataFrame) -> list[Message]:
     """The Problem and Notes columns are far to the right, so say here which rows have something in them."""
     warnings = []
     if names := _populations(frame, [bool(problem) for problem in frame["problem"]]):
-        warnings.append(
-            say.error("batch-problems", "The Problem column says what went wrong for: {names}.", names=names)
-        )
+        problem = say.error("batch-problems", "Something went wrong for: {names}.", names=names)
+        warnings.append(say.advised(problem, say.advice("The Problem column says what.")))
     if names := _populations(frame, [notes.severity == "warning" for notes in frame["notes"]]):
-        warnings.append(say.error("batch-warnings", "The Notes column holds a warning for: {names}.", names=names))
+        doubt = say.error("batch-warnings", "There is a warning for: {names}.", names=names)
+        warnings.append(say.advised(doubt, say.advice("The Notes column holds it.")))
     return warnings
 
 
 def _other_years(view: View, frame: pd.DataFrame) -> list[Message]:
     if view[TO_YEAR] is None or frame["forecast_year"].nunique() < 2:
         return []
-    text = say.text(
-        "These populations end in different years, and all are forecast equally far. See the Forecast year column."
+    text = say.advised(
+        say.text("These populations end in different years, and all are forecast equally far."),
+        say.advice("See the Forecast year column."),
     )
     return [say.error("batch-years-differ", text)]
 
@@ -146,9 +147,12 @@ def _populations(frame: pd.DataFrame, rows: list[bool]) -> Message:
 BATCH = Card(
     "batch",
     say.text("Every population"),
-    say.text(
-        "Click a heading to sort, and scroll right for e65, Gini and notes. The backtest fits the first 75% of the "
-        "periods and forecasts the rest; its errors are mean absolute errors, in years for e0."
+    say.advised(
+        say.text(
+            "The backtest fits the first 75% of the periods and forecasts the rest; its errors are mean absolute "
+            "errors, in years for e0."
+        ),
+        say.advice("Click a heading to sort, and scroll right for e65, Gini and notes."),
     ),
     every_population,
     span=6,

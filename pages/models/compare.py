@@ -87,7 +87,11 @@ def comparison(view: View) -> Sheet:
         shown,
         {_HEADINGS[column]: spelling for column, spelling in formats.items()},
         reading=say.joined(
-            [scope, say.text("Lower is better. A close fit need not forecast well: see the backtest for that.")]
+            [
+                scope,
+                say.text("Lower is better. A close fit need not forecast well."),
+                say.advice("See the backtest for that."),
+            ]
         ),
         warnings=[*_warnings(rankings, notes), *fits.same_fit(names, notes)],
         notes=notes,

@@ -100,7 +100,8 @@ def terms(view: View) -> Result:
     if all(each.fit.model == "arima" for each in shown):
         return _series_by_age(view, shown, failures)
     if any(each.fit.model == "arima" for each in shown):
-        failures.append(say.text("ARIMA by age has no terms to overlay. Select it alone to see the model of each age."))
+        remedy = say.advice("Select it alone to see the model of each age.")
+        failures.append(say.advised(say.text("ARIMA by age has no terms to overlay."), remedy))
     frames = _frames(view, [each for each in shown if each.fit.model != "arima"])
     formula = written(shown[0].fit.formula)
     if not frames:

@@ -30,7 +30,7 @@ def test_the_table_holds_every_column_of_the_engines(dataset):
     assert sheet.data["e0 forecast"].equals(expected["e0_forecast"])
     assert sheet.data["Rates inside the 95% band"].equals(expected["backtest_coverage"])
     assert sheet.warnings[0].endswith("went wrong for: One year, Three years.")
-    assert sheet.warnings[1] == "The Notes column holds a warning for: Three years."
+    assert sheet.warnings[1] == "There is a warning for: Three years. The Notes column holds it."
     texts = [*sheet.data.columns, *sheet.data[["Status", "Problem", "Notes"]].to_numpy().ravel()]
     assert {type(text) for text in texts} == {mc.Message}
 
@@ -38,7 +38,7 @@ def test_the_table_holds_every_column_of_the_engines(dataset):
 def test_a_row_is_flagged_by_the_severity_of_its_notes_and_not_their_wording():
     notes = [say.note("quoted", "The file says “Warning: draft”."), say.error("grave", "Do not rely on it.")]
     frame = pd.DataFrame({"population": ["Calm", "Grave"], "problem": "", "notes": notes}, dtype=object)
-    assert batch._warnings(frame) == ["The Notes column holds a warning for: Grave."]
+    assert batch._warnings(frame) == ["There is a warning for: Grave. The Notes column holds it."]
 
 
 def test_the_bars_population_neither_limits_nor_labels_the_run(dataset):

@@ -66,11 +66,14 @@ def backtest(
             )
         )
     past, later = table.select(years=(starts[0], starts[count - 1])), table.select(years=(starts[count], starts[-1]))
-    note = say.note(
-        "hold-out",
-        "Fitted to {fitted}, and tested on {tested}. One origin is one draw: rolling origins say more.",
-        fitted=_span(past),
-        tested=_span(later),
+    note = say.advised(
+        say.note(
+            "hold-out",
+            "Fitted to {fitted}, and tested on {tested}. One origin is one draw.",
+            fitted=_span(past),
+            tested=_span(later),
+        ),
+        say.advice("Rolling origins say more."),
     )
     return _run([(past, later)], models, level, closure, options, progress, note, hold_out=True)
 
@@ -117,11 +120,14 @@ def _starts(table: Table) -> tuple[int, ...]:
         )
     if len(table.periods) <= FEWEST_VALUES:
         raise DataError(
-            say.error(
-                "too-few-to-backtest",
-                "A backtest needs at least {needed} periods and has {count}. Use more.",
-                needed=FEWEST_VALUES + 1,
-                count=len(table.periods),
+            say.advised(
+                say.error(
+                    "too-few-to-backtest",
+                    "A backtest needs at least {needed} periods and has {count}.",
+                    needed=FEWEST_VALUES + 1,
+                    count=len(table.periods),
+                ),
+                say.advice("Use more."),
             )
         )
     return table.periods.starts
@@ -191,9 +197,9 @@ def _run(
     notes = [note, *reasons]
     if len(set(ages.values())) > 1:
         notes.append(
-            say.note(
-                "ages-differ",
-                "Each model is scored on the ages that it covers. Compare only those that cover the same ages.",
+            say.advised(
+                say.note("ages-differ", "Each model is scored on the ages that it covers."),
+                say.advice("Compare only those that cover the same ages."),
             )
         )
     if shocks := [year for year in settings.shocks if any(shock_periods(part, [year]) for part in sum(splits, ()))]:
@@ -210,9 +216,9 @@ def _ages(table: Table, rows: pd.DataFrame) -> Message:
     scored = rows.loc[rows["measure"] == "m", "age"]
     if scored.empty:
         raise DataError(
-            say.error(
-                "nothing-to-score",
-                "No rate after the origin is left to test on. Mark fewer years as shocks, or fit fewer.",
+            say.advised(
+                say.error("nothing-to-score", "No rate after the origin is left to test on."),
+                say.advice("Mark fewer years as shocks, or fit fewer."),
             )
         )
     return from_to(*(table.ages.labels[table.ages.index(age)] for age in (scored.min(), scored.max())))

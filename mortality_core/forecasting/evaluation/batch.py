@@ -179,7 +179,10 @@ class _Plan:
         fitted = fit(table, self.model, **self.fit_options)
         if not fitted.converged:
             raise DataError(
-                say.error("not-converged", "The fit has not converged. Choose a simpler model, or other ages or years.")
+                say.advised(
+                    say.error("not-converged", "The fit has not converged."),
+                    say.advice("Choose a simpler model, or other ages or years."),
+                )
             )
         ahead = forecast(fitted, self.horizon, **self.forecast_options)
         notes = dict.fromkeys((*table.notes, *fitted.notes, *ahead.notes))
@@ -208,8 +211,7 @@ def _recording(row: Row) -> Iterator[None]:
     except DataError as error:
         row["problem"] = error.message
     except Exception as error:
-        row["problem"] = say.error(
-            "unexpected-error",
-            "An unexpected {kind} arose. Run this population alone to see where.",
-            kind=type(error).__name__,
+        row["problem"] = say.advised(
+            say.error("unexpected-error", "An unexpected {kind} arose.", kind=type(error).__name__),
+            say.advice("Run this population alone to see where."),
         )

@@ -62,22 +62,17 @@ def fit_arima(values: Floats, steps: Ints, order: tuple[int, int, int], constant
     """Maximum likelihood for values seen at whole `steps` from 0, taking the best of several starts."""
     p, d, q = order
     if len(values) < (needed := p + d + q + constant + 1):
-        raise DataError(
-            say.error(
-                "order-too-high",
-                say.plural(
-                    "An ARIMA({p}, {d}, {q}) needs at least {needed} values and there is {count}. Lower the order, or "
-                    "use more years.",
-                    "An ARIMA({p}, {d}, {q}) needs at least {needed} values and there are {count}. Lower the order, or "
-                    "use more years.",
-                    len(values),
-                    p=p,
-                    d=d,
-                    q=q,
-                    needed=needed,
-                ),
-            )
+        problem = say.plural(
+            "An ARIMA({p}, {d}, {q}) needs at least {needed} values and there is {count}.",
+            "An ARIMA({p}, {d}, {q}) needs at least {needed} values and there are {count}.",
+            len(values),
+            p=p,
+            d=d,
+            q=q,
+            needed=needed,
         )
+        advice = say.advice("Lower the order, or use more years.")
+        raise DataError(say.advised(say.error("order-too-high", problem), advice))
     search = _Search(values, steps, d, tolerance=1e-10)
     starts = [(0.0, 0.0), (0.8, 0.0), (0.8, 0.8), (-0.5, -0.5)] if q else [(0.0, 0.0)]
     fits = [

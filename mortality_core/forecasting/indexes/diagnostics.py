@@ -38,15 +38,23 @@ _READINGS = {
         say.text("A steady level is not rejected."),
     ),
     "Jarque-Bera": (
-        say.text("They are not normal. Look for shock years; the outer bands may be too narrow."),
+        say.advised(
+            say.text("They are not normal, so the outer bands may be too narrow."), say.advice("Look for shock years.")
+        ),
         say.text("No sign that they are not normal."),
     ),
     "Ljung-Box": (
-        say.text("They are autocorrelated: the model misses a pattern. Try an ARIMA, or another order."),
+        say.advised(
+            say.text("They are autocorrelated: the model misses a pattern."),
+            say.advice("Try an ARIMA, or another order."),
+        ),
         say.text("No sign of autocorrelation."),
     ),
     "Breusch-Pagan": (
-        say.text("Their variance changes with time, so the bands may not suit the recent years. Try fewer years."),
+        say.advised(
+            say.text("Their variance changes with time, so the bands may not suit the recent years."),
+            say.advice("Try fewer years."),
+        ),
         say.text("No sign that their variance changes with time."),
     ),
 }
@@ -69,11 +77,14 @@ def diagnose(values: Floats, changes: Floats, residuals: Floats, n_coefficients:
     """
     if len(values) < LEAST_VALUES:
         raise DataError(
-            say.error(
-                "too-few-to-test",
-                "The tests need at least {needed} periods and the index has {count}. Use more.",
-                needed=LEAST_VALUES,
-                count=len(values),
+            say.advised(
+                say.error(
+                    "too-few-to-test",
+                    "The tests need at least {needed} periods and the index has {count}.",
+                    needed=LEAST_VALUES,
+                    count=len(values),
+                ),
+                say.advice("Use more."),
             )
         )
     if np.ptp(residuals) <= 1e-9 * np.abs(values).max():

@@ -94,20 +94,15 @@ def project(
     known = ~np.isnan(series)
     values, years = series[known], np.array(past.starts)[known]
     if len(values) < FEWEST_VALUES:
-        raise DataError(
-            say.error(
-                "too-few-index-values",
-                say.plural(
-                    "A forecast needs at least {needed} values of {index}, to measure how it varies, and there is "
-                    "{count}. Use more years, or mark fewer as shocks.",
-                    "A forecast needs at least {needed} values of {index}, to measure how it varies, and there are "
-                    "{count}. Use more years, or mark fewer as shocks.",
-                    len(values),
-                    needed=FEWEST_VALUES,
-                    index=name,
-                ),
-            )
+        problem = say.plural(
+            "A forecast needs at least {needed} values of {index}, to measure how it varies, and there is {count}.",
+            "A forecast needs at least {needed} values of {index}, to measure how it varies, and there are {count}.",
+            len(values),
+            needed=FEWEST_VALUES,
+            index=name,
         )
+        advice = say.advice("Use more years, or mark fewer as shocks.")
+        raise DataError(say.advised(say.error("too-few-index-values", problem), advice))
     arima, rows = None, {}
     if process == "random_walk":
         step, predictor = 1, random_walk(past.midpoints[known], future.midpoints, settings.drift_window)

@@ -48,9 +48,11 @@ def fit_outlook(
         said += (say.note("cells-left-out", "Cells left out for your choice: {count:,}.", count=count),)
     if not _has_deaths(evidence, used, own):
         raise DataError(
-            say.error(
-                "no-deaths-to-fit",
-                "There are no deaths in these ages and years, so there is nothing to fit. Choose others.",
+            say.advised(
+                say.error(
+                    "no-deaths-to-fit", "There are no deaths in these ages and years, so there is nothing to fit."
+                ),
+                say.advice("Choose others."),
             )
         )
     pandemic = np.isin(periods.starts, shock_periods(part, PANDEMIC)) & used.any(axis=1)

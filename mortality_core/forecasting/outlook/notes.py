@@ -21,11 +21,16 @@ def of_gross_errors(table: Table, aside: Bools, used: Bools) -> Iterator[Message
     labels, last = np.array(table.periods.labels), np.flatnonzero(used.any(axis=0))[-1]
     whole = aside.any(axis=0) & (aside == used).all(axis=0)
     if whole[last]:
-        yield say.warning(
-            "last-year-set-aside",
-            "The rates of {year} are so far from those before that the outlook does not start from them. Check that "
-            "year's deaths and population. If the change is real and lasting, start from the observed rates.",
-            year=labels[last],
+        yield say.advised(
+            say.warning(
+                "last-year-set-aside",
+                "The rates of {year} are so far from those before that the outlook does not start from them.",
+                year=labels[last],
+            ),
+            say.advice(
+                "Check that year's deaths and population. If the change is real and lasting, start from the "
+                "observed rates."
+            ),
         )
     recent = table.periods.first > table.periods.starts[last] - _RECENT
     if (years := whole & recent & (np.arange(len(whole)) != last)).any():
@@ -59,11 +64,14 @@ def of_pandemic(table: Table, pandemic: Bools, is_passing: bool, wanted: bool) -
             years=years,
         )
     elif wanted:
-        yield say.warning(
-            "only-pandemic-years",
-            "The data hold nothing but the pandemic ({years}), so its loss cannot be told from the usual level and is "
-            "carried on. Add earlier or later years.",
-            years=years,
+        yield say.advised(
+            say.warning(
+                "only-pandemic-years",
+                "The data hold nothing but the pandemic ({years}), so its loss cannot be told from the usual "
+                "level and is carried on.",
+                years=years,
+            ),
+            say.advice("Add earlier or later years."),
         )
     else:
         yield say.note("pandemic-ordinary", "The pandemic ({years}) counts like any other time, as asked.", years=years)

@@ -72,12 +72,15 @@ class Measure:
         if not set(_SPANS.get(self.name, ())) <= set(self.ages.starts):
             low, high = _SPANS[self.name]
             raise DataError(
-                say.error(
-                    "measure-needs-breaks",
-                    "{name} needs age groups that break at {low} and {high}. Match another measure.",
-                    name=self.name,
-                    low=low,
-                    high=high,
+                say.advised(
+                    say.error(
+                        "measure-needs-breaks",
+                        "{name} needs age groups that break at {low} and {high}.",
+                        name=self.name,
+                        low=low,
+                        high=high,
+                    ),
+                    say.advice("Match another measure."),
                 )
             )
 
@@ -164,15 +167,18 @@ def match(family: Family, measure: Measure, value: float) -> ModelLifeTable:
     levels, values = family.levels, read(family.levels)
     if not values.min() * (1 - 1e-9) <= value <= values.max() * (1 + 1e-9):
         raise DataError(
-            say.error(
-                "family-out-of-reach",
-                "The {family} family cannot reach {value:.5g} as its {measure}: it runs from {low:.5g} to "
-                "{high:.5g}. Check the value and its unit, or match another one.",
-                family=family.name,
-                value=value,
-                measure=measure.title,
-                low=values.min(),
-                high=values.max(),
+            say.advised(
+                say.error(
+                    "family-out-of-reach",
+                    "The {family} family cannot reach {value:.5g} as its {measure}: it runs from {low:.5g} to "
+                    "{high:.5g}.",
+                    family=family.name,
+                    value=value,
+                    measure=measure.title,
+                    low=values.min(),
+                    high=values.max(),
+                ),
+                say.advice("Check the value and its unit, or match another one."),
             )
         )
     value = float(np.clip(value, values.min(), values.max()))
@@ -180,12 +186,15 @@ def match(family: Family, measure: Measure, value: float) -> ModelLifeTable:
     notes = []
     if brackets[-1] - brackets[0] > 1:
         notes.append(
-            say.note(
-                "several-levels-match",
-                "Several levels of the {family} family have this {measure}. The one with the highest mortality is "
-                "used; a younger group would settle it.",
-                family=family.name,
-                measure=measure.title,
+            say.advised(
+                say.note(
+                    "several-levels-match",
+                    "Several levels of the {family} family have this {measure}. The one with the highest mortality is "
+                    "used.",
+                    family=family.name,
+                    measure=measure.title,
+                ),
+                say.advice("A younger group would settle it."),
             )
         )
     at = brackets[0]

@@ -79,11 +79,14 @@ def rank_families(
     if np.isnan(value):
         label = table.periods.labels[0]
         raise DataError(
-            say.error(
-                "measure-not-in-data",
-                "The data for {period} do not give the {measure}. Match another measure, or add ages.",
-                period=label,
-                measure=kind.title,
+            say.advised(
+                say.error(
+                    "measure-not-in-data",
+                    "The data for {period} do not give the {measure}.",
+                    period=label,
+                    measure=kind.title,
+                ),
+                say.advice("Match another measure, or add ages."),
             )
         )
     if not set(table.ages.starts) <= set(grid.starts):

@@ -120,3 +120,20 @@ def test_an_error_takes_plain_text():
     error = DataError("No {file}.")
     assert (str(error), error.message, error.code) == ("No {file}.", "No {file}.", "verbatim")
     assert DataError().message == ""
+
+
+def test_advice_parts_from_its_caveat_at_any_depth_and_after_the_cache():
+    few = say.advised(say.warning("few", "Deaths are few at {age}.", age=90), say.advice("Pool from {low}.", low=85))
+    assert (few, few.code, few.severity) == ("Warning: deaths are few at 90. Pool from 85.", "few", "warning")
+    assert (few.values["age"], few.values["low"]) == (90, 85)
+    both = say.joined([say.advice("Hover."), say.about("Men", few), say.advice("Click."), say.about("Women", few)])
+    both = say.loaded(say.dumped(say.unlabelled(both)))
+    assert say.caveat(both) == "Men: deaths are few at 90. Women: deaths are few at 90."
+    assert say.remedy(both) == "Hover. Pool from 85. Click."
+    assert (say.caveat(few).code, say.caveat(few).severity) == ("few", "warning")
+    assert say.unlabelled(few) == "Deaths are few at 90. Pool from 85."
+
+
+def test_advice_alone_leaves_no_caveat_and_outside_text_holds_no_advice():
+    assert say.caveat(say.about("Men", say.advice("Press Play."))) == ""
+    assert (say.caveat("Try {this}."), say.remedy("Try {this}.")) == ("Try {this}.", "")

@@ -121,7 +121,7 @@ def test_closed_groups_that_collapse_with_it_are_mended_too(women):
 def test_the_upload_names_a_low_open_rate_and_raises_no_alarm_at_none(women):
     few, none = (with_deaths(women, deaths) for deaths in (3, 0))
     found = noted(uploaded(rows_of(few, deaths=few.deaths, exposure=few.exposure)))
-    assert "female, 2012, age 90+" in found["open-rate-too-low"]
+    assert "women, 2012, age 90+" in found["open-rate-too-low"]
     assert "life-expectancy-implausible" not in found
     found = noted(uploaded(rows_of(none, deaths=none.deaths, exposure=none.exposure)))
     assert not {"life-expectancy-implausible", "open-rate-too-low"} & found.keys()
