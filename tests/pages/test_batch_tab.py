@@ -29,7 +29,7 @@ def test_the_table_holds_every_column_of_the_engines(dataset):
     assert sheet.data.shape == expected.shape
     assert sheet.data["e0 forecast"].equals(expected["e0_forecast"])
     assert sheet.data["Rates inside the 95% band"].equals(expected["backtest_coverage"])
-    assert sheet.warnings[0].endswith("went wrong for: One year, Three years.")
+    assert sheet.warnings[0].startswith("Something went wrong for: One year, Three years.")
     assert sheet.warnings[1] == "There is a warning for: Three years. The Notes column holds it."
     texts = [*sheet.data.columns, *sheet.data[["Status", "Problem", "Notes"]].to_numpy().ravel()]
     assert {type(text) for text in texts} == {mc.Message}
