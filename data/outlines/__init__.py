@@ -1,0 +1,1 @@
+"""The outlines of the Regions page, and the script that derives them."""
