@@ -11,6 +11,7 @@ import pandas as pd
 
 from mortality_core.data.arrays import Ints
 from mortality_core.data.cells import KEYS, Columns, cells_of, common_grid, join_periods, tables_by_grid
+from mortality_core.data.censuses import Census, censuses_in
 from mortality_core.data.checks import STATUSES, Check
 from mortality_core.data.conversion import SEXES
 from mortality_core.data.errors import DataError
@@ -31,13 +32,15 @@ class Dataset:
 
     `cells` has one row per population, sex, year and age, with `year_width`, `age_width` (missing in an open group)
     and the measures that were given. `checks` say what was examined, and why any population was refused.
-    `projected_from` is the first year whose figures are projections, if any are.
+    `projected_from` is the first year whose figures are projections, if any are. `censuses` has the head counts that
+    were read, unless they are yearly: population, sex, time (2010.5 is mid-2010), age, age_width and people.
     """
 
     cells: pd.DataFrame
     notes: tuple[str, ...] = ()
     checks: tuple[Check, ...] = ()
     projected_from: int | None = None
+    censuses: pd.DataFrame | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", tuple(map(say.verbatim, self.notes)))
@@ -93,6 +96,16 @@ class Dataset:
                     table = replace(table, other_sex=other)
         return table.select(ages=ages, open_age=open_age)
 
+    def counted(self, *, sex: str | None = None, population: str | None = None) -> tuple[Census, ...]:
+        """The censuses of one population and sex, in order: each with its `time`, `ages` and `people`."""
+        population = self._population(population)
+        sex = self._sex(population, sex)
+        if self.censuses is None or population not in self._census_rows:
+            return ()
+        rows = self.censuses.iloc[self._census_rows[population]]
+        own = rows["sex"].to_numpy() == sex
+        return censuses_in(rows if sex == "total" and not own.any() and rows["sex"].nunique() > 1 else rows[own])
+
     def tables(self) -> Iterator[Table]:
         """Every figure, unpooled: a table for each population, sex and set of years with the same age groups."""
         for population in self.populations:
@@ -138,6 +151,11 @@ class Dataset:
         for rows in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
             series[str(names[populations[rows[0]]])][str(labels[sexes[rows[0]]])] = rows
         return series
+
+    @cached_property
+    def _census_rows(self) -> dict[str, Ints]:
+        groups = {} if self.censuses is None else self.censuses.groupby("population").indices
+        return {str(name): np.asarray(rows) for name, rows in groups.items()}
 
     @cached_property
     def _columns(self) -> Columns:

@@ -13,8 +13,9 @@ from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 from mortality_core.data.plausibility import plausibility
 from mortality_core.reading.assembly import age_groups, agreement, belonging, merging, units
+from mortality_core.reading.assembly.censuses import dated_counts
 from mortality_core.reading.assembly.gaps import gap_marks
-from mortality_core.reading.assembly.joining import cells_from, prefer_counts
+from mortality_core.reading.assembly.joining import cells_from, prefer_counts, settle_unknown_ages
 from mortality_core.reading.assembly.periods import close_periods, refuse_overlapping_periods
 from mortality_core.reading.assembly.preparing import prepare
 from mortality_core.reading.assembly.projections import first_projected_year
@@ -134,9 +135,10 @@ def _attempt(sources: Sequence[Source], ledger: Ledger, trace: Trace) -> Dataset
     belonging.check_joined_files(facts, origins, ledger)
     agreement.compare_decrements(facts, origins, ledger)
     facts = from_life_table(agreement.reconcile(facts, origins, ledger), origins, ledger)
-    cells = prepare(settle_spans(cells_from(facts, gap_marks(facts, origins), ledger), ledger), ledger)
+    marks, facts = gap_marks(facts, origins), settle_unknown_ages(facts, ledger)
+    cells = prepare(settle_spans(cells_from(facts, marks, ledger), ledger), ledger)
     check_hints(ledger)
-    return _dataset(cells.reset_index(drop=True), tables, ledger)
+    return replace(_dataset(cells.reset_index(drop=True), tables, ledger), censuses=dated_counts(facts, ledger))
 
 
 def _load(sources: Sequence[Source], ledger: Ledger) -> Iterator[File]:

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from mortality_core.data.arrays import Bools, Floats, Ints
-from mortality_core.data.counts import add_up, shared_groups
+from mortality_core.data.censuses import YEARLY
+from mortality_core.data.counts import OPEN, add_up, shared_groups
 from mortality_core.data.errors import DataError
 from mortality_core.data.exposures import mid_year_populations
 from mortality_core.data.messages import say
@@ -57,6 +58,7 @@ def exposures_from(counts: pd.DataFrame, deaths: pd.DataFrame, ledger: Ledger) -
     if len(counts):
         if ledger.given("population_date") not in (None, "1-january"):
             counts = counts[~(counts["moment"] < 0)]  # of a year counted in two territories, keep the new one
+        _settle_dates(counts, ledger)
         counts = counts.assign(time=counts["year"] + _moments(counts, ledger))
         at_year_ends = bool(((counts["time"] - counts["time"].round()).abs() < 1e-3).all())
         periods = deaths[_PERIOD].drop_duplicates()
@@ -78,9 +80,33 @@ def _centred(counts: pd.DataFrame, deaths: pd.DataFrame) -> pd.DataFrame:
     return counts.assign(year=periods[0, 0], last=periods[0, 1]) if is_middle.all() else counts
 
 
-def _moments(counts: pd.DataFrame, ledger: Ledger) -> "pd.Series[float]":
-    """When in its year each count was made: by the census dates, its label, the hint, or its title."""
-    moments, dates = counts["moment"], ledger.given("census_dates") or []
+def dated_counts(facts: pd.DataFrame, ledger: Ledger) -> pd.DataFrame | None:
+    """The head counts that a dataset keeps as its `censuses`. Yearly ones say no more than the exposures do."""
+    counts = facts[facts["measure"] == "population_count"]
+    counts = counts[(counts["last"] == counts["year"]) & counts["value"].notna() & ~(counts["moment"] < 0)]
+    if counts.empty:
+        return None
+    time = counts["year"] + _moments(counts, ledger)
+    dates = pd.DataFrame({"population": counts["population"], "time": time}).drop_duplicates().sort_values("time")
+    gaps = dates.groupby("population", observed=True)["time"].diff().groupby(dates["population"], observed=True)
+    kept = counts["population"].isin(gaps.median().loc[lambda gap: gap > YEARLY].index)
+    if not kept.any():
+        return None
+    counts = counts[kept]
+    columns = {
+        "population": counts["population"].astype(str),
+        "sex": counts["sex"].astype(str),
+        "time": time[kept].astype(np.float64),
+        "age": counts["age"],
+        "age_width": (counts["end"] - counts["age"]).where(counts["end"] != OPEN).astype(np.float64),
+        "people": counts["value"],
+    }
+    return pd.DataFrame(columns).sort_values(["population", "sex", "time", "age"], ignore_index=True)
+
+
+def _settle_dates(counts: pd.DataFrame, ledger: Ledger) -> None:
+    """Check the census dates that were given, and note the date that is assumed for counts without one."""
+    dates = ledger.given("census_dates") or []
     if unmatched := [day.isoformat() for day in dates if not (counts["year"] == day.year).any()]:
         raise DataError(
             say.error(
@@ -89,18 +115,27 @@ def _moments(counts: pd.DataFrame, ledger: Ledger) -> "pd.Series[float]":
                 dates=say.listing(unmatched, 5),
             )
         )
+    stated = counts.loc[_own_moments(counts, ledger).isna(), "stated"]
+    if len(stated):
+        default = next((name for name, share in _DATES.items() if (stated == share).any()), "mid-year")
+        question = say.note("which-population-date", "When in the year were the populations counted?")
+        note = say.note("assumed-population-date", _ASSUMED_DATES[default]) if stated.isna().any() else None
+        ledger.settle("population_date", question, _DATE_CHOICES, default=default, note=note)
+
+
+def _own_moments(counts: pd.DataFrame, ledger: Ledger) -> "pd.Series[float]":
+    moments = counts["moment"]
     if ledger.given("population_date"):
         moments = moments.where(moments.abs() < 1e-3 * (ledger.given("population_date") == "1-january"))
-    for day in dates:
+    for day in ledger.given("census_dates") or []:
         moments = moments.mask(counts["year"] == day.year, moment_of(day))
-    if moments.notna().all():
-        return moments
-    stated = counts.loc[moments.isna(), "stated"]
-    default = next((name for name, share in _DATES.items() if (stated == share).any()), "mid-year")
-    question = say.note("which-population-date", "When in the year were the populations counted?")
-    note = say.note("assumed-population-date", _ASSUMED_DATES[default]) if stated.isna().any() else None
-    answer = ledger.settle("population_date", question, _DATE_CHOICES, default=default, note=note)
-    return moments.fillna(_DATES[answer] if ledger.given("population_date") else counts["stated"].fillna(0.5))
+    return moments
+
+
+def _moments(counts: pd.DataFrame, ledger: Ledger) -> "pd.Series[float]":
+    """When in its year each count was made: by the census dates, its label, the hint, or its title."""
+    given = ledger.given("population_date")
+    return _own_moments(counts, ledger).fillna(_DATES[given] if given else counts["stated"].fillna(0.5))
 
 
 def _between(counts: pd.DataFrame, periods: pd.DataFrame, ledger: Ledger) -> list[pd.DataFrame]:

@@ -41,7 +41,6 @@ def cells_from(frame: pd.DataFrame, marks: set[str], ledger: Ledger) -> pd.DataF
 
     `marks` are what the files write where they give no deaths.
     """
-    frame = _settle_unknown_ages(frame, ledger)
     parts = {str(name): rows for name, rows in frame.groupby("measure", observed=True) if rows["value"].notna().any()}
     counted = _counted(parts, marks, ledger)
     if counted is not None and "initial_exposure" in parts and parts.keys() & {"exposure", "population_count"}:
@@ -145,7 +144,7 @@ def _adjust(cells: pd.DataFrame, people: pd.DataFrame, shifts: pd.DataFrame, led
     return cells.assign(exposure=(cells["exposure"] + cells["shift"].fillna(0)).clip(lower=0)).drop(columns="shift")
 
 
-def _settle_unknown_ages(frame: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+def settle_unknown_ages(frame: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     """Spread counts of unknown age over the known ages, pro rata."""
     unknown = frame["age"] == NO_AGE
     if not unknown.any():
