@@ -1,3 +1,16 @@
 """Small areas, and the completeness of death registration."""
 
-__all__: list[str] = []
+from mortality_core.regions.completeness.correction import DIVIDED as DIVIDED
+from mortality_core.regions.completeness.correction import correct_deaths
+from mortality_core.regions.completeness.correction import correction_label as correction_label
+from mortality_core.regions.completeness.findings import Finding as Finding
+from mortality_core.regions.completeness.findings import Findings as Findings
+from mortality_core.regions.completeness.findings import completeness_of
+from mortality_core.regions.completeness.findings import is_corrected as is_corrected
+from mortality_core.regions.completeness.methods import DEFAULT_AGES as DEFAULT_AGES
+from mortality_core.regions.completeness.methods import DEFAULT_METHOD as DEFAULT_METHOD
+from mortality_core.regions.completeness.methods import LEAST_SPAN as LEAST_SPAN
+from mortality_core.regions.completeness.methods import METHODS as METHODS
+from mortality_core.regions.completeness.methods import completeness
+
+__all__ = ["completeness", "completeness_of", "correct_deaths"]

@@ -190,3 +190,10 @@ def _notes(intervals: list[Interval]) -> Iterator[Message]:
             "deaths-interpolated",
             "Some years between the counts have no deaths in the data. Theirs follow from the years that have.",
         )
+    if lopsided := [f"{int(each.first.time)}–{int(each.second.time)}" for each in intervals if each.is_lopsided]:
+        yield say.warning(
+            "deaths-at-one-end",
+            "The deaths are from one end of {intervals}, so a trend in mortality biases the estimate. Add the other "
+            "years' deaths.",
+            intervals=say.listing(lopsided, 3),
+        )

@@ -35,6 +35,13 @@ class Interval:
         periods = self.table.periods
         return float(self._overlap(periods.first, periods.first + periods.widths).sum())
 
+    @property
+    def is_lopsided(self) -> bool:
+        """Whether the years with deaths lie towards one end, so that a trend in mortality biases their mean."""
+        periods, start, end = self.table.periods, self.first.time, self.second.time
+        overlap = self._overlap(periods.first, periods.first + periods.widths)
+        return bool(abs(np.average(periods.midpoints, weights=overlap) - (start + end) / 2) > (end - start) / 4)
+
     def counts(self) -> Counts:
         table, first, second = self.table, self.first, self.second
         if not (table.ages.is_open and first.ages.is_open and second.ages.is_open):

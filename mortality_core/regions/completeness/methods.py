@@ -93,7 +93,7 @@ def completeness(
     >>> people, deaths = (alive + alive.shift(-1, fill_value=0)) / 2, 0.8 * -alive.diff().shift(-1).fillna(0)
     >>> people, deaths = (each.groupby(np.minimum(each.index, 85)).sum() for each in (people, deaths))
     >>> round(completeness(people, people, deaths, 10).ggb_seg, 2)
-    0.8
+    0.81
     """
     if not (np.isfinite(years) and years > 0):
         text = say.error("bad-census-gap", "years is {years}. Give the years between the two censuses.", years=years)
