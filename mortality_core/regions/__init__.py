@@ -1,6 +1,5 @@
 """Small areas, and the completeness of death registration."""
 
-from mortality_core.regions.completeness.correction import DIVIDED as DIVIDED
 from mortality_core.regions.completeness.correction import correct_deaths
 from mortality_core.regions.completeness.correction import correction_label as correction_label
 from mortality_core.regions.completeness.findings import Finding as Finding

@@ -12,10 +12,9 @@ from mortality_core.data.dataset import Dataset
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.plausibility import plausibility
-from mortality_core.regions.completeness.findings import CORRECTED, Finding, completeness_of, is_corrected
+from mortality_core.regions.completeness.findings import Finding, completeness_of, is_corrected
 from mortality_core.regions.completeness.methods import DEFAULT_AGES, DEFAULT_METHOD, METHODS, WIDTH
 
-DIVIDED = "deaths-divided"  # the code of a population's note on its own divisors
 _TITLE = say.text("Completeness")
 _SEXES = {"female": say.text("women"), "male": say.text("men"), "total": say.text("both sexes")}
 
@@ -62,7 +61,7 @@ def correct_deaths(
             )
         )
     divisors = np.where((cells["age"] >= WIDTH) | children, divisors, 1)
-    how = say.note(CORRECTED, say.text("{how}.", how=say.upper(correction_label(ages, method, children))))
+    how = say.note("deaths-corrected", say.text("{how}.", how=say.upper(correction_label(ages, method, children))))
     return _with_cells(data, _divided(cells, divisors)[kept].reset_index(drop=True), how, checks)
 
 
@@ -131,7 +130,7 @@ def _notes(by_sex: dict[str, list[Finding]], method: str) -> list[Message]:
             warnings.append(say.error("deaths-not-corrected", say.joined([left, doubted[-1].sentence])))
         else:
             parts.append(say.text("{sex} 1, being complete", sex=_SEXES[sex]))
-    divisors_note = say.note(DIVIDED, "Deaths were divided by: {divisors}.", divisors=say.joined(parts, "; "))
+    divisors_note = say.note("deaths-divided", "Deaths were divided by: {divisors}.", divisors=say.joined(parts, "; "))
     return [divisors_note] * bool(parts) + warnings
 
 

@@ -23,7 +23,6 @@ from mortality_core.regions.completeness.methods import (
     estimate,
 )
 
-CORRECTED = "deaths-corrected"  # the code of the note that marks a corrected dataset
 _ESTIMATES = say.warning(
     "populations-not-censuses",
     "The populations are running estimates or projections, not censuses, so this is no independent check: it gives "
@@ -155,7 +154,7 @@ def completeness_of(
 
 
 def is_corrected(data: Dataset) -> bool:
-    return any(say.verbatim(note).code == CORRECTED for note in data.notes)
+    return any(say.verbatim(note).code == "deaths-corrected" for note in data.notes)
 
 
 def _finding(interval: Interval, ages: tuple[int, int], method: str) -> Finding:
@@ -193,7 +192,7 @@ def _notes(intervals: list[Interval]) -> Iterator[Message]:
     if lopsided := [f"{int(each.first.time)}–{int(each.second.time)}" for each in intervals if each.is_lopsided]:
         yield say.warning(
             "deaths-at-one-end",
-            "The deaths are from one end of {intervals}, so a trend in mortality biases the estimate. Add the other "
-            "years' deaths.",
+            "The deaths are from one end of {intervals}, so a trend in mortality biases the estimate. {advice}",
+            advice=say.advice("Add the other years' deaths."),
             intervals=say.listing(lopsided, 3),
         )

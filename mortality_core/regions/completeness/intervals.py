@@ -68,7 +68,7 @@ class Interval:
         if np.count_nonzero(overlap) == 1 or overlap.max() > end - start - 1:
             # The deaths beside two censuses run from date to date. Their exposure knows that; their label does not.
             column = overlap.argmax()
-            return ratio(deaths[:, column], exposure[:, column]) * (before + after) / 2
+            return np.asarray(ratio(deaths[:, column], exposure[:, column]) * (before + after) / 2)
         years = np.arange(np.floor(start), end)
         weights = self._overlap(years, years + 1) / (end - start)
         # Each period's own years have its deaths, so its first and last year are the knots.

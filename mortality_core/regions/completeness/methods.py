@@ -3,6 +3,7 @@ combined (Hill, You and Choi 2009). docs/completeness.md has the formulas. Array
 """
 
 from dataclasses import dataclass
+from math import sqrt
 
 import numpy as np
 import pandas as pd
@@ -70,7 +71,7 @@ class Completeness:
 
     def divisor(self, method: str = DEFAULT_METHOD) -> float:
         """What to divide death rates by, where their exposures come from both censuses as they were counted."""
-        return {"ggb": 1 / self.slope, "seg": self.seg, "ggb_seg": self.ggb_seg / self.coverage**0.5}[method]
+        return {"ggb": 1 / self.slope, "seg": self.seg, "ggb_seg": self.ggb_seg / sqrt(self.coverage)}[method]
 
 
 def completeness(
@@ -106,7 +107,7 @@ def completeness(
     given = {"first": first, "second": second, "deaths": deaths} | ({} if migrants is None else {"migrants": migrants})
     by_age = {name: _by_age(name, series) for name, series in given.items()}
     starts = five_year_groups([tuple(series.index) for series in by_age.values()])
-    arrays = {name: pooled(tuple(series.index), series.to_numpy(), starts) for name, series in by_age.items()}
+    arrays = {name: pooled(tuple(series.index), np.asarray(series, float), starts) for name, series in by_age.items()}
     arrays.setdefault("migrants", np.zeros(len(starts)))
     return estimate(Counts(starts, years=float(years), **arrays), ages, e_open)
 

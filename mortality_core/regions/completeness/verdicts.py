@@ -23,15 +23,16 @@ def judged(result: Completeness, method: str, deaths: float) -> tuple[Verdict, M
     least, most = (extreme(getattr(result, name) for name in METHODS) for extreme in (min, max))
     if deaths < _FEW_DEATHS:
         reason = say.plural(
-            "They hold only {count:,} adult death. Join this population to another.",
-            "They hold only {count:,} adult deaths. Join this population to another.",
+            "These data cannot tell: they hold only {count:,} adult death.",
+            "These data cannot tell: they hold only {count:,} adult deaths.",
             round(deaths),
         )
-        return "unclear", say.note("too-few-to-tell", say.joined([say.text("These data cannot tell."), reason]))
+        advice = say.advice("Join this population to another.")
+        return "unclear", say.advised(say.note("too-few-to-tell", reason), advice)
     if share > TOO_MANY:
         return "above", say.note(
             "completeness-above-one",
-            "These data cannot tell. The estimate is {share:.0%}, more deaths than the counts allow: look for "
+            "These data cannot tell. The estimate is {share:.0%}, more deaths than the counts allow: a sign of "
             "emigration, overstated ages or an uneven count.",
             share=share,
         )
