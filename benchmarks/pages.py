@@ -7,37 +7,15 @@ request to its last card's answer. Each figure is the median of three changes of
 three of model. The ages change under the model that the page opens with, or Lee-Carter where that has no indexes.
 """
 
-import os
-import re
 import statistics
-import subprocess
-import sys
-import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 
-from benchmarks.visitor import ROOT, Query, Visitor, failed
+from benchmarks.visitor import Query, Visitor, failed, serving
 from components.declaring.page import Card
 from components.declaring.view import View
 from pages import PAGES
 
 UNCACHED, CACHED, START = 0.3, 0.1, 4.0  # the aims, in seconds
-
-
-@contextmanager
-def _server() -> Iterator[Visitor]:
-    command = [sys.executable, "-m", "mortality_core.cli", "--port", "0"]
-    with tempfile.TemporaryDirectory() as home:
-        environment = os.environ | {"MORTALITY_LAB_HOME": home}
-        with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, text=True) as server:
-            try:
-                found = re.search(r":(\d+)/", server.stdout.readline() if server.stdout else "")
-                if not found:
-                    raise RuntimeError("The server did not start.")
-                yield Visitor(int(found[1]))
-            finally:
-                server.terminate()
 
 
 def _seconds(visitor: Visitor, path: str, query: Query) -> float:
@@ -53,7 +31,7 @@ def _against(seconds: float, aim: float) -> str:
 
 def main() -> None:
     start = time.perf_counter()
-    with _server() as visitor:
+    with serving() as (visitor, _):
         visitor.request("/")
         _seconds(visitor, "/", {})
         print(f"From start to the first page's chart: {_against(time.perf_counter() - start, START)}\n")

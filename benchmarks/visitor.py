@@ -4,9 +4,12 @@ import gzip
 import http.client
 import json
 import os
+import re
 import signal
 import socket
 import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -79,6 +82,22 @@ def _cards(frame: dict[str, Any]) -> Iterator[str]:
     for slot in frame["region-cards"]["children"]:
         if "data-card" in slot["props"]:
             yield slot["props"]["data-card"]
+
+
+@contextmanager
+def serving() -> Iterator[tuple[Visitor, int]]:
+    """Start the dashboard as a user does, with an empty home. Gives a visitor, and the web process's id."""
+    command = [sys.executable, "-m", "mortality_core.cli", "--port", "0"]
+    with tempfile.TemporaryDirectory() as home:
+        environment = os.environ | {"MORTALITY_LAB_HOME": home}
+        with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, text=True) as server:
+            try:
+                found = re.search(r":(\d+)/", server.stdout.readline() if server.stdout else "")
+                if not found:
+                    raise RuntimeError("The server did not start.")
+                yield Visitor(int(found[1])), server.pid
+            finally:
+                server.terminate()
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""The web process's peak memory under the heaviest requests that it accepts or must refuse."""
