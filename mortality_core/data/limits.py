@@ -37,13 +37,15 @@ def possible_expectancy(age: ArrayLike, year: ArrayLike) -> Floats:
     return _limit(_POSSIBLE, age, year)
 
 
-def lowest_hazard(first: Floats, width: Floats, year: ArrayLike) -> Floats:
-    """The lowest cumulative hazard on record in a group within OLD_AGES, and 0 in any other.
+def lowest_rate(age: Floats, year: ArrayLike) -> Floats:
+    """The lowest old-age rate on record: a Gompertz line through Japanese women's of 2020, then falling 2% a year."""
+    return np.asarray(0.028 * np.exp(0.125 * (age - 82.5) - 0.02 * _ahead(year)))
 
-    It is a Gompertz line through Japanese women's rates of 2020, falling by 2% a year after that.
-    """
+
+def lowest_hazard(first: Floats, width: Floats, year: ArrayLike) -> Floats:
+    """The lowest cumulative hazard on record in a group within OLD_AGES, and 0 in any other."""
     inside = (first >= OLD_AGES[0]) & (first + width <= OLD_AGES[1])
-    rate = 0.028 * np.exp(0.125 * (np.where(inside, first + width / 2, 0) - 82.5) - 0.02 * _ahead(year))
+    rate = lowest_rate(np.where(inside, first + width / 2, 0), year)
     return np.asarray(rate * np.where(inside, width, 0))
 
 

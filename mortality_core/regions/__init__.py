@@ -11,5 +11,9 @@ from mortality_core.regions.completeness.methods import DEFAULT_METHOD as DEFAUL
 from mortality_core.regions.completeness.methods import LEAST_SPAN as LEAST_SPAN
 from mortality_core.regions.completeness.methods import METHODS as METHODS
 from mortality_core.regions.completeness.methods import completeness
+from mortality_core.regions.outlook import RegionalForecast as RegionalForecast
+from mortality_core.regions.result import USUAL_YEARS as USUAL_YEARS
+from mortality_core.regions.result import Regions as Regions
+from mortality_core.regions.result import regions
 
-__all__ = ["completeness", "completeness_of", "correct_deaths"]
+__all__ = ["completeness", "completeness_of", "correct_deaths", "regions"]
