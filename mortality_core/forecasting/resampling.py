@@ -37,8 +37,11 @@ def resample(fit: Fit, kind: str, count: int, random: np.random.Generator) -> Fl
         "residual": _from_deviance_residuals,
         "link_residual": _from_link_residuals,
     }[kind]
+    drawn = draw(flat, fit.predictor[cells], count, random)
+    if cells.all():
+        return drawn.reshape(count, *cells.shape)
     responses = np.zeros((count, *cells.shape))
-    responses[:, cells] = draw(flat, fit.predictor[cells], count, random)
+    responses[:, cells] = drawn
     return responses
 
 

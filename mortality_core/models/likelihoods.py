@@ -107,14 +107,20 @@ class Observations:
 
     def unit_deviances(self, predictor: Floats) -> Floats:
         """Each cell's part of the deviance; under least squares, its squared residual."""
-        response, expected = self.response, self.expected(np.where(self.weights, predictor, 0.0))
+        return self.deviances_at(self.expected(np.where(self.weights, predictor, 0.0)))
+
+    def deviances_at(self, expected: Floats) -> Floats:
+        """`unit_deviances`, from the expected responses."""
+        response = self.response
         if self.likelihood == LEAST_SQUARES:
             return (response - expected) ** 2
         if self.likelihood == POISSON:
             rest = expected - response
         else:
             rest = _log_ratio(self.size - response, self.size - expected)
-        return np.maximum(2 * (_log_ratio(response, expected) + rest), 0)
+        rest += _log_ratio(response, expected)
+        rest *= 2
+        return np.maximum(rest, 0, out=rest)
 
     def residuals(self, predictor: Floats) -> Floats:
         """Deviance residuals, missing in cells left out."""
@@ -123,7 +129,7 @@ class Observations:
 
     def log_likelihood(self, deviance: float) -> float:
         """ln L of a fit with this deviance. Factorials are gamma functions, so deaths may be fractional."""
-        from scipy.special import gammaln, xlogy
+        from scipy.special import gammaln
 
         deaths, size = self.response[self.weights], self.size[self.weights]
         if self.likelihood == LEAST_SQUARES:
@@ -131,7 +137,7 @@ class Observations:
             return -len(size) / 2 * (math.log(2 * math.pi * variance) + 1)
 
         def stirling_gap(count: Floats) -> float:
-            return float(np.sum(xlogy(count, count) - count - gammaln(count + 1)))
+            return float(np.sum(_log_ratio(count, np.ones(1)) - count - gammaln(count + 1)))
 
         saturated = stirling_gap(deaths)
         if self.likelihood == BINOMIAL:
@@ -142,7 +148,8 @@ class Observations:
 def _log_ratio(count: Floats, mean: Floats) -> Floats:
     """count · ln(count / mean), which is 0 where the count is."""
     tiny = 1e-150
-    return count * np.log(np.maximum(count, tiny) / np.maximum(mean, tiny))
+    values = np.maximum(count, tiny) / np.maximum(mean, tiny)
+    return np.multiply(count, np.log(values, out=values), out=values)
 
 
 def _qx(table: Table) -> Floats:

@@ -7,11 +7,13 @@ in the age and cohort parameters alone, and makes the cost of a step linear in t
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf, dpotrs, dpstrf
 
 from mortality_core.data.arrays import Floats
+from mortality_core.models.solving.by_age import TINY, AgeInformation
 from mortality_core.models.solving.design import CohortDesign, Design, Point
 
-_TINY = 1e-100  # stands in on the diagonal for a parameter that no cell informs
+_SMALL_SYSTEM = 60  # up to here, the time goes to calls and not to arithmetic
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +26,6 @@ class Factor:
 
     def solve(self, score: Floats) -> Floats:
         """The Newton step for a score, or for each column of a matrix of scores."""
-        from scipy.linalg.lapack import dpotrs
-
         kept, columns = len(self.triangle), score.reshape(len(score), -1)
         years = (self.whiten @ columns[kept:].reshape(*self.whiten.shape[:2], -1)).reshape(len(score) - kept, -1)
         head = columns[:kept] - self.cross.T @ years
@@ -49,18 +49,29 @@ class Information:
 
     @property
     def diagonal(self) -> Floats:
-        return np.concatenate([self.kept.diagonal(), self.years.diagonal(axis1=1, axis2=2).ravel()]) + _TINY
+        return np.concatenate([self.kept.diagonal(), self.years.diagonal(axis1=1, axis2=2).ravel()]) + TINY
+
+    def observed(self, design: Design, point: Point, residual: Floats) -> "Information":
+        """Minus the Hessian of the log-likelihood. It differs from Fisher's only where two parameters multiply."""
+        kept, cross, n_ages = self.kept, self.cross.copy(), len(residual)
+        for term in range(design.model.free_terms):
+            start = (term + design.model.has_level) * n_ages
+            cross[:, term, start : start + n_ages] -= residual.T
+        if (cohort := design.cohort) is not None and cohort.bends.size:
+            bends, thetas = slice(*design.edges[:2]), slice(*design.edges[1:])
+            kept = kept.copy()
+            kept[bends, thetas] -= point.b0x_slopes.T @ _by_age(cohort, residual)
+            kept[thetas, bends] = kept[bends, thetas].T
+        return replace(self, kept=kept, cross=cross)
 
     def holding(self, held: slice) -> "Information":
         """The information when some age parameters may not move."""
         place, kept, idle = np.arange(len(self.kept))[held], self.kept.copy(), self.idle.copy()
-        kept[place, place], idle[held] = 1 / _TINY, 0
+        kept[place, place], idle[held] = 1 / TINY, 0
         return replace(self, kept=kept, idle=idle)
 
     def factor(self, damping: float) -> Factor | None:
         """The factor after raising the diagonal by the share `damping`; None unless it is positive definite."""
-        from scipy.linalg.lapack import dpotrf
-
         try:
             whiten, cross, reduced = self._eliminate(damping)
         except np.linalg.LinAlgError:
@@ -72,25 +83,31 @@ class Information:
 
     def undetermined(self) -> int:
         """How many parameters neither the cells nor the constraints determine."""
-        from scipy.linalg.lapack import dpstrf
-
-        scale = np.sqrt(self.kept.diagonal() + _TINY)
+        scale = np.sqrt(self.kept.diagonal() + TINY)
         reduced = self._eliminate(1e-14)[2] / np.outer(scale, scale)
         return len(reduced) - int(dpstrf(reduced, tol=1e-11)[2]) if len(reduced) else 0
 
     def _eliminate(self, damping: float) -> tuple[Floats, Floats, Floats]:
         unit = np.eye(self.years.shape[1])
-        whiten = np.linalg.inv(np.linalg.cholesky(self.years * (1 + damping * unit) + _TINY * unit))
+        whiten = np.linalg.inv(np.linalg.cholesky(self.years * (1 + damping * unit) + TINY * unit))
         cross = whiten * self.cross if len(unit) == 1 else whiten @ self.cross
         cross = cross.reshape(len(whiten) * len(unit), len(self.kept))
-        diagonal = self.kept.diagonal() + _TINY
+        diagonal = self.kept.diagonal() + TINY
         reduced = self.kept - cross.T @ cross
         # Giving the idle directions some curvature keeps the step out of them.
         pins = diagonal[:, None] * self.idle
-        pins /= np.sqrt(np.sum(pins * self.idle, axis=0) + _TINY)
+        pins /= np.sqrt(np.sum(pins * self.idle, axis=0) + TINY)
         reduced += pins @ pins.T
         reduced.flat[:: len(reduced) + 1] += damping * diagonal
         return whiten, cross, reduced
+
+
+def information_at(design: Design, point: Point, variance: Floats) -> Information | AgeInformation:
+    """Fisher's information, in whichever form leaves the smaller system to solve."""
+    by_age = design.edges[0] if design.cohort is None else 0
+    if by_age > max(design.size - by_age, _SMALL_SYSTEM):
+        return AgeInformation.expected(design, point, variance)
+    return expected_information(design, point, variance)
 
 
 def expected_information(design: Design, point: Point, variance: Floats) -> Information:
@@ -113,20 +130,6 @@ def expected_information(design: Design, point: Point, variance: Floats) -> Info
     if design.cohort is not None:
         _fill_cohort_blocks(information, design, design.cohort, point, variance)
     return information
-
-
-def observed_information(expected: Information, design: Design, point: Point, residual: Floats) -> Information:
-    """Minus the Hessian of the log-likelihood. It differs from Fisher's only where two parameters multiply."""
-    kept, cross, n_ages = expected.kept, expected.cross.copy(), len(residual)
-    for term in range(design.model.free_terms):
-        start = (term + design.model.has_level) * n_ages
-        cross[:, term, start : start + n_ages] -= residual.T
-    if (cohort := design.cohort) is not None and cohort.bends.size:
-        bends, thetas = slice(*design.edges[:2]), slice(*design.edges[1:])
-        kept = kept.copy()
-        kept[bends, thetas] -= point.b0x_slopes.T @ _by_age(cohort, residual)
-        kept[thetas, bends] = kept[bends, thetas].T
-    return replace(expected, kept=kept, cross=cross)
 
 
 def _fill_cohort_blocks(

@@ -6,8 +6,9 @@ import numpy as np
 
 from mortality_core.data.arrays import Floats
 from mortality_core.models.likelihoods import Observations
+from mortality_core.models.solving.by_age import AgeInformation
 from mortality_core.models.solving.design import Design, Point
-from mortality_core.models.solving.information import Information, expected_information, observed_information
+from mortality_core.models.solving.information import Information, information_at
 
 MOST_STEPS = 300
 LEAST_DAMPING = 1e-12
@@ -53,11 +54,11 @@ def solve(design: Design, start: Floats, most_steps: int = MOST_STEPS) -> Soluti
         while True:
             residual = observed.response - current.expected
             score = design.score(current.point, residual)
-            fisher = expected_information(design, current.point, observed.variance(current.expected))
+            fisher = information_at(design, current.point, observed.variance(current.expected))
             largest = float(np.max(np.abs(score) / np.sqrt(fisher.diagonal)))
             if not largest > tolerance(observed) or steps == most_steps:
                 break
-            hessian = observed_information(fisher, design, current.point, residual)
+            hessian = fisher.observed(design, current.point, residual)
             better, damping = _step(design, current, score, (hessian, fisher), damping, rounding)
             if better is None:
                 break
@@ -66,7 +67,12 @@ def solve(design: Design, start: Floats, most_steps: int = MOST_STEPS) -> Soluti
 
 
 def _step(
-    design: Design, current: _Trial, score: Floats, matrices: tuple[Information, ...], damping: float, rounding: float
+    design: Design,
+    current: _Trial,
+    score: Floats,
+    matrices: tuple[Information | AgeInformation, ...],
+    damping: float,
+    rounding: float,
 ) -> tuple[_Trial | None, float]:
     """The first step that lowers the loss as the damping rises, and the damping to try next.
 
@@ -88,6 +94,8 @@ def _acceptable(trial: _Trial, current: _Trial, rounding: float) -> bool:
     """A lower loss is not enough: a leap can throw an age with few deaths to where its cells say nothing more."""
     if not (trial.loss <= current.loss + rounding and np.abs(trial.point.vector).max() < _LARGEST_PARAMETER):
         return False
+    if np.abs(trial.point.predictor - current.point.predictor).max() < _LONGEST_LEAP:
+        return True
     before, after = (np.clip(each.point.predictor, -_SATURATED, _SATURATED) for each in (current, trial))
     return bool(np.abs(after - before).max() < _LONGEST_LEAP)
 
@@ -100,7 +108,7 @@ def _projected(design: Design, current: _Trial, trial: _Trial) -> _Trial:
     variance = design.observed.variance(current.expected)
     moved = trial.point.predictor - current.point.predictor
     score = design.score(trial.point, design.observed.response - current.expected - variance * moved)
-    factor = expected_information(design, trial.point, variance).holding(design.multipliers).factor(LEAST_DAMPING)
+    factor = information_at(design, trial.point, variance).holding(design.multipliers).factor(LEAST_DAMPING)
     return trial if factor is None else _try(design, trial.point.vector + factor.solve(score))
 
 

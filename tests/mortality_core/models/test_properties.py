@@ -11,8 +11,9 @@ from benchmarks.convergence import NAMES, score
 from mortality_core.models import MODELS, Observations, Terms, birth_years
 from mortality_core.models.cohorts import cohort_mix
 from mortality_core.models.declarations import AGE_SHAPES
+from mortality_core.models.solving.by_age import AgeInformation
 from mortality_core.models.solving.estimation import design_for
-from mortality_core.models.solving.information import expected_information, observed_information
+from mortality_core.models.solving.information import expected_information
 from mortality_core.models.solving.penalties import penalised
 
 DECLARED = [name for name in NAMES if name not in ("lc_svd", "li_lee")]
@@ -104,9 +105,7 @@ def test_the_score_and_information_are_the_derivatives_of_the_loss(denmark, name
     expected = observed.expected(point.predictor)
     residual = observed.response - expected
     assert -design.score(point, residual) @ towards == pytest.approx((half_loss(h) - half_loss(-h)) / 2 / h, rel=1e-4)
-    blocks = observed_information(
-        expected_information(design, point, observed.variance(expected)), design, point, residual
-    )
+    blocks = expected_information(design, point, observed.variance(expected)).observed(design, point, residual)
     head, tail = towards[: len(blocks.kept)], towards[len(blocks.kept) :].reshape(len(blocks.years), -1)
     curvature = (
         head @ blocks.kept @ head
@@ -115,6 +114,26 @@ def test_the_score_and_information_are_the_derivatives_of_the_loss(denmark, name
     )
     h = 2e-5
     assert curvature == pytest.approx((half_loss(h) - 2 * half_loss(0) + half_loss(-h)) / h**2, rel=1e-5)
+
+
+@pytest.mark.parametrize("damping", [1e-12, 0.1])
+@pytest.mark.parametrize("name", ["lc", "lc2"])
+def test_eliminating_the_ages_gives_the_steps_that_eliminating_the_years_does(denmark, name, damping):
+    fit = mc.fit(denmark, name, leave_out_years=[2000])
+    design, random = design_for(MODELS[name], fit.observed), np.random.default_rng(1)
+    point = design.at(design.vector(fit.terms) * random.normal(1, 0.001, design.size))
+    expected = fit.observed.expected(point.predictor)
+    residual = fit.observed.response - expected
+    scores = np.column_stack([design.score(point, each) for each in (residual, residual[::-1])])
+
+    def steps(fisher):
+        matrices = fisher, fisher.observed(design, point, residual), fisher.holding(design.multipliers)
+        return [
+            matrix.factor(damping).solve(scores) * np.sqrt(matrix.diagonal.clip(0, 1e9))[:, None] for matrix in matrices
+        ]
+
+    by_age, by_year = (steps(make(design, point, expected)) for make in (AgeInformation.expected, expected_information))
+    np.testing.assert_allclose(by_age, by_year, atol=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(2))
