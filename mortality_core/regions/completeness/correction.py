@@ -12,6 +12,7 @@ from mortality_core.data.dataset import Dataset
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.plausibility import plausibility
+from mortality_core.data.threads import on_one_thread
 from mortality_core.regions.completeness.findings import Finding, completeness_of, is_corrected
 from mortality_core.regions.completeness.methods import DEFAULT_AGES, DEFAULT_METHOD, METHODS, WIDTH
 
@@ -19,6 +20,7 @@ _TITLE = say.text("Completeness")
 _SEXES = {"female": say.text("women"), "male": say.text("men"), "total": say.text("both sexes")}
 
 
+@on_one_thread
 def correct_deaths(
     data: Dataset,
     *,

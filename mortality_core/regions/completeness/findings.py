@@ -10,6 +10,7 @@ from mortality_core.data.arrays import Progress
 from mortality_core.data.dataset import Dataset
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
+from mortality_core.data.threads import on_one_thread
 from mortality_core.regions.completeness import verdicts
 from mortality_core.regions.completeness.intervals import Interval, intervals_of
 from mortality_core.regions.completeness.methods import (
@@ -105,6 +106,7 @@ class Findings:
         return pd.concat(parts, names=["population", "sex", "interval"]).reset_index() if parts else pd.DataFrame()
 
 
+@on_one_thread
 def completeness_of(
     data: Dataset,
     *,

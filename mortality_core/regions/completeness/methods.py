@@ -12,6 +12,7 @@ from mortality_core.data.ages import AgeGrid
 from mortality_core.data.arrays import Bools, Floats
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
+from mortality_core.data.threads import on_one_thread
 from mortality_core.lifetable.open_group import can_regress, regression_at
 
 METHODS = {"ggb_seg": "GGB-SEG", "ggb": "GGB", "seg": "SEG"}
@@ -74,6 +75,7 @@ class Completeness:
         return {"ggb": 1 / self.slope, "seg": self.seg, "ggb_seg": self.ggb_seg / sqrt(self.coverage)}[method]
 
 
+@on_one_thread
 def completeness(
     first: "pd.Series[float]",
     second: "pd.Series[float]",
