@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mortality_core import MODELS, DataError, File
-from mortality_core.commands import convert
+from mortality_core.commands import console, convert
 from mortality_core.data.conversion import SEXES
 from mortality_core.data.messages import say
 from mortality_core.forecasting.settings import whole
@@ -64,7 +64,8 @@ def run(arguments: argparse.Namespace) -> int:
         print("", say.text("Interrupted. Nothing was written."), sep="\n", file=sys.stderr)
         return 130
     if output is None:
-        sys.stdout.buffer.write(spreadsheets.csv_bytes(result.frame).decode("utf-8-sig").encode())
+        with console.table_output():
+            sys.stdout.write(spreadsheets.csv_bytes(result.frame).decode("utf-8-sig"))
     elif output.suffix.lower() == ".csv":
         _write(output, spreadsheets.csv_bytes(result.frame))
     else:
@@ -113,17 +114,20 @@ def _checked_output(path: Path | None) -> Path | None:
         raise DataError(
             say.error("bad-output", "--output is {path}. Give a .csv or .xlsx file in a folder that exists.", path=path)
         )
+    if path is not None and path.exists():
+        _write(path, b"", "ab")  # Windows locks a file that Excel has open
     return path
 
 
-def _write(path: Path, content: bytes) -> None:
+def _write(path: Path, content: bytes, mode: str = "wb") -> None:
     try:
-        path.write_bytes(content)
+        with path.open(mode) as file:
+            file.write(content)
     except OSError as error:
         raise DataError(
             say.error(
                 "file-unwritten",
-                "{path} cannot be written: {reason}. Choose another --output.",
+                "{path} cannot be written: {reason}. Close it if it is open, or choose another --output.",
                 path=path,
                 reason=error.strerror,
             )

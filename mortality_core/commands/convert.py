@@ -1,12 +1,10 @@
 """`mortality-lab convert FILE...`: print any readable files as one tidy CSV. Every hint of `read` is a flag."""
 
 import argparse
-import io
-import os
-import shlex
 import sys
 from typing import Any
 
+from mortality_core.commands import console
 from mortality_core.data.checks import Check
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
@@ -39,13 +37,8 @@ def run(arguments: argparse.Namespace) -> int:
     for check in dataset.checks:
         if check.status != "passed":
             print(_finding(check), file=sys.stderr)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
-    try:
+    with console.table_output():
         frame.to_csv(sys.stdout, index=False, lineterminator="\n", float_format="%.15g")
-        sys.stdout.flush()
-    except BrokenPipeError:  # as after `| head`; Python would try to flush again as it exits
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
 
 
@@ -94,7 +87,8 @@ def _finding(check: Check) -> Message:
 
 def _advice(question: Question) -> Message:
     values = [str(value) for value in question.offered] or [question.hint.upper()]
-    flag = f"{_flag(question.hint)} {shlex.quote(values[0] if question.key is None else f'{question.key}={values[0]}')}"
+    answer = values[0] if question.key is None else f"{question.key}={values[0]}"
+    flag = f"{_flag(question.hint)} {console.quoted(answer)}"
     if values[1:]:
         return say.text("Answer with {example} (or {others})", example=flag, others=", ".join(values[1:]))
     return say.text("Answer with {example}", example=flag)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from mortality_core import DataError, __version__
+from mortality_core.commands import console
 from mortality_core.data import say
 
 # name -> module with add_arguments(parser) and run(arguments), and a line of help
@@ -20,10 +21,13 @@ _HOST, _PORT = "127.0.0.1", 8050
 
 def dispatch(argv: Sequence[str] | None, server: Callable[[], Any]) -> int:
     """Run a command or, without one, serve the application that `server` gives. Exit status 2 means bad input."""
+    console.print_anything()
     words = list(sys.argv[1:] if argv is None else argv)
     arguments = _parser(words).parse_args(words)
     try:
         if arguments.command:
+            if "files" in arguments:
+                arguments.files = console.expanded(arguments.files)
             return int(importlib.import_module(COMMANDS[arguments.command][0]).run(arguments))
         importlib.import_module("services.serving").serve(arguments.host, arguments.port, server())
     except DataError as error:

@@ -54,7 +54,6 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.output.mkdir(parents=True, exist_ok=True)
         for name, content in written.items():
             (arguments.output / name).write_bytes(content)
-            print(arguments.output / name)
     except OSError as error:
         raise mc.DataError(
             say.error(
@@ -64,6 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
                 reason=error.strerror,
             )
         ) from error
+    print(*(arguments.output / name for name in written), sep="\n")
     return 0
 
 
