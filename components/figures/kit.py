@@ -40,13 +40,18 @@ CONFIG = {
 
 
 def plain(text: str) -> str:
-    """Text that Plotly will not read as markup."""
+    """Text that Plotly will not read as markup, nor as a `%{...}` to fill in."""
+    return template(text).replace("%{", "%&#123;")
+
+
+def template(text: str) -> str:
+    """Our own text, in which Plotly fills in each `%{...}` and reads no markup. A user's text must be `plain`."""
     return html.escape(text, quote=False)
 
 
 def hover(where: str, value: str = "%{y:.5~g}", *, name: str = "%{fullData.name}") -> str:
     """A hover template: the trace's name, if any, above the place and its value. Plotly fills in each `%{...}`."""
-    return f"{name}<br>" * bool(name) + f"{plain(where)}: {value}<extra></extra>"
+    return f"{name}<br>" * bool(name) + f"{template(where)}: {value}<extra></extra>"
 
 
 def at_age(age: str = "%{customdata}") -> Message:
@@ -172,7 +177,7 @@ def _intervals(levels: Sequence[str], middle: str, *spellings: str) -> str:
     lines = [f"<b>%{{y:{middle}}}</b>"]
     for place, (level, spelling) in enumerate(zip(levels, spellings, strict=True)):
         low, high = (f"%{{customdata[{2 * place + side}]:{spelling}}}" for side in (0, 1))
-        lines.append(plain(say.text("{level}: {low} to {high}", level=percent(float(level)), low=low, high=high)))
+        lines.append(template(say.text("{level}: {low} to {high}", level=percent(float(level)), low=low, high=high)))
     return hover("%{x}", "<br>".join(lines))
 
 

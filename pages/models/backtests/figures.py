@@ -40,7 +40,7 @@ def predicted_against_observed(by_sex: Mapping[str, pd.DataFrame]) -> Figure:
         rows = rows[rows["observed"] > 0]
         ends = [rows["observed"].min(), rows["observed"].max()]
         pair = say.text("observed {observed}, forecast {forecast}", observed="%{x:.4~g}", forecast="%{y:.4~g}")
-        hover = f"%{{fullData.name}}<br>{kit.plain(pair)}<extra></extra>"
+        hover = f"%{{fullData.name}}<br>{kit.template(pair)}<extra></extra>"
         traces = [
             kit.points(part["observed"], part["predicted"], *_look(model), size=5, opacity=0.7, hovertemplate=hover)
             for model, part in rows.groupby("model", sort=False)
