@@ -75,8 +75,10 @@ def challenge(brake: Brake, *, secure: bool) -> Response | None:
     password = config.password.get_secret_value()
     signer = _signer(config.home, password)
     from_form = request.method == "POST" and request.mimetype == "application/x-www-form-urlencoded"
+    # A browser shares its cookies among a host's ports, so each server names its own.
+    cookie = f"{COOKIE}_{signer.get_signature(COOKIE).hex()[:12]}"
     with suppress(BadData):
-        signer.unsign(request.cookies.get(COOKIE, ""), max_age=SESSION_SECONDS)
+        signer.unsign(request.cookies.get(cookie) or request.cookies.get(COOKIE, ""), max_age=SESSION_SECONDS)
         # A second tab may still show the form.
         return _back() if from_form and "password" in request.form else None
     given = request.form.get("password") if from_form else request.authorization and request.authorization.password
@@ -98,7 +100,7 @@ def challenge(brake: Brake, *, secure: bool) -> Response | None:
     response = _back()
     session = signer.sign("in").decode()
     response.set_cookie(
-        COOKIE,
+        cookie,
         session,
         SESSION_SECONDS,
         path=config.url_prefix,
@@ -140,8 +142,11 @@ def _secret(home: Path) -> bytes:
             home.mkdir(mode=0o700, parents=True, exist_ok=True)
             draft.touch(mode=0o600)
             draft.write_bytes(secrets.token_bytes(32))
-            with suppress(FileExistsError):  # another process was first
+            try:
                 path.hardlink_to(draft)
+            except OSError:  # another process was first, or the disk has no links, as a memory stick has none
+                if not path.exists():
+                    draft.replace(path)
         return path.read_bytes()
     except OSError as error:
         logs.failure("The session secret could not be kept, so sessions are signed with the password alone", error)

@@ -1,5 +1,7 @@
 """The guards, on a small Flask server with the store behind it. test_deployment.py tries the real app."""
 
+from unittest.mock import Mock
+
 import pytest
 from flask import Flask, request
 
@@ -138,6 +140,24 @@ def test_signing_in_leads_back_to_the_link_and_a_new_password_ends_the_session(s
     assert server.test_client().get("/list", auth=("", "contraseña")).json == []
     configure(password="another")
     assert browser.get("/list").status_code == 401
+
+
+def test_two_servers_on_one_host_keep_their_sessions(server, configure, tmp_path):
+    browser = server.test_client()  # like a browser, it keeps cookies by host and not by port
+    servers = [{"home": tmp_path / home, "password": word} for home, word in ("ax", "bx", "by")]
+    for each in servers:
+        configure(**each)
+        assert browser.get("/list").status_code == 401
+        browser.post("/", data={"password": each["password"]})
+    for each in servers:
+        configure(**each)
+        assert browser.get("/list").status_code == 200
+
+
+def test_a_disk_without_links_keeps_the_session_secret(home, monkeypatch):
+    monkeypatch.setattr("pathlib.Path.hardlink_to", Mock(side_effect=PermissionError))
+    assert password._secret(home) == (home / "secret").read_bytes()
+    assert [path.name for path in home.iterdir()] == ["secret"]
 
 
 def test_after_a_few_wrong_passwords_even_the_right_one_must_wait(server, configure):
