@@ -13,7 +13,7 @@ WORKDIR /app
 # Dependencies have a layer of their own, so that a change of source rebuilds in seconds.
 COPY --chown=lab requirements.txt constraints.txt ./
 RUN python -m venv .venv \
-    && .venv/bin/pip install --no-cache-dir -c constraints.txt -r requirements.txt celery redis hatchling hatch-requirements-txt editables
+    && .venv/bin/pip install --no-cache-dir -c constraints.txt -r requirements.txt 'celery[redis]' hatchling hatch-requirements-txt editables
 
 COPY --chown=lab pyproject.toml README.md app.py ./
 COPY --chown=lab assets assets
@@ -27,5 +27,5 @@ RUN .venv/bin/pip install --no-cache-dir --no-deps --no-build-isolation --editab
 VOLUME /data
 EXPOSE 8050
 HEALTHCHECK --interval=30s --timeout=10s --start-period=30s \
-    CMD ["python", "-c", "import http.client, os; c = http.client.HTTPConnection('127.0.0.1', int(os.environ['PORT'])); c.request('GET', '/healthz'); assert c.getresponse().status == 200"]
-CMD ["gunicorn", "--config", "python:services.gunicorn_config", "app:server"]
+    CMD ["python", "-c", "import http.client, os; c = http.client.HTTPConnection('127.0.0.1', int(os.environ['PORT'] or 8050)); c.request('GET', '/healthz'); assert c.getresponse().status == 200"]
+CMD ["sh", "-c", "PORT=${PORT:-8050} exec python -m services.launch"]

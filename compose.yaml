@@ -8,9 +8,12 @@ x-lab: &lab
   env_file:
     - path: .env
       required: false
+      format: raw  # or Compose would change a password that holds $ or #
   environment:
     MORTALITY_LAB_REDIS_URL: redis://redis:6379/0
-    MORTALITY_LAB_PASSWORD: ${MORTALITY_LAB_PASSWORD:?Set MORTALITY_LAB_PASSWORD in .env}
+    # For a password that is in quotes or set in the shell: services/launch.py chooses.
+    PASSWORD_READ_BY_COMPOSE: ${MORTALITY_LAB_PASSWORD:?Set MORTALITY_LAB_PASSWORD in .env, in single quotes}
+    PORT: "8050"  # inside the container; PORT in .env is the published one
   volumes:
     - data:/data
   depends_on:
@@ -21,7 +24,7 @@ services:
   web:
     <<: *lab
     ports:
-      - "${LISTEN:-127.0.0.1:8050}:8050"
+      - "${LISTEN:-127.0.0.1:${PORT:-8050}}:8050"
 
   worker:
     <<: *lab

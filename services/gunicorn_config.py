@@ -1,13 +1,17 @@
-"""Settings for `gunicorn --config python:services.gunicorn_config app:server`. GUNICORN_CMD_ARGS overrides them."""
+"""The settings with which services/launch.py starts gunicorn. GUNICORN_CMD_ARGS overrides them."""
 
 import gc
 import logging
 import os
 from typing import Any
 
+from services import startup
 from services.serving import LOG_FORMAT, warn_if_open
 
-workers = int(os.environ.get("WEB_CONCURRENCY", "2"))
+with startup.refusing():
+    startup.check()
+
+workers = int(os.environ.get("WEB_CONCURRENCY") or 2)
 worker_class = "gthread"
 threads = 4
 preload_app = True

@@ -55,6 +55,7 @@ def test_the_files_that_the_image_copies_serve_with_its_command_and_pass_its_hea
             (shutil.copytree if (ROOT / source).is_dir() else shutil.copy)(ROOT / source, folder / target)
     environment = dict(pair.split("=") for step in steps("ENV") for pair in shlex.split(step))
     environment |= {"PATH": PATH, "MORTALITY_LAB_HOME": str(home), "MORTALITY_LAB_PASSWORD": "sesame"}
+    environment["WEB_CONCURRENCY"] = ""  # as a blank line of .env leaves it
     (command,), (health,) = steps("CMD"), steps("HEALTHCHECK")
 
     with gunicorn(json.loads(command), environment, folder) as (port, _):
@@ -82,7 +83,8 @@ def test_compose_shares_one_volume_and_keeps_redis_private():
     web, worker, redis = services["web"], services["worker"], services["redis"]
     assert web["volumes"] == worker["volumes"] == ["data:/data"]
     assert web["environment"] == worker["environment"]
-    assert set(web["environment"]) <= {PREFIX + name.upper() for name in Settings.model_fields}
+    ours = {name for name in web["environment"] if name.startswith(PREFIX)}
+    assert ours <= {PREFIX + name.upper() for name in Settings.model_fields}
     assert web["environment"]["MORTALITY_LAB_REDIS_URL"].startswith("redis://redis:")
     assert worker["command"] == ["celery", "--app", "services.jobs.distributed", "worker"]  # as conftest.py runs it
     assert "ports" not in redis and "ports" not in worker
@@ -117,6 +119,14 @@ def test_listening_beyond_loopback_without_a_password_is_warned_of(configure, ca
 def test_a_busy_port_gets_a_sentence():
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(mc.DataError, match="Choose another"):
         serving.serve("127.0.0.1", taken.getsockname()[1], Flask(__name__))
+
+
+def test_compose_leaves_the_password_as_written_and_keeps_the_inner_port():
+    web = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]["web"]
+    assert [file["format"] for file in web["env_file"]] == ["raw"]
+    assert "MORTALITY_LAB_PASSWORD" not in web["environment"]  # it would win over the file
+    assert "${MORTALITY_LAB_PASSWORD:?" in web["environment"]["PASSWORD_READ_BY_COMPOSE"]
+    assert web["ports"][0].rpartition(":")[2] == web["environment"]["PORT"]
 
 
 def test_a_built_wheel_serves_the_same_dashboard_from_another_folder(tmp_path):
