@@ -1,7 +1,16 @@
-PYTHON ?= python3
 BIN := .venv/bin
+LOWEST ?= .venv-lowest
+NEW_ENOUGH := import sys; sys.exit(sys.version_info < (3, 11))
+# On macOS python3 is the system's 3.9, and a newer one often has only its own name.
+PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11; do \
+	$$name -c '$(NEW_ENOUGH)' 2>/dev/null && echo $$name && exit; done; echo python3)
 
-.PHONY: run test lint messages screenshots
+.PHONY: run test lint lowest test-lowest messages screenshots python
+
+# An environment that is half made, too old, or has lost its Python is made again.
+ifneq ($(shell $(BIN)/python -c 'import pip; $(NEW_ENOUGH)' 2>/dev/null && echo usable),usable)
+.PHONY: $(BIN)/python .venv/.run .venv/.dev
+endif
 
 run: .venv/.run
 	$(BIN)/mortality-lab $(ARGS)
@@ -19,6 +28,17 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The lowest versions that requirements.txt and the workers extra allow, with today's test tools.
+lowest: python
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet uv
+	$(LOWEST)/bin/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --only-binary :all: --no-deps \
+		--extra workers pyproject.toml --output-file $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --constraint $(LOWEST)/lowest.txt --editable ".[workers,dev]"
+
+test-lowest: lowest
+	$(LOWEST)/bin/pytest -n 2 --dist worksteal $(ARGS)
+
 messages: .venv/.dev
 	mkdir -p build
 	$(BIN)/pybabel --quiet extract --mapping-file babel.cfg --no-default-keywords \
@@ -27,8 +47,14 @@ messages: .venv/.dev
 screenshots: .venv/.dev
 	$(BIN)/python -m docs.screenshots
 
+python:
+	@$(PYTHON) -c '$(NEW_ENOUGH)' 2>/dev/null || { \
+		echo "Mortality Lab needs Python 3.11 or later, and $(PYTHON) is $$($(PYTHON) -V 2>/dev/null || echo missing)."; \
+		echo "Install a newer one, or name it: make run PYTHON=/path/to/python3.11"; exit 1; } >&2
+
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
+	@$(MAKE) --no-print-directory python
+	$(PYTHON) -m venv --clear .venv
 
 .venv/.run: requirements.txt pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
