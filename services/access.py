@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 from flask import Flask, Response, g, has_request_context, jsonify, request
 
 from mortality_core.data import Message, say
-from services import cache, logs, password
+from services import cache, content_types, logs, password
 from services.settings import MB, settings
 from services.store import LOCAL
 
@@ -48,6 +48,7 @@ def install(server: Flask) -> None:
 
     server.before_request_funcs.setdefault(None, []).insert(0, guard)
     server.after_request(_finish)
+    server.after_request(content_types.declare)
     server.config["MAX_CONTENT_LENGTH"] = largest_request()
     server.register_error_handler(413, lambda _: _size_refusal())
     server.log_exception = log_exception  # type: ignore[method-assign]

@@ -19,6 +19,7 @@ from services.cache_backends import BoundedFiles, BoundedRedis
 from services.packing import Packed, unpack
 from services.redis_link import link
 from services.settings import MB, Settings, settings
+from services.source_files import source_files
 
 # Python's objects around a value take more memory than its packed outline does.
 _OVERHEAD = 8192
@@ -100,10 +101,10 @@ def engine_version() -> str:
     app, engine = Path(__file__).parents[1], Path(mortality_core.__file__).parent
     digest = hashlib.sha256()
     for folder in (engine, *(app / name for name in ("services", "components", "pages", "data"))):
-        for path in sorted(folder.rglob("*")):
-            parts = path.relative_to(folder).parts
-            if path.is_file() and not {"__pycache__", "_app"} & set(parts):
-                digest.update("/".join(parts).encode() + hashlib.sha256(path.read_bytes()).digest())
+        for path in source_files(folder):
+            digest.update(
+                path.as_posix().encode(errors="replace") + hashlib.sha256((folder / path).read_bytes()).digest()
+            )
     for library in ("numpy", "pandas", "scipy", "statsmodels", "plotly"):
         digest.update(metadata.version(library).encode())
     return digest.hexdigest()[:16]

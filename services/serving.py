@@ -1,8 +1,11 @@
 """Serves the dashboard under waitress."""
 
+import errno
 import gc
 import logging
+import socket
 import sys
+from contextlib import ExitStack
 from typing import Any
 
 import waitress
@@ -23,8 +26,7 @@ def serve(host: str, port: int, server: Any) -> None:
     try:
         listener: Any = waitress.create_server(
             server,
-            host=host,
-            port=port,
+            sockets=_sockets(host, port),
             server_name=host,
             threads=8,
             # The guards read these headers to notice a proxy, and give a plainer refusal of size than waitress does.
@@ -32,7 +34,7 @@ def serve(host: str, port: int, server: Any) -> None:
             max_request_body_size=4 * access.largest_request(),
         )
     except (OSError, ValueError, OverflowError) as error:
-        reason = getattr(error, "strerror", None) or say.text("no such address")
+        reason = (getattr(error, "strerror", None) or "").partition(" (")[0] or say.text("no such address")
         raise DataError(
             say.error(
                 "cannot-listen",
@@ -49,6 +51,30 @@ def serve(host: str, port: int, server: Any) -> None:
     print(say.text("Mortality Lab is at {address} (Ctrl+C stops it)", address=address), flush=True)
     gc.freeze()  # or a full collection walks all that was imported, and holds up a page for a tenth of a second
     listener.run()
+
+
+def _sockets(host: str, port: int) -> list[socket.socket]:
+    """Bound here, because waitress asks to reuse the address, which on Windows lets two servers share a port."""
+    name = None if host in ("", "*") else host.strip("[]")
+    found = socket.getaddrinfo(name, None, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE)
+    bound = []
+    with ExitStack() as opened:
+        for family, address in dict.fromkeys((each[0], (each[4][0], port, *each[4][2:])) for each in found):
+            if port and _is_answered(family, address):
+                raise OSError(errno.EADDRINUSE, say.text("another program is listening there"))
+            bound.append(opened.enter_context(socket.create_server(address, family=family)))
+        opened.pop_all()
+    return bound
+
+
+def _is_answered(family: socket.AddressFamily, address: tuple[Any, ...]) -> bool:
+    """Windows and macOS let one server take 127.0.0.1 while another has the same port on every address."""
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address[0], address[0])
+    if not access.is_loopback(host):
+        return False
+    with socket.socket(family) as probe:
+        probe.settimeout(0.2)  # Windows takes two seconds to say that nothing listens
+        return probe.connect_ex((host, *address[1:])) == 0
 
 
 def warn_if_open(host: str) -> None:

@@ -3,6 +3,7 @@
 Both raise OSError when they cannot be reached or written.
 """
 
+import os
 import sqlite3
 import threading
 import time
@@ -14,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from services import logs
-from services.jobs.record import Job
+from services.jobs.record import WORKER_LOST, Job
 from services.redis_link import NAMESPACE, RedisLink, link
 from services.settings import Settings, settings
 
@@ -33,6 +34,12 @@ class Board(ABC):
     @abstractmethod
     def replace(self, id: str, change: Change) -> Job | None:
         """Atomically put `change(record)` in the record's place, and return it. None is no record."""
+
+    def abandon(self, worker: str) -> None:
+        """End the jobs that a worker leaves unfinished."""
+        for job in self.active():
+            if any(piece.worker == worker for piece in job.running):
+                self.update(job.id, job.attempt, lambda record: record.stop(WORKER_LOST))
 
     def update(self, id: str, attempt: str | None, change: Callable[[Job], None]) -> Job | None:
         """Atomically alter a job, if it is still this attempt (None for any), and return it if so."""
@@ -58,6 +65,7 @@ class LocalBoard(Board):
             yield connection
             return
         self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        is_damaged = False
         try:
             self._open.connection = connection = sqlite3.connect(self._path, timeout=10, isolation_level=None)
             connection.execute("PRAGMA synchronous = OFF")  # the records are disposable  # not shown
@@ -69,13 +77,14 @@ class LocalBoard(Board):
             connection.commit()
         except sqlite3.Error as error:
             logs.failure(f"The list of jobs failed with {error.sqlite_errorname}", error, trace=False)
-            if error.sqlite_errorcode in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
-                self._path.unlink(missing_ok=True)
+            is_damaged = error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
             raise OSError("The list of jobs cannot be used.") from error
         finally:
             self._open.connection = None
             if connection is not None:
                 connection.close()
+            if is_damaged:
+                os.truncate(self._path, 0)  # Windows cannot delete a file that another process has open
 
     def read(self, id: str) -> Job | None:
         with self.transaction(writing=False) as connection:

@@ -3,6 +3,7 @@
 Start a worker with `celery --app services.jobs.distributed worker`.
 """
 
+import ssl
 import time
 from contextlib import suppress
 from functools import lru_cache
@@ -13,15 +14,17 @@ from kombu.exceptions import OperationalError
 
 from mortality_core import DataError
 from mortality_core.data import Message, say
-from services import logs
-from services.jobs.board import board
+from services import logs, startup
+from services.jobs.board import KEPT_SECONDS, board
 from services.jobs.record import SILENCE_SECONDS, Job
+from services.jobs.stopwatch import seen_for
 from services.jobs.worker import work
 from services.redis_link import NAMESPACE, link
 from services.settings import settings
 
 _TASK = "mortality_lab.piece"
 _PRESENT = f"{NAMESPACE}worker-present"
+_VERIFIED = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
 
 
 def send(job: Job) -> None:
@@ -38,20 +41,23 @@ def send(job: Job) -> None:
 
 def trouble(job: Job) -> Message | None:
     """Why the waiting job will never run, if it will not."""
-    if time.time() - job.created > SILENCE_SECONDS and not job.running:
-        with link(_url()).reaching() as client:
-            if not client.exists(_PRESENT):
-                return say.error(
-                    "no-worker",
-                    "No worker is running, so this job cannot start. Start a Celery worker, then run it again.",
-                )
-    return None
+    if job.running:
+        return None
+    with link(_url()).reaching() as client:
+        heard = client.get(_PRESENT)
+    if seen_for(job.attempt, heard) < SILENCE_SECONDS:
+        return None
+    return say.error(
+        "no-worker", "No worker is running, so this job cannot start. Start a Celery worker, then run it again."
+    )
 
 
 def __getattr__(name: str) -> Any:
     """`app` is what Celery's command looks for. It is made on demand, from the settings then in force."""
     if name == "app":
-        return _celery(_url())
+        with startup.refusing():
+            startup.check()
+            return _celery(_url())
     raise AttributeError(name)
 
 
@@ -66,6 +72,8 @@ def _url() -> str:
 def _celery(url: str) -> Any:
     app = Celery("mortality_lab", broker=url, set_as_current=False)
     app.conf.update(
+        # Left to itself, Celery trusts any certificate. Options in the address take the place of these.
+        broker_use_ssl=_VERIFIED if url.startswith("rediss:") else False,
         accept_content=["json"],
         task_serializer="json",
         task_ignore_result=True,
@@ -98,7 +106,7 @@ def _run_piece(task: Any, id: str, attempt: str, number: int) -> None:
 
 def _announce(**_: Any) -> None:
     with suppress(OSError), link(_url()).reaching() as client:
-        client.set(_PRESENT, 1, ex=int(SILENCE_SECONDS))
+        client.set(_PRESENT, time.time_ns(), ex=KEPT_SECONDS)
 
 
 def _keep_announcing(sender: Any, **_: Any) -> None:

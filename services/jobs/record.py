@@ -7,8 +7,9 @@ from typing import Literal
 from pydantic import BaseModel
 
 from mortality_core.data import Message, say
+from services.jobs.stopwatch import seen_for
 
-# A worker reports four times a second. After this long without a word it is taken for dead.
+# A worker reports four times a second. Watched for this long without a word, it is taken for dead.
 SILENCE_SECONDS = 15.0
 # The exit status of a worker that ends itself because its job was stopped and would not let go.
 GAVE_UP = 75
@@ -29,6 +30,7 @@ class Job(BaseModel):
 
     `stopped` says why the job ended early, and `reason` is that message's parts, as JSON. `refused` marks it as a
     DataError from the engine.
+    `spent` is the seconds for which workers have been at it.
     `repeats` counts the runs just before this one whose results left the cache before they were collected.
     """
 
@@ -38,7 +40,7 @@ class Job(BaseModel):
     recipe: str
     pieces: list[Piece]
     created: float
-    started: float | None = None
+    spent: float = 0.0
     ended: float | None = None
     stopped: str = ""
     reason: str = ""
@@ -64,7 +66,7 @@ class Job(BaseModel):
 
     @property
     def is_silent(self) -> bool:
-        return any(time.time() - piece.heard > SILENCE_SECONDS for piece in self.running)
+        return any(seen_for(self.attempt, piece.worker, piece.heard) > SILENCE_SECONDS for piece in self.running)
 
     @property
     def message(self) -> Message:
@@ -79,7 +81,6 @@ class Job(BaseModel):
 
     def begin(self, number: int, worker: str) -> None:
         self.pieces[number] = Piece(state="running", worker=worker, heard=time.time())
-        self.started = self.started or time.time()
 
     def finish(self, number: int) -> None:
         self.pieces[number] = Piece(state="done", progress=1.0)

@@ -2,18 +2,19 @@
 
 import base64
 import os
-import signal
-import sys
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+
+import psutil
 
 from mortality_core import DataError
 from mortality_core.data import Message, say
 from services import cache, logs, steps
 from services.jobs.board import LocalBoard, board
 from services.jobs.record import GAVE_UP, Job
+from services.jobs.stopwatch import Stopwatch
 from services.packing import unpack
 from services.settings import settings
 
@@ -33,6 +34,7 @@ class _Watch(threading.Thread):
         super().__init__(daemon=True)
         self._job, self._number, self._share = job, number, 0.0
         self._halted, self.over = False, threading.Event()
+        self.spent = Stopwatch(job.spent)
 
     def progress(self, share: float) -> None:
         if self._halted:
@@ -43,7 +45,7 @@ class _Watch(threading.Thread):
         while not self._halted:
             if self.over.wait(_REPORT_EVERY):
                 return
-            self._halted = _out_of_time(self._job)
+            self._halted = self.spent.read() > settings().max_job_seconds
             with suppress(OSError):  # the board may be back by the time the work is done
                 job = board().update(self._job.id, self._job.attempt, self._report)
                 self._halted = job is None or not job.is_active
@@ -53,7 +55,8 @@ class _Watch(threading.Thread):
     def _report(self, job: Job) -> None:
         piece = job.pieces[self._number]
         piece.progress, piece.heard = self._share, time.time()
-        if _out_of_time(job):
+        job.spent = max(job.spent, self.spent.read())
+        if job.spent > settings().max_job_seconds:
             too_long = say.plural(
                 "This job was stopped after {count:g} second, the longest this server allows. "
                 "Ask for less, or raise MORTALITY_LAB_MAX_JOB_SECONDS.",
@@ -73,8 +76,13 @@ def work(job: Job, number: int) -> None:
     finally:
         watch.over.set()
         watch.join()
+
+    def conclude(record: Job) -> None:
+        record.spent = max(record.spent, watch.spent.read())
+        outcome(record)
+
     with suppress(OSError):  # unheard from, the job is ended by the next poll
-        board().update(job.id, job.attempt, outcome)
+        board().update(job.id, job.attempt, conclude)
 
 
 def _outcome(job: Job, number: int, watch: _Watch) -> Callable[[Job], None]:
@@ -117,14 +125,9 @@ def _stop(sentence: Message, *, refused: bool = False) -> Callable[[Job], None]:
     return lambda record: record.stop(sentence, refused=refused)
 
 
-def _out_of_time(job: Job) -> bool:
-    return job.started is not None and time.time() - job.started > settings().max_job_seconds
-
-
-def serve(name: str, version: str) -> None:
+def serve(name: str, version: str, parent: str) -> None:
     """The life of a local worker: take pieces from the board until none has come for a while."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the server's to handle
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    threading.Thread(target=_leave_with, args=(int(parent), name), daemon=True).start()
     if hasattr(os, "nice"):
         os.nice(5)  # pages come first
     jobs, busy = board(), time.monotonic()
@@ -155,6 +158,12 @@ def _take(jobs: LocalBoard, name: str, version: str) -> tuple[Job, int] | None:
     return None
 
 
-def _leave_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)  # returns when the parent's end of the pipe closes
+def _leave_with(parent: int, name: str) -> None:
+    """By polling: on Windows, a thread that waits on standard input deadlocks SciPy's import (numpy issue 24290)."""
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_REPORT_EVERY)
+    with suppress(OSError):
+        board().abandon(name)
     os._exit(0)
