@@ -13,7 +13,8 @@ def evaluate(recipe: Any, *, wait: bool = False) -> Any:
     """The value of a recipe, or of a list, tuple or dict of recipes, whose jobs then start together.
 
     An uncached step of over a second raises `jobs.Pending`: call again to poll. It raises `jobs.Stopped` if its job
-    was cancelled or failed. With `wait=True` every step runs here and now.
+    was cancelled or failed. So does a step that reads a large result, which this process then never holds.
+    With `wait=True` every step runs here and now.
     """
     return (Evaluator() if wait else _WithJobs()).value(recipe)
 
@@ -31,8 +32,23 @@ class _WithJobs(Evaluator):
             raise jobs.together(waiting)
         return values
 
+    def arguments(self, recipe: Recipe) -> tuple[tuple[Any, ...], dict[str, Any]]:
+        """Large ones are left to the worker that needs them. All that they are made from is computed first."""
+        if not recipe.large_arguments:
+            return super().arguments(recipe)
+        self.each(_small_sources(recipe))
+        return (), {}
+
     def step(self, recipe: Recipe, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
-        if recipe.seconds <= BACKGROUND_SECONDS:
+        if large := recipe.large_arguments:
+            recipe = recipe.taking(recipe.seconds, recipe.label or large[0].label)
+        elif recipe.seconds <= BACKGROUND_SECONDS:
             return super().step(recipe, args, options)
         first, *rest = jobs.results(recipe)
         return kept(recipe, first.join(*rest)) if rest else first
+
+
+def _small_sources(recipe: Recipe) -> list[Any]:
+    large = recipe.large_arguments
+    small = [each for each in (*recipe.args, *recipe.options.values()) if not any(each is one for one in large)]
+    return [*small, *(source for each in large for source in _small_sources(each))]

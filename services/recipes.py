@@ -14,6 +14,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+LARGE_BYTES = 100e6  # two of these, for women and men, still fit in the web process's cache
+
 
 @dataclass(frozen=True)
 class StoredFile:
@@ -31,6 +33,7 @@ class Recipe:
     Arguments are JSON values, tuples, stored files and other recipes. `seconds` is a guess at this step's own
     time: above about a second it runs in the background. `label` names the step in a progress bar. With `parts`
     above 1, workers share the step: each calls it with `part=(i, parts)`, and the results are put together by `join`.
+    `size` is a guess at the result's bytes: a large result stays with the workers, who run the steps that read it.
     """
 
     kind: Literal["function", "method", "attribute"]
@@ -40,6 +43,7 @@ class Recipe:
     seconds: float = 0.0
     label: str = ""
     parts: int = 1
+    size: float = 0.0
 
     def method(self, name: str, /, *args: Any, **options: Any) -> Recipe:
         return Recipe("method", name, (self, *args), options)
@@ -52,6 +56,17 @@ class Recipe:
 
     def in_parts(self, parts: int) -> Recipe:
         return replace(self, parts=parts)
+
+    def weighing(self, size: float) -> Recipe:
+        return replace(self, size=size)
+
+    @property
+    def is_large(self) -> bool:
+        return self.size > LARGE_BYTES
+
+    @property
+    def large_arguments(self) -> list[Recipe]:
+        return [each for each in (*self.args, *self.options.values()) if isinstance(each, Recipe) and each.is_large]
 
     @property
     def pieces(self) -> tuple[Recipe, ...]:

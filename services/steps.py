@@ -16,7 +16,10 @@ _turns_lock = threading.Lock()
 
 
 class Evaluator:
-    """Runs every step here and now."""
+    """Runs every step here and now. Large steps report to `progress`."""
+
+    def __init__(self, progress: Progress | None = None) -> None:
+        self._progress = progress
 
     def value(self, recipe: Any) -> Any:
         """The value of a recipe, or of a list, tuple or dict of recipes."""
@@ -24,7 +27,7 @@ class Evaluator:
             if (value := cache.get(recipe.key)) is not None:
                 return value
             # Arguments come first, so that a slow step which several recipes need is a job of its own.
-            return self.step(recipe, *self.value((recipe.args, recipe.options)))
+            return self.step(recipe, *self.arguments(recipe))
         if isinstance(recipe, StoredFile):
             return store.content(recipe)
         if isinstance(recipe, dict):
@@ -34,19 +37,23 @@ class Evaluator:
             return values if isinstance(recipe, list) else tuple(values)
         return recipe
 
+    def arguments(self, recipe: Recipe) -> tuple[tuple[Any, ...], dict[str, Any]]:
+        args, options = self.value((recipe.args, recipe.options))
+        return args, options
+
     def each(self, items: list[Any]) -> list[Any]:
         return [self.value(item) for item in items]
 
     def step(self, recipe: Recipe, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
         """The result of a step that is not cached, given the values of its arguments."""
         with _turn(recipe.key):
-            value = cache.get(recipe.key)
-            return kept(recipe, _call(recipe, args, options, None)) if value is None else value
+            value, progress = cache.get(recipe.key), self._progress if recipe.is_large else None
+            return kept(recipe, _call(recipe, args, options, progress)) if value is None else value
 
 
 def perform(recipe: Recipe, progress: Progress | None = None) -> Any:
     """Compute the last step of a recipe, whether or not it is cached."""
-    args, options = Evaluator().value((recipe.args, recipe.options))
+    args, options = Evaluator(progress).arguments(recipe)
     return _call(recipe, args, options, progress)
 
 

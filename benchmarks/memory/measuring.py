@@ -21,5 +21,5 @@ def measure(name: str, case: Case) -> bool:
         start = time.perf_counter()
         outcome = case(visitor)
         seconds, peak = time.perf_counter() - start, peak_mb(pid)
-    print(f"{name:44}{peak:6,.0f} MB{'' if peak < LIMIT_MB else ' MISSED':8}{seconds:6.1f} s  {outcome}", flush=True)
+    print(f"{peak:6,.0f} MB{'' if peak < LIMIT_MB else ' MISSED':8}{seconds:6.1f} s  {name}: {outcome}", flush=True)
     return peak < LIMIT_MB

@@ -1,17 +1,36 @@
-"""Pages at the limits of their options."""
+"""Pages at the limits of their options, for women and men. A forecast may hold up to a gigabyte of rates."""
+
+import json
+from urllib.parse import urlencode
 
 from benchmarks.memory.measuring import Case
 from benchmarks.visitor import Query, Visitor, failed
+
+_SINGLE = {"dataset": "denmark-single"}
+_MOST = {"paths": "100000"}
+_VIEWS: list[tuple[str, Query]] = [
+    ("/forecast", _MOST),
+    ("/forecast", {"paths": "23000", "model": "lc", "overlay": "lc2,apc"}),  # the largest that the web process holds
+    ("/forecast", {"paths": "4000", "horizon": "300", **_SINGLE}),
+    ("/forecast", {"tab": "indexes", "model": "arima", **_MOST}),
+    ("/indicators", {"horizon": "55", **_MOST}),
+    ("/indicators", {"paths": "23000"}),
+    ("/indicators", {"tab": "by-year", **_MOST}),
+    ("/indicators", {"tab": "longevity", **_MOST}),
+    ("/life-tables", {"tab": "cohort", "paths": "15000", **_SINGLE}),
+    ("/life-tables", {"tab": "play", "paths": "4000", "horizon": "300", **_SINGLE}),
+    ("/parameters", {"model": "lc", "bootstrap": "semiparametric", "replicates": "20000", **_SINGLE}),
+]
 
 
 def _viewing(path: str, query: Query) -> Case:
     def case(visitor: Visitor) -> str:
         cards = visitor.view(path, query)
-        if any(map(failed, cards)):
-            raise RuntimeError(f"A card failed at {path} {query}.")
-        return f"{len(cards)} cards"
+        if any(failed(card) or "alert error" in json.dumps(card["card-body"]) for card in cards):
+            raise RuntimeError(f"A card gave no result at {path} {query}.")
+        return "every card drawn"
 
     return case
 
 
-CASES = {"/forecast?paths=100000": _viewing("/forecast", {"paths": "100000"})}
+CASES = {f"{path}?{urlencode(query, safe=',')}": _viewing(path, query) for path, query in _VIEWS}

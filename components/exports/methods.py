@@ -1,6 +1,7 @@
 """The methods behind a card, in sentences written from the computations that it really made."""
 
 from components.declaring.view import OUTLOOK, View
+from components.options.forecasts import outline
 from mortality_core import MODELS, Fit, Forecast, Table
 from mortality_core.data import DEFAULT_INFANT_RULE, Message, say
 from mortality_core.lifetable import DEFAULT_CLOSURE, closure_used
@@ -39,10 +40,10 @@ def _sentence(step: Recipe, view: View) -> Message | None:
             method=_BOOTSTRAPS[step.options["kind"]],
         )
     if step.name == "forecast":
-        return _forecast(view.peek(step))
+        return _forecast(outline(view, step))
     if step.name in _LIFE_TABLE_STEPS:
         rule = step.options.get("infant_rule", DEFAULT_INFANT_RULE).title()
-        closure = closure_used(view.peek(step.args[0]), step.options.get("closure", DEFAULT_CLOSURE))
+        closure = closure_used(outline(view, step.args[0]), step.options.get("closure", DEFAULT_CLOSURE))
         return say.text(
             "Life tables: q = n·m / (1 + (n − a)·m). Unless the data give a, it follows {rule} at age 0, "
             "Coale-Demeny at 1–4 and Greville in wider groups. Closure: {closure}.",
@@ -113,7 +114,7 @@ def _forecast(forecast: Forecast) -> Message:
     paths = say.plural(
         "Forecast: {count:,} simulated path to {last}, seed {seed}.",
         "Forecast: {count:,} simulated paths to {last}, seed {seed}.",
-        len(forecast.paths),
+        forecast.settings.paths,
         last=forecast.periods.labels[-1],
         seed=forecast.settings.seed,
     )

@@ -78,7 +78,7 @@ def _forecast(view: View, table: Recipe) -> pd.DataFrame:
 def _sources(view: View, table: Recipe) -> dict[str, Recipe]:
     """What is observed and, if the model allows one, the forecast. "Forecast rates" gives the reason if not."""
     try:
-        view.peek(forecast := forecasts.forecast(view, table))
+        forecasts.outline(view, forecast := forecasts.forecast(view, table))
     except DataError:
         return {"observed": table}
     return {"observed": table, "forecast": forecast}

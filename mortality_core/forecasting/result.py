@@ -1,19 +1,19 @@
 """A forecast: simulated paths of future rates, and the fans that are read from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from mortality_core.data.ages import AgeGrid
-from mortality_core.data.arrays import Floats
+from mortality_core.data.arrays import Floats, frozen
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.periods import Periods
 from mortality_core.data.table import Table
 from mortality_core.forecasting.fans import LEVELS, Levels, checked_levels, fan, limits, quantiles
 from mortality_core.forecasting.indexes.processes import Index
-from mortality_core.forecasting.settings import Settings
+from mortality_core.forecasting.settings import MAX_PATHS, Settings, whole
 from mortality_core.lifetable import indicator_notes, values_like
 from mortality_core.models import Fit
 from mortality_core.models.texts import listed
@@ -69,6 +69,12 @@ class Forecast:
         frame, notes = fan(values, self._years, levels, samples), indicator_notes(self, [name], **options)
         frame.attrs["notes"] = tuple(note for note in map(say.verbatim, notes) if note.severity == "warning")
         return frame
+
+    def first_paths(self, count: int) -> "Forecast":
+        """The forecast with only so many paths, and so little memory. Its settings and notes are those of the whole."""
+        count = whole("count", count, 1, MAX_PATHS)
+        indexes = {name: replace(index, paths=frozen(index.paths[:count])) for name, index in self.indexes.items()}
+        return replace(self, paths=frozen(self.paths[:count]), indexes=indexes)
 
     def index(self, name: str | None = None) -> Index:
         """One of `indexes`, by default the first: its model, fan and diagnostics."""

@@ -61,10 +61,9 @@ def _on_other(view: View) -> tuple[list[str], list[Action]]:
 
 def _forecast(view: View) -> Forecast | None:
     try:
-        made: Forecast = view.peek(forecasts.forecast(view, selection.series(view)[0].table))
+        return forecasts.outline(view, forecasts.forecast(view, selection.series(view)[0].table))
     except DataError:  # the chart says why, and the advice may be the way out
         return None
-    return made
 
 
 def _assumptions(view: View) -> str:

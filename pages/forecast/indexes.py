@@ -98,8 +98,8 @@ def fans(view: View) -> Chart:
         recipe = forecasts.forecast(view, each.table, reading=_RANDOM)
         for name in view[INDEXES]:
             # Each sex's ensemble has the members that its own table allows.
-            if name in view.peek(recipe).indexes:
-                index = recipe.method("index", name)
+            if name in forecasts.outline(view, recipe).indexes:
+                index = forecasts.index(recipe, name)
                 future = view.get(index.method("fan", forecasts.levels(view), **forecasts.samples(view)))
                 past = view.get(index.attribute("history"))
                 by_index.setdefault(labels[name], []).append(Fan(each, past, future, Simulation.of(view)))

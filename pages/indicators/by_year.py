@@ -63,7 +63,7 @@ def by_year(view: View) -> Sheet:
             warnings.append(no_forecast(each, error))
         else:
             parts.append((each, ahead.assign(rates=say.text("forecast"))))
-            decimals.append(Simulation.of(view).of_medians(view.peek(forecast), most, **rules(view)))
+            decimals.append(Simulation.of(view).of_medians(forecasts.outline(view, forecast), most, **rules(view)))
             warnings += [
                 say.text("In the forecast: {reason}", reason=note) for note in absences(ahead) if note not in warnings
             ]

@@ -157,3 +157,19 @@ def test_messages_are_json_and_a_job_without_workers_says_so(cluster, monkeypatc
     assert json.loads(base64.b64decode(message["body"]))[0][0] == pending.job
     monkeypatch.setattr("services.jobs.distributed.SILENCE_SECONDS", 0)
     assert "No worker is running" in str(poll(bootstrap()))
+
+
+def test_a_large_result_stays_with_the_workers(workers, monkeypatch):
+    workers()
+    fit = engine("fit", engine("sample", "denmark").method("select", sex="male"), "lc")
+    forecast = engine("forecast", fit, horizon=5, paths=300).weighing(1e9).taking(0.1, "Simulating")
+    held, get = [], cache.get
+    monkeypatch.setattr(cache, "get", lambda key: (held.append(value := get(key)), value)[1])
+
+    assert poll(forecast.attribute("notes")).label == "Simulating"
+    whole = mc.forecast(mc.fit(mc.sample("denmark").select(sex="male"), "lc"), horizon=5, paths=300)
+    assert_same(outcome(forecast.method("indicator", "e0")), whole.indicator("e0"))
+    assert_same(outcome(forecast.method("index").weighing(1e9).method("fan")), whole.index().fan())
+    few = outcome(forecast.method("first_paths", 7))
+    assert_same((few.paths, few.index().paths, few.notes), (whole.paths[:7], whole.index().paths[:7], whole.notes))
+    assert {len(value.paths) for value in held if hasattr(value, "paths")} == {7}

@@ -38,7 +38,7 @@ from components.options.forecasts.options import (
     shares,
     shocks,
 )
-from components.options.forecasts.recipes import bootstrap, forecast, indicator
+from components.options.forecasts.recipes import bootstrap, forecast, index, indicator, outline
 
 __all__ = [
     "BOOTSTRAP",
@@ -66,12 +66,14 @@ __all__ = [
     "USUAL_HORIZON",
     "bootstrap",
     "forecast",
+    "index",
     "indicator",
     "jumps",
     "levels",
     "marking",
     "narrow_bands",
     "no_last_shock",
+    "outline",
     "pandemic_assumed",
     "samples",
     "shares",

@@ -28,7 +28,7 @@ from components.options.forecasts.options import (
     years_to,
 )
 from components.options.selection import MODEL
-from mortality_core import DataError, Table
+from mortality_core import DataError, Forecast, Table
 from mortality_core.data import say
 from mortality_core.forecasting import require_room
 from mortality_core.lifetable import impossible_start
@@ -39,6 +39,9 @@ _PER_SIMULATED_RATE = 5e-8
 _PER_INDICATOR_RATE = 6e-8
 _PER_ARIMA_SEARCH = 0.03
 _PER_REFITTED_CELL = {"lcc": 2e-5, "rh": 8e-6, "m8": 1e-5, "lc_svd": 5e-6, "li_lee": 5e-6, "ensemble": 2e-6}
+# Rough sizes, to decide what stays with the workers.
+_BYTES, _MOST_INDEXES, _TERMS_A_MARGIN = 8, 4, 6
+_OUTLINE_PATHS = 101  # as many as the engine writes its notes by
 
 
 def bootstrap(view: View, fit: Recipe, *, shock_years: list[int] | None = None) -> Recipe | None:
@@ -48,7 +51,8 @@ def bootstrap(view: View, fit: Recipe, *, shock_years: list[int] | None = None) 
     table, model = view.peek(fit.args[0]), fit.args[1]
     options: dict[str, Any] = {"replicates": view[REPLICATES], "kind": view[BOOTSTRAP], "seed": view[SEED]}
     recipe = engine("bootstrap", fit, **options, **({"shocks": shock_years} if shock_years else {}))
-    return recipe.taking(
+    terms = table.mx.size if model == "arima" else _TERMS_A_MARGIN * sum(table.mx.shape)
+    return recipe.weighing(_BYTES * view[REPLICATES] * terms).taking(
         view[REPLICATES] * table.mx.size * _PER_REFITTED_CELL.get(model, 1e-6), say.text("Bootstrapping")
     )
 
@@ -82,7 +86,20 @@ def forecast(
     by_age = (model or view[MODEL]) == "arima"
     searches = (len(observed.ages) if by_age else 4) * bool("index_model" in options or (by_age and shocks(view)))
     seconds = _rates(view, recipe) * _PER_SIMULATED_RATE * (1 + by_age) + searches * _PER_ARIMA_SEARCH
-    return recipe.taking(seconds, say.text("Simulating"))
+    indexes = len(observed.ages) if by_age else _MOST_INDEXES
+    size = _BYTES * paths * _steps(observed, horizon) * (len(observed.ages) + indexes)
+    return recipe.weighing(size).taking(seconds, say.text("Simulating"))
+
+
+def outline(view: View, forecast: Recipe) -> Forecast:
+    """A forecast for its settings, notes and first few paths: a page never holds the whole of a large one."""
+    made: Forecast = view.peek(forecast.method("first_paths", _OUTLINE_PATHS) if forecast.is_large else forecast)
+    return made
+
+
+def index(forecast: Recipe, name: str) -> Recipe:
+    """One of a forecast's indexes, which has a value for each path and period."""
+    return forecast.method("index", name).weighing(_BYTES * forecast.options["paths"] * forecast.options["horizon"])
 
 
 def indicator(view: View, forecast: Recipe, name: str, **options: Any) -> Recipe:
