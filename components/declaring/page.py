@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 from components.declaring.option import Option
 from components.declaring.view import View
 from mortality_core import DataError
+from services.exports.abridging import OnSlide as OnSlide
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,14 @@ class Result:
 
 @dataclass(frozen=True)
 class Chart(Result):
-    """A Plotly figure, and its numbers as flat columns for the CSV download."""
+    """A Plotly figure, and its numbers as flat columns for the CSV download.
+
+    A report's workbook heads the usual names in words (components/exports/headings.py); `headings` gives any others.
+    """
 
     figure: dict[str, Any]
     data: pd.DataFrame
+    headings: Mapping[str, str] = field(default_factory=dict, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -55,12 +60,13 @@ class Sheet(Result):
     """A table of flat columns, headed as the user should read them. The index is not shown.
 
     `formats` gives a column's format, such as ",.0f" or ".1%", or one for each of its rows; other fractions show four
-    significant digits. Downloads keep every digit.
+    significant digits. Downloads keep every digit. `on_slide` says what a slide shows of it.
     """
 
     data: pd.DataFrame
     formats: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     sortable: bool = False
+    on_slide: OnSlide = field(default_factory=OnSlide, kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -94,11 +94,8 @@ class View:
     def notice(self, problem: str, instead: str = "") -> None:
         """Tell the user, above the page, that the address could not be followed, and what is shown instead."""
         if self.strict:
-            raise DataError(
-                say.error(
-                    "address-not-followed", "{problem} Open the page again and choose from its lists.", problem=problem
-                )
-            )
+            remedy = say.advice("Open the page again and choose from its lists.")
+            raise DataError(say.advised(say.error("address-not-followed", "{problem}", problem=problem), remedy))
         if (sentence := say.joined([problem, instead])) not in self.notices:
             self.notices.append(sentence)
 

@@ -82,7 +82,9 @@ def _parts(card: Card, view: View, result: Result) -> list[Component]:
         parts.append(_actions(result))
     if isinstance(result, Chart):
         graph = dcc.Graph(figure=result.figure, config=CONFIG, responsive=True, style={"height": "100%"})  # type: ignore[arg-type]
-        parts.append(html.Div(graph, className="chart", role="figure", **aria(label=exhibit.title)))
+        parts.append(
+            html.Div(graph, className="chart", role="figure", **aria(label=exhibit.title), **_caption(exhibit))
+        )
     elif isinstance(result, Sheet):
         parts.append(sheet(result, card.height, exhibit.title))
     parts += [html.P(exhibit.reading, className="reading")] if exhibit.reading else []
@@ -92,6 +94,13 @@ def _parts(card: Card, view: View, result: Result) -> list[Component]:
     if exhibit.data is not None:
         parts.append(_footer(exhibit, view))
     return parts
+
+
+def _caption(exhibit: Exhibit) -> dict[str, Any]:
+    """The words that go with a chart into a picture, wherever the page shows them."""
+    told = exhibit.for_audience()
+    words = {"title": told.title, "subtitle": told.subtitle, "caveats": told.warnings}
+    return data(caption=json.dumps(words | {"reading": told.reading, "source": told.credit}))
 
 
 def _actions(result: Result) -> Component:

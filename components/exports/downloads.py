@@ -12,7 +12,7 @@ from components.exports.exhibits import describe_result
 from mortality_core import DataError
 from mortality_core.data import say
 from services import jobs
-from services.exports.formats import file_name
+from services.exports.formats import file_name, writable
 from services.exports.script import script
 from services.exports.spreadsheets import about, csv_bytes, xlsx_bytes
 from services.faults import explain
@@ -41,7 +41,7 @@ def refusing(route: Callable[..., Response]) -> Callable[..., Response]:
             sentence, status = error.message, 422
         except Exception as error:
             sentence, status = explain(error, route.__name__), 500
-        return Response(sentence, status, mimetype="text/plain")
+        return Response(writable(sentence), status, mimetype="text/plain")
 
     return answer
 

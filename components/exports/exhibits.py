@@ -8,6 +8,7 @@ from components.declaring.view import Readable, View
 from components.options.forecasts import narrow_bands, pandemic_assumed
 from components.options.selection import DATASET, describe
 from mortality_core.data import say
+from services.exports.abridging import OnSlide
 from services.exports.exhibit import Exhibit
 
 
@@ -26,6 +27,8 @@ def describe_result(card: Card, view: View, result: Result) -> Exhibit:
         figure=result.figure if isinstance(result, Chart) else None,
         data=result.data if isinstance(result, Chart | Sheet) else None,
         formats=result.formats if isinstance(result, Sheet) else {},
+        on_slide=result.on_slide if isinstance(result, Sheet) else OnSlide(),
+        headings=result.headings if isinstance(result, Chart) else {},
         sentences=tuple(result.sentences),
         warnings=warnings,
         notes=tuple(note for note in notes if say.unlabelled(note) not in warnings),

@@ -1,6 +1,6 @@
-"""A whole analysis of the selection as one workbook."""
+"""Workbooks: the numbers of a report's parts, or a whole analysis of the selection."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,15 +9,39 @@ import pandas as pd
 from components.declaring.page import Card, Result
 from components.declaring.view import View
 from components.exports.exhibits import describe_result
+from components.exports.headings import in_words
 from components.exports.methods import methods
 from components.options import fits, forecasts, lives, selection
 from mortality_core import DataError, Table
 from mortality_core.data import say
-from services.exports.spreadsheets import about, xlsx_bytes
+from services.exports.exhibit import Cover, Exhibit
+from services.exports.spreadsheets import about, sheet_name, xlsx_bytes
 from services.recipes import Recipe, engine
 
 WORKBOOK_TITLE = say.text("Mortality analysis")
+_CONTENTS = [
+    *(say.text("Part"), say.text("Sheet"), say.text("Title"), say.text("Selection")),
+    *(say.text("Source"), say.text("Note"), say.text("Warnings")),
+]
 _FANS = ("e0", "e65", "gini0", "gini65")
+
+
+def report_workbook(cover: Cover, exhibits: Sequence[Exhibit]) -> bytes:
+    """The contents, a sheet for each part that has numbers, with every row and digit, and what they rest on."""
+    contents, sheets = [], {}
+    named = {say.text("Report"): cover.title, say.text("Author"): cover.author, say.text("Date"): cover.date}
+    rows: list[tuple[int | None, str, str]] = [(None, item, value) for item, value in named.items() if value]
+    for number, exhibit in enumerate((each.for_audience() for each in exhibits), start=1):
+        name = ""
+        if exhibit.data is not None:
+            name = sheet_name(say.joined([number, exhibit.title]))
+            sheets[name] = in_words(exhibit.data, exhibit.headings)
+        caveats = say.joined(exhibit.warnings)
+        contents.append((number, name, exhibit.title, exhibit.subtitle, exhibit.source, exhibit.comment, caveats))
+        rows += [(number, item, value) for item, value in about(exhibit).to_numpy()]
+    listed = pd.DataFrame(contents, columns=_CONTENTS, dtype=object)
+    basis = pd.DataFrame(rows, columns=[_CONTENTS[0], say.text("Item"), say.text("Value")], dtype=object)
+    return xlsx_bytes({say.text("Contents"): listed, **sheets, say.text("About"): basis})
 
 
 def workbook(view: View) -> bytes:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from components.declaring.page import Sheet
+from components.declaring.page import OnSlide, Sheet
 from components.declaring.view import View
 from components.figures import digits
 from components.figures.digits import Simulation
@@ -23,4 +23,6 @@ def band_sheet(view: View, fans: Mapping[str, pd.DataFrame], whose: str, indicat
     decimals = Simulation.of(view).of_fan(rows, most)
     formats |= {headings[column]: digits.formats(each) for column, each in decimals.items()}
     title = say.text("{indicator}, year by year", indicator=indicator)
-    return Sheet(rows[list(headings)].rename(columns=headings), formats, title=title)
+    widest = max(forecasts.levels(view))
+    on_slide = OnSlide([headings[name] for name in ("median", f"lower{widest:g}", f"upper{widest:g}")], across=whose)
+    return Sheet(rows[list(headings)].rename(columns=headings), formats, title=title, on_slide=on_slide)

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from components.declaring.option import Choice, Option
-from components.declaring.page import Card, Chart, Sheet, Tab
+from components.declaring.page import Card, Chart, OnSlide, Sheet, Tab
 from components.declaring.view import View
 from components.options.fits import FOLDED_FIT_OPTIONS, is_outlook
 from components.options.forecasts import INDEX_OPTIONS
@@ -47,6 +47,7 @@ def tests(view: View) -> Sheet:
     return Sheet(
         by_sex(frames, headings, {"series": figures.TESTED}),
         {headings["statistic"]: ".2f", headings["p_value"]: ".3f"},
+        on_slide=OnSlide([headings["p_value"], headings["reading"]], rows=[headings["test"], headings["series"]]),
         title=say.text("{index}: tests", index=index_labels(view)[view[INDEX]]),
         sentences=[say.text("{series}: {model}.", series=label, model=model) for label, model in models],
         notes=view.peek(indexes[0][1].method("diagnostics").attribute("notes")),

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from components.declaring.option import Choice, Choices, Option, Toggle
-from components.declaring.page import Card, Chart, Sheet, Tab
+from components.declaring.page import Card, Chart, OnSlide, Sheet, Tab
 from components.declaring.view import OUTLOOK, View
 from components.figures import digits, kit
 from components.figures.bands import band_sheet
@@ -152,6 +152,7 @@ def rate_table(view: View) -> Sheet:
         pd.DataFrame(columns | {heading: last[name].to_numpy() for name, heading in ahead.items()}),
         {heading: digits.formats(decimals[name]) for name, heading in ahead.items()},
         title=say.text("Probabilities of dying, now and at the horizon") if view[FAN_MEASURE] == "q" else None,
+        on_slide=OnSlide(across=say.text("Series")),
         warnings=warnings,
     )
 

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from components.declaring.option import Choices, Option
-from components.declaring.page import Action, Card, Chart, Result, Sheet, Tab, with_twins
+from components.declaring.page import Action, Card, Chart, OnSlide, Result, Sheet, Tab, with_twins
 from components.declaring.view import View
 from components.figures.digits import Simulation
 from components.options import fits, forecasts, selection
@@ -141,7 +141,12 @@ def coefficients(view: View) -> Sheet:
     headings |= {"standard_error": say.text("Standard error")}
     criteria = {"log_likelihood": say.text("Log-likelihood"), "aicc": say.text("AICc"), "bic": say.text("BIC")}
     return Sheet(
-        by_sex(frames, headings | criteria, {"index": index_labels(view)}), dict.fromkeys(criteria.values(), ".2f")
+        by_sex(frames, headings | criteria, {"index": index_labels(view)}),
+        dict.fromkeys(criteria.values(), ".2f"),
+        on_slide=OnSlide(
+            [headings["value"], headings["standard_error"]],
+            rows=[headings["index"], headings["model"], headings["coefficient"]],
+        ),
     )
 
 

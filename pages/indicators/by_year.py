@@ -1,6 +1,6 @@
 """The tab with the table of all indicators, year by year."""
 
-from components.declaring.page import Card, Sheet, Tab
+from components.declaring.page import Card, OnSlide, Sheet, Tab
 from components.declaring.view import View
 from components.figures import digits
 from components.figures.digits import Simulation
@@ -75,7 +75,14 @@ def by_year(view: View) -> Sheet:
     data = rows.dropna(axis=1, how="all")
     shown = {_HEADINGS[name]: form for name, form in formats.items() if name in data}
     warnings, actions = list(dict.fromkeys(warnings)), remedies(view, view.notes())
-    return Sheet(data.rename(columns=_HEADINGS), shown, sortable=True, warnings=warnings, actions=actions)
+    on_slide = OnSlide(
+        [_HEADINGS[name] for name in ("e0", "e65", "gini0", "modal_age")],
+        across=say.text("Series"),
+        rows=[_HEADINGS["year"], _HEADINGS["rates"]],
+    )
+    return Sheet(
+        data.rename(columns=_HEADINGS), shown, sortable=True, on_slide=on_slide, warnings=warnings, actions=actions
+    )
 
 
 BY_YEAR = Card(

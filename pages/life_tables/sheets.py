@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from components.declaring.page import Sheet
+from components.declaring.page import OnSlide, Sheet
 from components.declaring.view import View
 from components.figures import digits
 from components.options.lives import stacked
@@ -51,6 +51,7 @@ def life_sheet(
         data,
         {**formats, "mx": ".6f", "qx": ".6f", **_simulated(view, data)},
         title=title(found[0].label),
+        on_slide=OnSlide(["mx", "qx", "lx", "ex", _HEADINGS["ex_lower"], _HEADINGS["ex_upper"]]),
         sentences=[say.joined(dict.fromkeys(used), " · "), *plain],
         warnings=[note for note in notes if note.code == _ABSENT],
         notes=[note for note in notes if note.code not in (_ABSENT, _PLAIN)],

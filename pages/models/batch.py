@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from components.declaring.option import Option
-from components.declaring.page import Card, Sheet, Tab
+from components.declaring.page import Card, OnSlide, Sheet, Tab
 from components.declaring.view import SEX_LABELS, View
 from components.figures import digits
 from components.figures.digits import Simulation
@@ -88,6 +88,10 @@ def every_population(view: View) -> Sheet:
         labelled[list(_SHOWN)].set_axis(headings, axis="columns"),
         _formats(view, frame),
         sortable=True,
+        on_slide=OnSlide(
+            [_SHOWN[name][0] for name in ("e0_observed", "e0_forecast", "e0_lower95", "e0_upper95")],
+            rows=[_SHOWN[name][0] for name in ("population", "last_year", "forecast_year")],
+        ),
         title=say.text("{model} on every population", model=TITLES[view[MODEL]]),
         subtitle=say.joined([_subtitle(source.name, options), *forecasts.pandemic_assumed(view)], " · "),
         sentences=[view.peek(recipe.attribute("summary"))],

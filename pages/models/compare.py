@@ -3,7 +3,7 @@
 import pandas as pd
 
 from components.declaring.option import Choice, Toggle
-from components.declaring.page import Action, Card, Sheet, Tab
+from components.declaring.page import Action, Card, OnSlide, Sheet, Tab
 from components.declaring.view import View
 from components.figures.models import scale_of, written
 from components.options import fits, selection
@@ -95,6 +95,10 @@ def comparison(view: View) -> Sheet:
         ),
         warnings=[*_warnings(rankings, notes), *fits.same_fit(names, notes)],
         notes=notes,
+        on_slide=OnSlide(
+            [_HEADINGS[name] for name in ("rank", "n_parameters", view[RANK_BY], "behind")],
+            rows=[_HEADINGS[name] for name in ("basis", "title", "reason")],
+        ),
         actions=[] if set(every) <= set(names) else [compare_all],
     )
 

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from components.declaring.option import Choice, Option
-from components.declaring.page import Action, Card, Chart, Page, Result, Sheet, Tab
+from components.declaring.page import Action, Card, Chart, OnSlide, Page, Result, Sheet, Tab
 from components.declaring.view import OUTLOOK, View
 from components.figures.models import written
 from components.options import fits, forecasts
@@ -166,6 +166,7 @@ def _series_by_age(view: View, shown: list[Shown], failures: list[str]) -> Sheet
         ),
         {say.text("AICc"): ",.1f"},
         sortable=True,
+        on_slide=OnSlide([say.text("Model"), say.text("AICc")], across=say.text("Sex")),
         title=say.text("The ARIMA model of each age group"),
         reading=say.text("Each age has a time series of its own, so there is no a, b or k."),
         warnings=failures,

@@ -11,7 +11,8 @@ from pathlib import Path
 import mortality_core as mc
 from components.declaring.page import cards_of
 from components.declaring.view import View, changed
-from components.exports.reports import document, exhibit_of, query_of
+from components.exports.pins import query_of
+from components.exports.reports import document, exhibit_of
 from components.exports.workbook import workbook
 from components.options import selection
 from mortality_core.commands import convert

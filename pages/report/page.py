@@ -12,7 +12,7 @@ from components.declaring.view import OUTLOOK, View
 from components.drawing.cards import slot
 from components.drawing.marks import aria, data
 from components.drawing.results import alerts
-from components.exports.reports import MOST_PARTS, query_of
+from components.exports.pins import MOST_PARTS, query_of
 from mortality_core.data import say
 from pages.report import papers
 from pages.report.presets import PRESETS, Slide

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from components.declaring.option import Choices
-from components.declaring.page import Card, Chart, Page, Result, Sheet, Tab
+from components.declaring.page import Card, Chart, OnSlide, Page, Result, Sheet, Tab
 from components.declaring.view import OUTLOOK, View
 from components.figures.models import Frames
 from components.options import fits
@@ -85,7 +85,8 @@ def errors(view: View) -> Sheet:
     data = pd.DataFrame(
         {say.text("Fit"): rows["series"], say.text("Age"): rows["age"].astype(str).map(ages)} | figures_of
     )
-    return Sheet(data, dict(zip(figures_of, (".3f", ".3f", ".2f"), strict=True)), warnings=failures)
+    formats = dict(zip(figures_of, (".3f", ".3f", ".2f"), strict=True))
+    return Sheet(data, formats, on_slide=OnSlide(across=say.text("Fit")), warnings=failures)
 
 
 def scatters(view: View) -> Chart:

@@ -1,6 +1,5 @@
 """The report as one HTML file that needs no network and prints a part to a page."""
 
-import datetime
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import starmap
@@ -9,36 +8,41 @@ from typing import Any
 
 from mortality_core import __version__
 from mortality_core.data import say
-from services.exports.exhibit import Exhibit
-from services.exports.formats import as_text, number_formats
+from services.exports.abridging import abridged, spans
+from services.exports.exhibit import Cover, Exhibit
+from services.exports.formats import as_text, number_formats, writable
 
+_PLOTLY = "<!--plotly-->"
 _SETTINGS = say.text("Settings")
 
 
-def html_bytes(title: str, exhibits: Sequence[Exhibit], config: Mapping[str, Any]) -> bytes:
+def html_bytes(cover: Cover, exhibits: Sequence[Exhibit], config: Mapping[str, Any]) -> bytes:
     """`config` is Plotly's, for every chart."""
     from jinja2 import Template
     from plotly.io.json import to_json_plotly
     from plotly.offline import get_plotlyjs
 
     template = Template(Path(__file__).with_name("report.html.j2").read_text(encoding="utf-8"), autoescape=True)
-    today = datetime.date.today().isoformat()
+    exhibits = [exhibit.for_audience() for exhibit in exhibits]
     page: str = template.render(
-        title=title,
-        made=say.text("Made with Mortality Lab {version} on {date}.", version=__version__, date=today),
+        cover=cover,
+        made=say.text("Made with Mortality Lab {version}.", version=__version__),
         methods_title=say.text("Data and methods"),
         brackets=say.text("Numbers in brackets name the parts that a line applies to, where it does not apply to all."),
         in_columns=_SETTINGS,
         exhibits=exhibits,
-        warnings=_gathered(exhibits, lambda exhibit: exhibit.warnings),
+        whole_table=say.text("The whole table"),
+        abridged=abridged,
+        spans=spans,
         methods=methods(exhibits),
         figures=json.loads(to_json_plotly([exhibit.figure for exhibit in exhibits if exhibit.figure])),
         config=config,
-        plotly=get_plotlyjs(),
+        plotly=_PLOTLY,
         as_text=as_text,
         number_formats=number_formats,
     )
-    return page.encode()
+    head, _, tail = writable(page).rpartition(_PLOTLY)  # the library holds control characters of its own
+    return "".join([head, get_plotlyjs(), tail]).encode()
 
 
 def methods(exhibits: Sequence[Exhibit]) -> dict[str, list[str]]:

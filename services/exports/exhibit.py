@@ -1,12 +1,30 @@
 """A finished card, as every export takes it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
-from mortality_core.data import say
+from mortality_core.data import Message, say
+from services.exports.abridging import OnSlide
+
+
+@dataclass(frozen=True)
+class Cover:
+    """What heads a report. The date is as its author wrote it."""
+
+    title: str = ""
+    author: str = ""
+    date: str = ""
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A chart, as the browser drew it."""
+
+    png: bytes
+    svg: bytes | None = None
 
 
 @dataclass(frozen=True)
@@ -27,8 +45,32 @@ class Exhibit:
     methods: tuple[str, ...] = ()
     comment: str = ""
     dataset: str = ""
+    on_slide: OnSlide = field(default_factory=OnSlide)
+    headings: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def credit(self) -> str:
         """The line that names the source, if there is one."""
         return say.text("Source: {source}", source=self.source) if self.source else ""
+
+    def for_audience(self) -> "Exhibit":
+        """Without the advice to the analyst, in its cells too. Every caveat stays."""
+        data = self.data
+        if data is not None and not self.figure:
+            data = data.copy()
+            for place, kind in enumerate(data.dtypes):
+                if kind.kind == "O":
+                    cells = [say.caveat(cell) if isinstance(cell, Message) else cell for cell in data.iloc[:, place]]
+                    data.isetitem(place, pd.array(cells, dtype=object))
+        return replace(
+            self,
+            data=data,
+            reading=say.caveat(self.reading),
+            sentences=caveats(self.sentences),
+            warnings=caveats(self.warnings),
+            notes=caveats(self.notes),
+        )
+
+
+def caveats(messages: Sequence[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(filter(None, map(say.caveat, messages))))

@@ -12,6 +12,21 @@ from mortality_core.data import say
 
 MISSING = "–"
 Formats = Mapping[str, str | Sequence[str]]  # by column: one format, or one for each row
+_CONTROLS = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
+
+
+def writable(text: str) -> str:
+    """Text that UTF-8 and XML can hold: without control characters, and with a mark for half a surrogate pair.
+
+    >>> writable("a\\x00b\\x0bc\\ud83d") == "ab\\nc\\ufffd"
+    True
+    """
+    paired = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return _CONTROLS.sub("", re.sub(r"\r\n?|[\v\f]", "\n", paired))
+
+
+def one_line(text: str) -> str:
+    return " ".join(writable(text).split())
 
 
 def number_formats(frame: pd.DataFrame, given: Formats) -> Formats:

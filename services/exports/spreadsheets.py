@@ -10,6 +10,7 @@ import pandas as pd
 
 from mortality_core.data import say
 from services.exports.exhibit import Exhibit
+from services.exports.formats import one_line, writable
 
 _FORMULA_START = re.compile(r"^(\s*[=+\-@]|[\t\r])")
 
@@ -31,15 +32,21 @@ def xlsx_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
         for title, frame in sheets.items():
-            sheet = book.add_worksheet(re.sub(r"[\[\]:*?/\\']", " ", title).strip()[:31] or None)
+            sheet = book.add_worksheet(sheet_name(title) or None)
             sheet.freeze_panes(1, 0)
             for column, (name, values) in enumerate(frame.items()):
-                sheet.write_string(0, column, str(name), bold)
+                sheet.write_string(0, column, writable(str(name)), bold)
                 longest = max([len(str(name)), *(len(text) for text in values if isinstance(text, str))])
                 sheet.set_column(column, column, min(max(longest + 2, 11), 100))
                 for row, value in enumerate(values.tolist(), start=1):
                     _write(sheet, row, column, value)
     return content.getvalue()
+
+
+def sheet_name(title: str) -> str:
+    """As much of a title as Excel allows: 31 characters, where an emoji counts twice."""
+    name = one_line(re.sub(r"[\[\]:*?/\\']", " ", title))
+    return name.encode("utf-16-le")[:62].decode("utf-16-le", "ignore").strip()
 
 
 def _write(sheet: Any, row: int, column: int, value: Any) -> None:
@@ -48,11 +55,14 @@ def _write(sheet: Any, row: int, column: int, value: Any) -> None:
     elif isinstance(value, int | float) and math.isfinite(value):
         sheet.write_number(row, column, value)
     elif not pd.isna(value):
-        sheet.write_string(row, column, str(value))
+        sheet.write_string(row, column, writable(str(value)))
 
 
 def _defused(value: Any) -> Any:
-    return f"'{value}" if isinstance(value, str) and _FORMULA_START.match(value) else value
+    if not isinstance(value, str):
+        return value
+    text = writable(value)
+    return f"'{text}" if _FORMULA_START.match(value) or _FORMULA_START.match(text) else text
 
 
 def about(exhibit: Exhibit) -> pd.DataFrame:

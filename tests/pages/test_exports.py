@@ -75,7 +75,7 @@ def test_users_text_is_never_markup_in_the_report_or_its_charts(client, hostile)
 
 def test_users_text_is_text_on_a_slide(client, hostile):
     answer = client.post("/export/report.pptx", json=parts(hostile, "comparison"))
-    (slide,) = Presentation(io.BytesIO(answer.data)).slides
+    _, slide = Presentation(io.BytesIO(answer.data)).slides
     assert sum(shape.text.count(HOSTILE) for shape in slide.shapes if shape.has_text_frame) == 3
 
 

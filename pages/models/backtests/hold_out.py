@@ -1,7 +1,7 @@
 """The tab that fits the earlier years and tests the forecast on the later ones."""
 
 from components.declaring.option import Choice, Whole
-from components.declaring.page import Card, Chart, Sheet, Tab
+from components.declaring.page import Card, Chart, OnSlide, Sheet, Tab
 from components.declaring.view import View
 from components.figures import kit
 from components.options.lives import CLOSURE, rules
@@ -91,7 +91,8 @@ def scores(view: View) -> Sheet:
     if validation[validation["measure"] == "q"].groupby("sex")["values"].nunique().max() > 1:
         notes.append(say.text("The models cover different ages, so their errors of q are not comparable."))
     formats: dict[str, str] = {headings["mape_training"]: ".2f", headings["mape_validation"]: ".2f"}
-    return Sheet(headed(wide, headings), formats, sortable=True, warnings=notes)
+    on_slide = OnSlide([headings["rmse_training"], headings["rmse_validation"], headings["mape_validation"]])
+    return Sheet(headed(wide, headings), formats, sortable=True, on_slide=on_slide, warnings=notes)
 
 
 PREDICTIONS = Card(

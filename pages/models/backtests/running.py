@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from components.declaring.option import Choice, Option
-from components.declaring.page import Action, Card, Sheet
+from components.declaring.page import Action, Card, OnSlide, Sheet
 from components.declaring.view import OUTLOOK, View
 from components.options import fits, forecasts, selection
 from components.options.fits import BESIDES_LINK, LINK, TITLES
@@ -97,6 +97,9 @@ def _ranking(view: View, recipes: dict[str, Recipe]) -> Sheet:
     return Sheet(
         headed(rows, headings),
         formats,
+        on_slide=OnSlide(
+            [headings[name] for name in ("ages", "error", "coverage", "e0_error", "e0_coverage") if name in headings]
+        ),
         sentences=sentences,
         warnings=failures,
         notes=[note for note in notes if note not in failures],

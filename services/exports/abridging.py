@@ -1,0 +1,132 @@
+"""A table for an audience: series side by side, every fifth year, and the columns that matter."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import pandas as pd
+
+from mortality_core.data import say
+from services.exports.formats import MISSING, Formats, as_label, as_text, number_formats
+
+_SEXES = {say.text("Women"), say.text("Men"), say.text("Total")}
+_THINNED = {
+    say.text("Year"): say.text("Every fifth year and the last are shown."),
+    say.text("Age"): say.text("Every fifth age and the last are shown."),
+}
+_STEP, _FEWEST_TO_THIN, _MOST_KEYS = 5, 12, 3
+
+
+@dataclass(frozen=True)
+class OnSlide:
+    """How a table is shortened for a slide. Columns are named by heading, and those that it lacks are passed over.
+
+    `columns` are the figures that matter; by default all. The values of `across` stand side by side; by default the
+    sexes. `rows` name a row, and are shown once; by default the first columns that tell the rows apart. Where one of
+    them is "Year" or "Age" and runs in ones, every fifth and the last are kept.
+    """
+
+    columns: Sequence[str] | None = None
+    across: str | None = None
+    rows: Sequence[str] | None = None
+
+
+@dataclass(frozen=True)
+class Column:
+    """`group` is the series whose name stands above its heading. A `key` names the rows."""
+
+    heading: str
+    cells: Sequence[str]
+    numeric: bool
+    key: bool = False
+    group: str = ""
+    tinted: bool = False  # every other series is, so that the eye finds where each starts
+
+
+@dataclass(frozen=True)
+class Abridged:
+    """`omissions` are sentences on what is left out."""
+
+    columns: Sequence[Column]
+    omissions: Sequence[str] = ()
+
+
+def abridged(frame: pd.DataFrame, formats: Formats, layout: OnSlide) -> Abridged:
+    names, numeric = list(frame.columns), number_formats(frame, formats)
+    rows = [dict(zip(names, row, strict=True)) for row in as_text(frame, formats)]
+    across = layout.across if layout.across in names else _sex_column(rows, names)
+    others = [name for name in names if name != across]
+    keys = _keys(frame, across) if layout.rows is None else [name for name in others if name in layout.rows]
+    rest = [name for name in others if name not in keys]
+    figures = [name for name in rest if layout.columns is None or name in layout.columns] or rest
+
+    # Rows of different series share a line if they have the same keys. Without keys, they pair off in order.
+    lines: dict[tuple[tuple[str, ...], int], dict[str, dict[str, str]]] = {}
+    seen: Counter[tuple[str, tuple[str, ...]]] = Counter()
+    for row in rows:
+        group, key = row[across] if across else "", tuple(row[name] for name in keys)
+        lines.setdefault((key, seen[group, key]), {})[group] = row
+        seen[group, key] += 1
+    kept, omissions = list(lines), []
+    if stepping := next((name for name in keys if name in _THINNED), None):
+        kept = _thinned(kept, keys.index(stepping), lines)
+        omissions += [_THINNED[stepping]] * (len(kept) < len(lines))
+    if left_out := [as_label(name) for name in rest if name not in figures]:
+        omissions.append(say.text("Left out: {columns}.", columns=say.listing(left_out, 4)))
+
+    key_columns = {
+        name: Column(as_label(name), [key[place] for key, _ in kept], name in numeric, key=True)
+        for place, name in enumerate(keys)
+    }
+    body = [
+        Column(
+            as_label(name),
+            [lines[line][group][name] if group in lines[line] else MISSING for line in kept],
+            name in numeric,
+            group=group,
+            tinted=bool(group) and place % 2 == 0,
+        )
+        for place, group in enumerate(dict.fromkeys(group for group, _ in seen))
+        for name in figures
+    ]
+    last = names.index(figures[-1]) if figures else len(names)
+    after = [key_columns.pop(name) for name in keys if names.index(name) > last]  # such as a remark
+    return Abridged([*key_columns.values(), *body, *after], omissions)
+
+
+def spans(columns: Sequence[Column]) -> list[tuple[str, int]]:
+    """The row of series above the headings, as names and how many columns each covers. Empty without series."""
+    runs = [(group, len(list(run))) for group, run in groupby(column.group for column in columns)]
+    return runs if any(group for group, _ in runs) else []
+
+
+def _sex_column(rows: Sequence[dict[str, str]], names: Sequence[str]) -> str | None:
+    return next((name for name in names[:_MOST_KEYS] if len(names) > 1 and {row[name] for row in rows} <= _SEXES), None)
+
+
+def _keys(frame: pd.DataFrame, across: str | None) -> list[str]:
+    keys: list[str] = []
+    for name in [name for name in frame.columns if name != across][:-1][:_MOST_KEYS]:
+        if frame[name].dtype.kind == "f":
+            break
+        keys.append(name)
+        if not frame.duplicated([*keys, *filter(None, [across])]).any():
+            break
+    return keys
+
+
+Line = tuple[tuple[str, ...], int]
+
+
+def _thinned(order: list[Line], place: int, lines: dict[Line, dict[str, dict[str, str]]]) -> list[Line]:
+    """Each run keeps its last line: each series', and the last observed year as well as the last forecast."""
+    numbers = {line: int(line[0][place]) for line in order if line[0][place].isdecimal()}
+    if len(numbers) == len(order) and any(len(lines[line]) != len(lines[order[0]]) for line in order):
+        order = sorted(order, key=numbers.__getitem__)  # a later series may start earlier
+    distinct = set(numbers.values())
+    if sum(number + 1 in distinct for number in distinct) + 1 < _FEWEST_TO_THIN:
+        return order
+    ends = {(group, *line[0][:place], *line[0][place + 1 :]): line for line in order for group in lines[line]}
+    lasts = set(ends.values())
+    return [line for line in order if line in lasts or numbers.get(line, 0) % _STEP == 0]

@@ -1,0 +1,1 @@
+"""Exhibits as slides. One layout serves PowerPoint and presenting in the browser."""
