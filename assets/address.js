@@ -19,11 +19,13 @@
   function address() {
     lab.stamp = String(++visits);
     // A result computed for another address looks stale, even if the server never answers.
-    staleRule.textContent = `.result:not([data-stamp="${lab.stamp}"], [data-stamp="pinned"]) { --stale: 0.35; }`;
+    const stale = `.result:not([data-stamp="${lab.stamp}"], [data-stamp="pinned"])`;
+    staleRule.textContent = `${stale}, main:has(${stale} [data-warnings]) #warnings { --stale: 0.35; }`;
     const { tab, ...shared } = lab.query();
     for (const link of document.querySelectorAll("a[data-nav]")) {
       link.href = lab.url(link.dataset.nav, shared);
       link.setAttribute("aria-current", link.dataset.nav === path() ? "page" : "false");
+      if (link.dataset.nav === path()) link.parentElement.scrollLeft = link.offsetLeft - 120; // on a phone
     }
     return { path: path(), query: lab.query(), stamp: lab.stamp };
   }
@@ -35,6 +37,7 @@
       query = Object.fromEntries(Object.entries(query).filter(([name]) => drawn.portable.includes(name)));
     }
     if (to) delete query.tab;
+    if (to || "tab" in changes) lab.shrink();
     for (const [name, value] of Object.entries(changes)) {
       if (value === null) delete query[name];
       else query[name] = value;

@@ -17,13 +17,15 @@ from services.exports.abridging import OnSlide as OnSlide
 class Action:
     """A button that changes the address. None removes a name; `path` moves to another page.
 
-    With `hints` it first saves the dataset that `changes` names, to be read with them.
+    With `hints` it first saves the dataset that `changes` names, to be read with them. It stands beside any warning
+    whose code it `mends`.
     """
 
     label: str
     changes: Mapping[str, str | None]
     path: str | None = None
     hints: Mapping[str, str] | None = None
+    mends: frozenset[str] = field(default=frozenset(), compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +33,7 @@ class Result:
     """What a card shows; on its own, just sentences.
 
     `title`, `subtitle` and `reading` replace the card's own. `sentences` stand above the chart or table. `warnings`
-    are always visible; `notes` are folded, and join those that the engine's results carry. All are plain text.
+    go above the cards; `notes` are folded, and join those that the engine's results carry. All are plain text.
     """
 
     title: str | None = None

@@ -117,15 +117,15 @@ class View:
         ]
         return [*marked, *(note for note in dict.fromkeys(self._own_notes) if note not in said)]
 
+    def notes_on_data(self) -> set[str]:
+        """Those that the selected tables carry, before any model."""
+        tables = [step for step in self.steps() if step.name == "select"]
+        return {say.apart(say.verbatim(note))[1] for table in tables for note in self.peek(table.attribute("notes"))}
+
     def warnings(self) -> list[Message]:
         """A sentence for each fit behind the card that has not converged."""
         return [
-            say.error(
-                "unconverged-fit-shown",
-                "{series}: the fit of {model} has not converged. Do not rely on these numbers.",
-                series=whose,
-                model=MODELS[step.args[1]].title,
-            )
+            say.about(whose, _unconverged(MODELS[step.args[1]].title))
             for step, whose in self._noted()
             if step.name == "fit" and not self.peek(step.attribute("converged"))
         ]
@@ -148,6 +148,11 @@ class View:
     def steps(self) -> list[Recipe]:
         """Every step behind the card, each after those that it needs."""
         return list({step.key: step for recipe in self.recipes for step in _walk(recipe)}.values())
+
+
+def _unconverged(model: str) -> Message:
+    text = say.text("The fit of {model} has not converged. Do not rely on these numbers.", model=model)
+    return say.lower(say.error("unconverged-fit-shown", text))
 
 
 def _walk(value: Any) -> Iterator[Recipe]:

@@ -12,8 +12,8 @@ from dash.development.base_component import Component
 from components.declaring.page import Action, Card
 from components.declaring.view import View, changed
 from components.drawing.marks import aria, data
-from components.drawing.results import action_button, alerts, drawn, remedies
-from components.options.remedies import remedies as data_remedies
+from components.drawing.remarks import remedies
+from components.drawing.results import action_button, alerts, drawn
 from mortality_core import DataError
 from mortality_core.data import say
 from services import jobs
@@ -107,16 +107,21 @@ def register(app: Dash, cards: Mapping[str, Card]) -> None:
         except DataError as error:
             ways_out = [] if pinned else [action_button(action) for action in _ways_out(view, error)]
             content = alerts([error.message], "error") + [html.Div(ways_out, className="actions")] * bool(ways_out)
-            return shown | {"body": _without_result(card, view, content, stamp)}
+            return shown | {"body": _without_result(card, view, content if pinned else _said_once(content), stamp)}
         except Exception as error:
             return shown | {"body": _without_result(card, view, alerts([explain(error, card.id)], "fault"), stamp)}
 
 
 def _ways_out(view: View, error: DataError) -> list[Action]:
-    actions = remedies(view, [error.message])
-    with suppress(DataError, jobs.Pending, jobs.Stopped):  # the error is shown even if no remedy can be tried
-        actions += data_remedies(view, [error.message])
-    return actions
+    with suppress(jobs.Pending, jobs.Stopped):  # the error is shown even if no remedy can be tried
+        return remedies(view, [error.message])
+    return []
+
+
+def _said_once(problem: list[Component]) -> list[Component]:
+    """assets/warnings.js shows the second in place of the first where an earlier card has the same problem."""
+    likewise = html.P(say.text("The problem shown in an earlier card stops this one too."), className="likewise")
+    return [html.Div(problem, className="stop"), likewise]
 
 
 def _without_result(card: Card, view: View, content: list[Component], stamp: str) -> Component:

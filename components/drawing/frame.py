@@ -143,7 +143,9 @@ class _Frame:
         shown = self._controls([option for option in self.options if not option.expert])
         folded = [option for option in self.options if option.expert]
         if groups := [self._group(name, folded) for name in dict.fromkeys(option.group for option in folded)]:
-            shown.append(html.Details([html.Summary(say.text("More options")), html.Div(groups)], className="more"))
+            close = html.Button(say.text("Close"), className="tool", **data(tool="close-more"))
+            summary = html.Summary(say.text("More options"))
+            shown.append(html.Details([summary, html.Div([close, *groups])], className="more"))
         return shown
 
     def _group(self, name: str, options: Sequence[Option[Any]]) -> Component:

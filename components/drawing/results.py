@@ -12,15 +12,17 @@ from dash.development.base_component import Component
 from plotly.io.json import to_json_plotly
 
 from components.declaring.page import Action, Card, Chart, Result, Sheet
-from components.declaring.view import OUTLOOK, View
+from components.declaring.view import View
 from components.drawing.marks import aria, data
+from components.drawing.remarks import action_marks, folded_notes, remedies, warning_mark
 from components.drawing.tables import sheet
 from components.exports.exhibits import describe_result
 from components.figures.kit import CONFIG
-from components.options import forecasts, selection
-from mortality_core.data import Message, say
+from components.options import selection
+from mortality_core.data import say
 from services import cache
 from services.exports.exhibit import Exhibit
+from services.exports.merging import by_kind
 from services.recipes import StoredFile
 
 _CHART_FILES = {"png": "PNG", "svg": "SVG", "csv": "CSV"}
@@ -28,25 +30,12 @@ _TABLE_FILES = {"csv": "CSV", "xlsx": say.text("Excel")}
 
 
 def action_button(action: Action) -> Component:
-    marks = data(set=json.dumps(dict(action.changes))) | (data(path=action.path) if action.path else {})
-    if action.hints:
-        marks = data(tool="reread", dataset=action.changes["dataset"] or "", hints=json.dumps(dict(action.hints)))
-    return html.Button(action.label, className="button", **marks)
+    return html.Button(action.label, className="button", **action_marks(action))
 
 
 def alerts(sentences: Sequence[str], kind: str = "warning") -> list[Component]:
     """`kind` is "warning", "error" or "info"."""
     return [html.P(sentence, className=f"alert {kind}", role="status") for sentence in sentences]
-
-
-def remedies(view: View, problems: Sequence[str]) -> list[Action]:
-    """The switch to the outlook, if the selected model cannot cope with so few deaths."""
-
-    def too_few(part: object) -> bool:
-        return isinstance(part, Message) and (part.code == "too-few-deaths" or any(map(too_few, part.values.values())))
-
-    offered = any(map(too_few, problems)) and view[selection.MODEL] != OUTLOOK
-    return [forecasts.USE_OUTLOOK] if offered else []
 
 
 def drawn(card: Card, view: View) -> tuple[Any, str]:
@@ -55,7 +44,7 @@ def drawn(card: Card, view: View) -> tuple[Any, str]:
     known = [(key, each.name, each.recipe.key) for key, each in view.once(selection.sources).items()]
     query = {name: value for name, value in view.query.items() if name != "tab"}
     key = hashlib.sha256(
-        json.dumps(["card", card.id, query, view.usual_model, known], sort_keys=True).encode()
+        json.dumps(["card", card.id, query, view.usual_model, view.strict, known], sort_keys=True).encode()
     ).hexdigest()
     if (answer := cache.get(key)) is None:
         parts = _parts(card, view, card.build(view))
@@ -70,13 +59,19 @@ def drawn(card: Card, view: View) -> tuple[Any, str]:
 
 def _parts(card: Card, view: View, result: Result) -> list[Component]:
     exhibit = describe_result(card, view, result)
-    result = replace(result, actions=[*remedies(view, exhibit.warnings), *result.actions])
     parts: list[Component] = [html.H2(exhibit.title)]
+    if exhibit.warnings and not view.strict:  # a pin stands alone, and keeps its own
+        offered = [action for action in remedies(view, exhibit.warnings) if action not in result.actions]
+        mark, others = warning_mark(exhibit.warnings, [*offered, *result.actions])
+        parts, result = [html.Div([*parts, mark], className="card-title")], replace(result, actions=others)
     parts += [html.P(exhibit.subtitle, className="subtitle")] if exhibit.subtitle else []
     if result.actions and exhibit.data is not None and card.span == 6:  # there is room beside the title
         parts = [html.Div([html.Div(parts), _actions(result)], className="card-head")]
         result = replace(result, actions=())
-    parts += alerts(exhibit.warnings)
+    if view.strict:
+        parts += alerts([kind.brief for kind in by_kind(exhibit.warnings)])
+    elif exhibit.warnings and exhibit.data is None and not exhibit.sentences:
+        parts.append(html.P(say.text("There is nothing to show. The warning above says why."), className="sentence"))
     parts += [html.P(sentence, className="sentence") for sentence in exhibit.sentences]
     if result.actions:
         parts.append(_actions(result))
@@ -88,9 +83,7 @@ def _parts(card: Card, view: View, result: Result) -> list[Component]:
     elif isinstance(result, Sheet):
         parts.append(sheet(result, card.height, exhibit.title))
     parts += [html.P(exhibit.reading, className="reading")] if exhibit.reading else []
-    if exhibit.notes:
-        count = say.plural("{count} note", "{count} notes", len(exhibit.notes))
-        parts.append(html.Details([html.Summary(count), html.Ul([html.Li(note) for note in exhibit.notes])]))
+    parts += [folded_notes(exhibit.notes, view)] if exhibit.notes else []
     if exhibit.data is not None:
         parts.append(_footer(exhibit, view))
     return parts
@@ -114,5 +107,10 @@ def _footer(exhibit: Exhibit, view: View) -> Component:
         html.Button(label, className="tool", **data(tool=tool))
         for tool, label in (tools | {"pin": say.text("Pin")}).items()
     ]
+    words = [
+        html.Span(say.text("Enlarge"), className="when-small"),
+        html.Span(say.text("Close"), className="when-large"),
+    ]
+    buttons.insert(0, html.Button(words, className="tool", **data(tool="large")))
     source = html.P(exhibit.credit, className="source", title=exhibit.source)
     return html.Div([source, html.Div(buttons, className="tools")], className="card-foot")

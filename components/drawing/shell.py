@@ -32,7 +32,12 @@ def shell(pages: Sequence[Page], prefix: str) -> Component:
         className="masthead",
     )
     bar, tabs, options, cards = (html.Div(id=f"region-{name}") for name in REGIONS)
-    main = html.Main([html.H1(id="page-title", className="unseen"), bar, html.Div(id="notices"), tabs, options, cards])
+    unfold = html.Button(
+        say.text("Data and options"), id="unfold", className="tool", **data(tool="controls"), **aria(expanded="false")
+    )
+    warnings = html.Div(id="warnings", role="status", tabIndex=-1)
+    title = html.H1(id="page-title", className="unseen")
+    main = html.Main([title, unfold, bar, html.Div(id="notices"), tabs, options, warnings, cards])
     stores = [dcc.Store(id=name) for name in ("address", "controls", "shapes", "navigation", "reread")]
     stores.append(dcc.Store(id="pins", storage_type="local"))
     toast = html.Div(id="toast", role="status")

@@ -13,7 +13,7 @@ from mortality_core.lifetable import impossible_start
 from services import store
 from services.recipes import Recipe, engine
 
-_FAULTS = {"open-rate-set-aside", "impossible-expectancy", "doubtful-expectancy"}
+_FAULTS = frozenset({"open-rate-set-aside", "impossible-expectancy", "doubtful-expectancy"})
 _STEPS = (5, 10)  # how far down the open age is tried
 _LOWEST_OPEN_AGE = 75  # below it the closure costs more than it mends
 _READINGS = {
@@ -26,12 +26,16 @@ def remedies(view: View, notes: Iterable[Message]) -> list[Action]:
     """A lower open age or another reading of the file, if that clears the fault; else the way to the file's choices."""
     if not any(map(_is_fault, notes)):
         return []
+    return [replace(action, mends=_FAULTS) for action in view.once(_remedies)]
+
+
+def _remedies(view: View) -> list[Action]:
     if age := _sound_open_age(view):
         return [Action(say.text("Pool ages {age} and over", age=age), {OPEN_AGE.name: age})]
     if selection.source(view).entry is None:
         return []
     elsewhere = Action(say.text("Go to the dataset, to change how it is read"), {"tab": None}, path="/")
-    return view.once(_sound_readings) or [elsewhere]
+    return _sound_readings(view) or [elsewhere]
 
 
 def _sound_readings(view: View) -> list[Action]:

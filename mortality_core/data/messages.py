@@ -188,6 +188,17 @@ class _Say:
         named = say.text("{subject}: {message}", subject=subject, message=message)
         return _remade(named, code=message.code, severity=message.severity)
 
+    def apart(self, message: Message) -> tuple[str, Message]:
+        """The subject that `about` gave a message, or nothing, and the message itself.
+
+        >>> say.apart(say.about("Peru", say.about("Men", say.text("Deaths are few."))))
+        ('Peru, Men', 'Deaths are few.')
+        """
+        if message.source != self.about("", "").source:
+            return "", message
+        inner, said = self.apart(message.values["message"])
+        return self.joined([message.values["subject"], inner], ", "), said
+
     def unlabelled(self, message: str) -> Message:
         """A warning without its label, for a place that shows in another way that it is one.
 

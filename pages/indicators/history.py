@@ -36,7 +36,7 @@ def absences(frame: pd.DataFrame) -> list[Message]:
 
 
 def no_forecast(each: Series, error: DataError) -> Message:
-    return say.error("no-forecast", "{series}: no forecast. {reason}", series=each.label, reason=error.message)
+    return say.about(each.label, say.lower(say.error("no-forecast", "No forecast. {reason}", reason=error.message)))
 
 
 def _history(view: View, each: Series, about: Indicator, warnings: list[Message]) -> figures.History:

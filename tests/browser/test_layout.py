@@ -57,3 +57,35 @@ def test_the_picture_of_a_played_chart_names_its_year_and_says_how_to_read_it(la
     assert ">2005<" in picture
     assert "slider-rail" not in picture
     assert "Dotted curves stay at 2000" in picture
+
+
+def test_more_options_open_beside_the_chart(lab):
+    lab.open("/forecast", paths=50)
+    lab.control("paths")
+    chart, options = (lab.page.locator(part).first.bounding_box() for part in (".chart", ".more > div"))
+    assert chart["x"] + chart["width"] <= options["x"]
+    assert chart["y"] + chart["height"] <= 720
+
+
+def test_on_a_phone_the_controls_fold_away_and_never_cover_the_chart(lab):
+    lab.page.set_viewport_size({"width": 390, "height": 844})
+    lab.open("/forecast", dataset="usa", model="lc", paths=50)
+    chart = lab.page.locator(".chart").first
+    assert chart.bounding_box()["y"] < 844 / 2
+    assert lab.page.evaluate("document.documentElement.scrollWidth") == 390
+    lab.page.get_by_role("button", name="Data and options").click()
+    lab.type("paths", 60)
+    box = chart.bounding_box()
+    assert box["y"] >= -1 and box["y"] + box["height"] <= lab.page.locator(".more > div").bounding_box()["y"]
+
+
+def test_a_card_opens_large_and_escape_puts_it_back(lab):
+    lab.open("/explore")
+    card = lab.card("trends")
+    usual = card.bounding_box()
+    card.get_by_role("button", name="Enlarge").click()
+    card.locator('.main-svg[width^="12"]').first.wait_for()  # the chart is drawn again, over 1,200 pixels wide
+    assert lab.card("profiles").evaluate("(card) => card.inert")
+    lab.page.keyboard.press("Escape")
+    assert card.bounding_box()["width"] == usual["width"]
+    assert lab.page.locator("[inert]").count() == 0

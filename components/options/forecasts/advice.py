@@ -65,4 +65,4 @@ def marking(view: View, years: Sequence[int]) -> Action:
     """The button that adds these years to the shocks."""
     marked = year_ranges(sorted({*years, *shocks(view)})).replace("–", "-")
     label = say.plural("Mark {years} as a shock", "Mark {years} as shocks", len(years), years=year_ranges(years))
-    return Action(label, {SHOCKS.name: marked})
+    return Action(label, {SHOCKS.name: marked}, mends=frozenset({"starts-from-shock"}))

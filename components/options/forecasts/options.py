@@ -25,7 +25,8 @@ _SET = {"order": say.text("ARIMA of a set order")}
 USUAL_HORIZON = 30
 NO_INDEXES = say.text("The outlook has no indexes.")
 ENDS_IN_PANDEMIC = say.text("The data end in the pandemic. Unless its years are marked as shocks, they count as trend.")
-USE_OUTLOOK = Action(say.text("Use the outlook"), {MODEL.name: OUTLOOK})
+_BEYOND_OTHER_MODELS = frozenset({"too-few-deaths", "implausible-band", "breaks-from-data", "unsteady-model"})
+USE_OUTLOOK = Action(say.text("Use the outlook"), {MODEL.name: OUTLOOK}, mends=_BEYOND_OTHER_MODELS)
 
 
 def _first(*reasons: Reason) -> Reason:
