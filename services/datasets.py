@@ -2,7 +2,6 @@
 
 from base64 import b64decode
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +12,7 @@ from mortality_core.samples import SAMPLES
 from services import access, store
 from services.recipes import Recipe, engine
 from services.settings import MB, settings
+from services.storage import listing
 
 DEFAULT = "denmark"
 KIND = "dataset"
@@ -28,16 +28,23 @@ class Source:
     entry: store.Entry | None = None
 
 
-def available(linked: Iterable[str] = ()) -> dict[str, Source]:
-    """Sources by id. An id in `linked` that leads nowhere is left out."""
-    sources = {name: Source(each.title, each.source, engine("sample", name)) for name, each in SAMPLES.items()}
-    sources |= {entry.id: uploaded(entry) for entry in store.entries(KIND, access.owner())}
-    for key in linked:
-        if key and key not in sources:
-            with suppress(DataError):
-                if (entry := store.load(key)).kind == KIND:
-                    sources[key] = uploaded(entry)
-    return sources
+def available(linked: Iterable[str] = ()) -> Mapping[str, Source]:
+    """Sources by id. An id in `linked` that leads nowhere is left out. Looking one up reads no other's record."""
+    samples = {name: Source(each.title, each.source, engine("sample", name)) for name, each in SAMPLES.items()}
+    entries = listing.within_reach(KIND, access.owner(), linked)
+    return listing.OnDemand(
+        lambda key: samples.get(key) or (uploaded(entries[key]) if key in entries else None),
+        lambda: [*samples, *entries],
+    )
+
+
+def names(linked: Iterable[str] = ()) -> Mapping[str, str]:
+    """The names of those `available`."""
+    entries = listing.within_reach(KIND, access.owner(), linked)
+    return listing.OnDemand(
+        lambda key: SAMPLES[key].title if key in SAMPLES else entries[key].name if key in entries else None,
+        lambda: [*SAMPLES, *entries],
+    )
 
 
 def uploaded(entry: store.Entry) -> Source:
@@ -50,8 +57,7 @@ def uploaded(entry: store.Entry) -> Source:
 
 def name_of(key: str) -> str | None:
     """The name of a stored dataset, also where its files are damaged; None if it is gone."""
-    source = available([key]).get(key)
-    return None if source is None else source.name
+    return names([key]).get(key)
 
 
 def decode(files: Sequence[Mapping[str, str]]) -> list[File]:

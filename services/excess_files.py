@@ -3,27 +3,27 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from typing import Any
 
 import mortality_core as mc
 from mortality_core.data import say
 from services import access, store
 from services.recipes import Recipe, engine
+from services.storage import listing
 
 CAUSES, HISTORY, FAMILIES = "causes", "history", "families"
 _READERS = {CAUSES: "read_causes", HISTORY: "read_causes", FAMILIES: "read_families"}
 _ABRIDGED = mc.AgeGrid.abridged(85)
 
 
-def available(kind: str, linked: str = "") -> dict[str, store.Entry]:
+def available(kind: str, linked: str = "") -> Mapping[str, store.Entry]:
     """This browser's uploads of one kind by id, and the one that its link names."""
-    entries = {entry.id: entry for entry in store.entries(kind, access.owner())}
-    if linked and linked not in entries:
-        with suppress(mc.DataError):
-            if (entry := store.load(linked)).kind == kind:
-                entries[linked] = entry
-    return entries
+    return listing.within_reach(kind, access.owner(), [linked])
+
+
+def has_any(kind: str) -> bool:
+    """Whether this browser has an upload of this kind."""
+    return listing.has_any(kind, access.owner())
 
 
 def recipe(entry: store.Entry) -> Recipe:

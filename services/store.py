@@ -1,45 +1,30 @@
-"""Uploads on disk: the original bytes with the choices made in reading them.
+"""Uploads on disk: their files, with the choices made in reading them. storage/records.py has the format.
 
-    store/<id>/entry.json   version, kind, name, owner, choices, and each file's name and SHA-256
-    store/<id>/spare.json   a second copy, read if the first is damaged
-    store/<id>/0, 1, ...    the files as uploaded
-
-An entry is written under another name and then renamed, so it is either whole or absent. When one is changed, a new
-file waits as <number>.<SHA-256> until the record names it, so the entry is either as it was or as it is to be.
+An entry is written under another name and then renamed, so it is either whole or absent. One that is changed is either
+as it was or as it is to be. Whatever is deleted or changed takes with it all that was computed from it.
 """
 
-import hashlib
-import json
-import os
-import re
 import secrets
-import shutil
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
-from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 import mortality_core as mc
 from mortality_core.data import Message, say
 from services import logs
-from services.recipes import StoredFile
 from services.settings import MB, settings
+from services.storage import disk, listing, records
+from services.storage.listing import entries as entries
+from services.storage.records import LOCAL as LOCAL
+from services.storage.records import Entry as Entry
+from services.storage.records import content as content
+from services.storage.records import load as load
+from services.storage.records import may_change as may_change
 
-VERSION = 1
-# The owner on a one-person server, and outside a request. It may list and change every entry.
-LOCAL = "local"
 LONGEST_NAME = 120
 
-_ID = re.compile(r"[0-9a-f]{32}")
-_COPIES = ("entry.json", "spare.json")
-_ABANDONED_AFTER, _LONGEST_CHANGE = 3600, 60
-_MISSING = say.error(
-    "dataset-missing",
-    "This dataset is not on the server. It may have been deleted, or the link cut short. Choose another one.",
-)
+_PATIENCE = 30.0  # seconds, for another writer
 _NOT_OWNER = {
     "rename": say.error(
         "not-owner", "Only the browser that uploaded this dataset can rename it. Ask whoever sent the link."
@@ -51,19 +36,6 @@ _NOT_OWNER = {
         "not-owner", "Only the browser that uploaded this dataset can delete it. Ask whoever sent the link."
     ),
 }
-
-
-@dataclass(frozen=True)
-class Entry:
-    """One upload. Whoever knows `id` may view it. `created` is in seconds since 1970."""
-
-    id: str
-    kind: str
-    name: str
-    files: tuple[StoredFile, ...]
-    choices: dict[str, Any] = field(hash=False)
-    owner: str = field(default=LOCAL, repr=False)
-    created: float = 0.0
 
 
 def save(kind: str, name: str, files: Sequence[mc.File], choices: Mapping[str, Any], owner: str) -> Entry:
@@ -80,211 +52,102 @@ def save(kind: str, name: str, files: Sequence[mc.File], choices: Mapping[str, A
             )
         )
     record = {
-        "version": VERSION,
+        "version": records.VERSION,
         "kind": kind,
         "name": _tidy(name),
         "owner": owner,
         "created": time.time(),
         "choices": dict(choices),
-        "files": [{"name": file.name, "sha256": _sha256(file.content)} for file in files],
+        "files": _listed(files),
     }
     id = secrets.token_hex(16)
-    staging = _root() / f".incoming-{id}"
-    try:
-        with _writing("save"):
-            settings().home.mkdir(mode=0o700, parents=True, exist_ok=True)
+    staging = records.root() / f".incoming-{id}"
+    with _writing("save"):
+        try:
             staging.mkdir(mode=0o700, parents=True)
             for number, file in enumerate(files):
-                _write(staging / str(number), file.content)
-            _write_record(staging, record)
+                disk.write(staging / str(number), file.content)
+            records.write(staging, record)
             _check_room()
-            staging.rename(_root() / id)
-            _sync(_root())
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)
+            disk.move(staging, records.folder_of(id))
+            disk.sync(records.root())
+        finally:
+            _clear_leftovers()
     return load(id)
 
 
-def load(id: str) -> Entry:
-    """The entry with this id, its files checked against their hashes."""
-    entry = _entry(id)
-    for number, file in enumerate(entry.files):
-        path = _path(id, number, file.digest)
-        try:
-            status = path.stat()
-            whole = _digest(path, status.st_size, status.st_mtime_ns) == file.digest
-        except OSError:
-            whole = False
-        if not whole:
-            raise _damaged(entry, file)
-    return entry
-
-
-def content(file: StoredFile) -> mc.File:
-    """A stored file as the engine takes it."""
-    entry = _entry(file.entry)
-    if file not in entry.files:
-        raise mc.DataError(_MISSING)
-    with suppress(OSError):
-        data = _path(entry.id, entry.files.index(file), file.digest).read_bytes()
-        if _sha256(data) == file.digest:
-            return mc.File(file.name, data)
-    raise _damaged(entry, file)
-
-
-def entries(kind: str, owner: str) -> list[Entry]:
-    """This owner's entries of one kind, newest first. One with a damaged file is listed, so that it can be deleted."""
-    found = []
-    for folder in _root().glob("[0-9a-f]*"):
-        with suppress(mc.DataError):
-            found.append(_entry(folder.name))
-    mine = (entry for entry in found if entry.kind == kind and may_change(entry, owner))
-    return sorted(mine, key=lambda entry: entry.created, reverse=True)
-
-
-def may_change(entry: Entry, owner: str) -> bool:
-    return owner in (LOCAL, entry.owner)
-
-
 def rename(id: str, name: str, owner: str) -> Entry:
-    _check_owner(id, owner, "rename")
-    with _writing("rename"), _alone(id):
-        _write_record(_folder(id), _record(id) | {"name": _tidy(name)})
-    return _entry(id)
+    _owned(id, owner, "rename")
+    with _writing("rename"):
+        records.write(records.folder_of(id), records.read(id) | {"name": _tidy(name)})
+    return records.described(id)
 
 
 def to_change(id: str, owner: str) -> Entry:
-    _check_owner(id, owner, "change")
-    return _entry(id)
+    return _owned(id, owner, "change")
 
 
 def change(id: str, name: str, files: Sequence[mc.File], choices: Mapping[str, Any], owner: str) -> Entry:
     """Give an entry other files or choices under the same id."""
-    _check_owner(id, owner, "change")
-    listed = [{"name": file.name, "sha256": _sha256(file.content)} for file in files]
-    with _writing("change"), _alone(id):
+    _owned(id, owner, "change")
+    listed = _listed(files)
+    with _writing("change"):
         _settle(id)
-        record, folder = _record(id), _folder(id)
+        record, folder = records.read(id), records.folder_of(id)
         before = [file["sha256"] for file in record["files"]]
         new = [i for i, file in enumerate(listed) if before[i : i + 1] != [file["sha256"]]]
         try:
             for i in new:
-                _write(folder / f"{i}.{listed[i]['sha256']}", files[i].content)
+                disk.write(folder / f"{i}.{listed[i]['sha256']}", files[i].content)
             if new:
                 _check_room()
-            _write_record(folder, record | {"name": _tidy(name), "files": listed, "choices": dict(choices)})
+            records.write(folder, record | {"name": _tidy(name), "files": listed, "choices": dict(choices)})
         finally:
             _settle(id)
     return load(id)
 
 
 def delete(id: str, owner: str) -> None:
-    _check_owner(id, owner, "delete")
+    _owned(id, owner, "delete")
     with _writing("delete"):
-        leaving = _folder(id).rename(_root() / f".deleted-{id}")
-    shutil.rmtree(leaving, ignore_errors=True)
+        disk.move(records.folder_of(id), records.root() / f".deleted-{id}")
+        _clear_leftovers()
 
 
-def _root() -> Path:
-    return settings().home / "store"
-
-
-def _folder(id: str) -> Path:
-    if not isinstance(id, str) or not _ID.fullmatch(id):
-        raise mc.DataError(_MISSING)
-    return _root() / id
-
-
-def _path(id: str, number: int, digest: str) -> Path:
-    waiting = _folder(id) / f"{number}.{digest}"
-    return waiting if waiting.exists() else _folder(id) / str(number)
+def _listed(files: Sequence[mc.File]) -> list[dict[str, str]]:
+    return [{"name": file.name, "sha256": records.sha256(file.content)} for file in files]
 
 
 def _settle(id: str) -> None:
-    """Put the files that the record names in their places, and remove the others."""
-    files = _entry(id).files
+    """Put the files that the record names in their places, and remove the others, drafts of records too."""
+    folder, files = records.folder_of(id), records.described(id).files
     for number, file in enumerate(files):
         with suppress(OSError):
-            _path(id, number, file.digest).replace(_folder(id) / str(number))
-    for path in set(_folder(id).glob("[0-9]*")) - {_path(id, i, file.digest) for i, file in enumerate(files)}:
+            if (path := records.path_of(id, number, file.digest)).name != str(number):
+                disk.move(path, folder / str(number))
+    for path in set(folder.glob("[.0-9]*")) - {records.path_of(id, i, file.digest) for i, file in enumerate(files)}:
         with suppress(OSError):
-            path.unlink()
+            disk.remove(path)
 
 
-@contextmanager
-def _alone(id: str) -> Iterator[None]:
-    """One change of an entry at a time, among all server processes. The mark of one that crashed runs out."""
-    mark = _folder(id) / ".changing"
-    with suppress(FileNotFoundError):
-        if time.time() - mark.stat().st_mtime > _LONGEST_CHANGE:
-            mark.unlink()
-    try:
-        mark.touch(exist_ok=False)
-    except FileExistsError:
-        text = say.error("dataset-being-changed", "This dataset is being changed elsewhere. Try again in a minute.")
-        raise mc.DataError(text) from None
-    try:
-        yield
-    finally:
-        mark.unlink(missing_ok=True)
+def _clear_leftovers() -> None:
+    """Of uploads and deletions that were cut short. Only for the holder of the lock."""
+    for folder in [*records.root().glob(".incoming-*"), *records.root().glob(".deleted-*")]:
+        with suppress(OSError):  # the next turn tries again
+            disk.remove(folder)
 
 
-def _entry(id: str) -> Entry:
-    record = _record(id)
-    files = tuple(StoredFile(id, file["name"], file["sha256"]) for file in record["files"])
-    return Entry(id, record["kind"], record["name"], files, record["choices"], record["owner"], record["created"])
-
-
-def _record(id: str) -> dict[str, Any]:
-    folder = _folder(id)
-    for copy in _COPIES:
-        with suppress(OSError, ValueError, KeyError, TypeError):
-            sealed = json.loads((folder / copy).read_bytes())
-            record: dict[str, Any] = sealed["entry"]
-            if sealed["sha256"] == _seal(record):
-                break
-    else:
-        if not folder.is_dir():
-            raise mc.DataError(_MISSING)
-        logs.log.error("The record of the stored entry %s... is damaged", id[:8])
-        raise mc.DataError(
-            say.error(
-                "record-damaged", "The record of this dataset is damaged. Upload its files again, or restore a backup."
-            )
-        )
-    if record["version"] > VERSION:
-        raise mc.DataError(
-            say.error("record-too-new", "This dataset was saved by a newer Mortality Lab. Upgrade to open it.")
-        )
-    return record
-
-
-def _damaged(entry: Entry, file: StoredFile) -> mc.DataError:
-    logs.log.error("A file of the stored entry %s... is damaged", entry.id[:8])
-    return mc.DataError(
-        say.error(
-            "stored-file-damaged",
-            "The stored copy of {file} in “{dataset}” is damaged. Upload the file again, or restore a backup. "
-            "Other datasets are not affected.",
-            file=file.name,
-            dataset=entry.name,
-        )
-    )
-
-
-def _check_owner(id: str, owner: str, action: str) -> None:
-    if not may_change(_entry(id), owner):
+def _owned(id: str, owner: str, action: str) -> Entry:
+    if not may_change(entry := records.described(id), owner):
         raise mc.DataError(_NOT_OWNER[action])
+    return entry
 
 
 def _check_room() -> None:
-    """Refuse if the store, with the uploads now arriving, is over its bound. Clears what a crash left behind."""
+    """Refuse if the store, with the upload now arriving, is over its bound."""
     used = 0
-    for folder in _root().iterdir():
+    for folder in records.root().iterdir():
         with suppress(FileNotFoundError, NotADirectoryError):
-            leftover = folder.name.startswith((".incoming-", ".deleted-"))
-            if leftover and time.time() - folder.stat().st_mtime > _ABANDONED_AFTER:
-                shutil.rmtree(folder, ignore_errors=True)
             used += sum(path.stat().st_size for path in folder.iterdir())
     if used > settings().max_store_mb * MB:
         raise mc.DataError(
@@ -307,10 +170,16 @@ def _tidy(name: str) -> str:
 @contextmanager
 def _writing(action: str) -> Iterator[None]:
     try:
-        yield
+        with disk.alone(_PATIENCE):
+            yield
+    except TimeoutError:
+        text = say.error("dataset-being-changed", "Datasets are being changed elsewhere. Try again in a minute.")
+        raise mc.DataError(text) from None
     except OSError as error:
         logs.failure("Writing to the store failed", error, trace=False)
         raise mc.DataError(_not_written(action, error.strerror)) from error
+    finally:
+        listing.announce()
 
 
 def _not_written(action: str, reason: str | None) -> Message:
@@ -332,47 +201,3 @@ def _not_written(action: str, reason: str | None) -> Message:
         "Check the free space and permissions of MORTALITY_LAB_HOME, then try again.",
         outcome=outcomes[action],
     )
-
-
-def _write_record(folder: Path, record: dict[str, Any]) -> None:
-    record = json.loads(json.dumps(record))
-    text = json.dumps({"entry": record, "sha256": _seal(record)}, indent=1).encode()
-    for copy in reversed(_COPIES):
-        draft = folder / f".{secrets.token_hex(8)}"
-        try:
-            _write(draft, text)
-            draft.replace(folder / copy)
-        finally:
-            draft.unlink(missing_ok=True)
-    _sync(folder)
-
-
-def _write(path: Path, data: bytes) -> None:
-    with path.open("xb") as file:
-        file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
-
-
-def _sync(folder: Path) -> None:
-    """Make a rename survive a power cut, on the systems that can sync a folder."""
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
-
-
-def _seal(record: dict[str, Any]) -> str:
-    return _sha256(json.dumps(record, sort_keys=True).encode())
-
-
-def _sha256(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()
-
-
-@lru_cache(maxsize=1024)
-def _digest(path: Path, _size: int, _changed: int) -> str:
-    """A file's hash, worked out again only when its size or time changes."""
-    return _sha256(path.read_bytes())

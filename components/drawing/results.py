@@ -24,6 +24,7 @@ from services import cache
 from services.exports.exhibit import Exhibit
 from services.exports.merging import by_kind
 from services.recipes import StoredFile
+from services.storage import listing
 
 _CHART_FILES = {"png": "PNG", "svg": "SVG", "csv": "CSV"}
 _TABLE_FILES = {"csv": "CSV", "xlsx": say.text("Excel")}
@@ -40,9 +41,10 @@ def alerts(sentences: Sequence[str], kind: str = "warning") -> list[Component]:
 
 def drawn(card: Card, view: View) -> tuple[Any, str]:
     """The card's components, and the query of the values that it read, which downloads and pins repeat."""
-    # Which datasets there are, and their names, are all that a card knows beyond its address.
-    known = [(key, each.name, each.recipe.key) for key, each in view.once(selection.sources).items()]
     query = {name: value for name, value in view.query.items() if name != "tab"}
+    # The uploads that its address names are all that a card knows beyond that address.
+    named = listing.named_in(" ".join(query.values()))
+    known = [(each.id, each.name, [(file.name, file.digest) for file in each.files], each.choices) for each in named]
     key = hashlib.sha256(
         json.dumps(["card", card.id, query, view.usual_model, view.strict, known], sort_keys=True).encode()
     ).hexdigest()
@@ -51,7 +53,7 @@ def drawn(card: Card, view: View) -> tuple[Any, str]:
         read = {option.name: option.format(value) for option, value in view.values.items()}
         answer = to_json_plotly([parts, urlencode(read)])
         files = {arg.entry for step in view.steps() for arg in step.args if isinstance(arg, StoredFile)}
-        if not view.notices and files <= {key for key, _, _ in known}:  # other uploads could be deleted unnoticed
+        if not view.notices and files <= {each.id for each in named}:  # other uploads could be deleted unnoticed
             cache.put(key, answer)
     parts, read_query = json.loads(answer)
     return parts, read_query

@@ -1,6 +1,7 @@
 """The selection bar's options, and the tables that they select."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +13,7 @@ from mortality_core.data import say
 from mortality_core.models import MODELS
 from services import datasets
 from services.recipes import Recipe
+from services.storage.listing import OnDemand
 
 BOTH = "both"
 _HIGHEST_DEFAULT_AGE = 100  # above it, most cells of a national table hold a handful of people or none
@@ -34,9 +36,17 @@ def labelled(axis: mc.AgeGrid | mc.Periods) -> dict[str, str]:
     return dict(zip(map(str, axis.starts), axis.labels, strict=True))
 
 
-def sources(view: View) -> dict[str, datasets.Source]:
-    shared = [view.query.get("dataset", ""), *(part.split("~")[0] for part in view.query.get("compare", "").split(","))]
-    return datasets.available(shared)
+def _linked(view: View) -> list[str]:
+    return [view.query.get("dataset", ""), *(part.split("~")[0] for part in view.query.get("compare", "").split(","))]
+
+
+def sources(view: View) -> Mapping[str, datasets.Source]:
+    """The datasets to choose from. Look them up by id: a card that lists them slows with every upload."""
+    return datasets.available(_linked(view))
+
+
+def _names(view: View) -> Mapping[str, str]:
+    return datasets.names(_linked(view))
 
 
 def source(view: View) -> datasets.Source:
@@ -115,7 +125,7 @@ DATASET = Choice(
     name="dataset",
     label=say.text("Dataset"),
     default=datasets.DEFAULT,
-    choices=lambda view: {key: each.name for key, each in view.once(sources).items()},
+    choices=lambda view: view.once(_names),
     width=250,
 )
 POPULATION = Choice(
@@ -201,16 +211,19 @@ def nearest(choices: dict[str, str], *wanted: float) -> tuple[str, ...]:
     return tuple(dict.fromkeys(min(choices, key=lambda value: abs(int(value) - aim)) for aim in wanted))
 
 
-def _others(view: View) -> dict[str, tuple[str, datasets.Source, str | None]]:
-    """Every other dataset, and every other population of this one: choice -> label, dataset, population."""
-    others: dict[str, tuple[str, datasets.Source, str | None]] = {
-        key: (each.name, each, None) for key, each in view.once(sources).items() if key != view[DATASET]
-    }
-    for name in view.once(_dataset).populations:
-        if name != view[POPULATION]:
-            # Names may hold commas, and a position could change with a better reader.
-            others[f"{view[DATASET]}~{hashlib.sha256(name.encode()).hexdigest()[:8]}"] = name, source(view), name
-    return others
+def _other_populations(view: View) -> dict[str, str]:
+    # Names may hold commas, and a position could change with a better reader.
+    names = (name for name in view.once(_dataset).populations if name != view[POPULATION])
+    return {f"{view[DATASET]}~{hashlib.sha256(name.encode()).hexdigest()[:8]}": name for name in names}
+
+
+def _others(view: View) -> Mapping[str, str]:
+    """Every other dataset, and every other population of this one, as choices."""
+    names, populations = view.once(_names), view.once(_other_populations)
+    return OnDemand(
+        lambda key: None if key == view[DATASET] else populations.get(key, names.get(key)),
+        lambda: [*names, *populations],
+    )
 
 
 COMPARE = Choices(
@@ -218,7 +231,7 @@ COMPARE = Choices(
     label=say.text("Compare with"),
     help=say.text("Overlays other datasets, or other populations of this one."),
     default=(),
-    choices=lambda view: {key: label for key, (label, _, _) in view.once(_others).items()},
+    choices=lambda view: view.once(_others),
     required=False,
     most=5,
     width=260,
@@ -241,7 +254,8 @@ def compared(view: View) -> list[Series]:
     drawn = [_of_population(name, each) for each in own]
     narrowed = (view[YEAR_FROM], view[YEAR_TO]) != (YEAR_FROM.fallback(view), YEAR_TO.fallback(view))
     for place, key in enumerate(view[COMPARE], start=1):
-        label, other, population = view.once(_others)[key]
+        label, population = view.once(_others)[key], view.once(_other_populations).get(key)
+        other = view.once(sources)[key.split("~")[0]]
         dataset = view.peek(other.recipe)
         populations, options = dataset.populations, dict[str, Any]()
         if narrowed or dataset.projected_from:

@@ -16,6 +16,7 @@ from components.options.forecasts import HORIZON
 from mortality_core.data import say
 from mortality_core.samples import sample_path
 from services import cache, store
+from services.storage import records
 from tests.pages.support import CARDS
 
 
@@ -85,3 +86,20 @@ def test_a_warning_about_a_compared_population_names_it():
     card = CARDS["expectancy"]
     shocks = [text for text in describe_result(card, view, card.build(view)).warnings if "shock" in text]
     assert shocks and all(text.startswith("USA, men: ") for text in shocks)
+
+
+@pytest.mark.parametrize("name", ["expectancy", "life-table"])
+def test_a_card_reads_the_records_of_the_uploads_that_it_shows_and_no_others(name, monkeypatch):
+    shown, compared, _ = (upload(name, "denmark")["dataset"] for name in ("Shown", "Compared", "Other"))
+    read, seen = records.read, set()
+    monkeypatch.setattr(records, "read", lambda id: seen.add(id) or read(id))
+    drawn(CARDS[name], View({"dataset": shown, "compare": f"usa,{compared}", "model": "lc", "paths": "100"}))
+    assert set(filter(records.ID.fullmatch, seen)) == {shown, compared}
+
+
+def test_another_upload_leaves_a_cards_answer_in_the_cache(card):
+    card, builds = card
+    drawn(card, View({}))
+    upload("New", "usa")
+    drawn(card, View({}))
+    assert len(builds) == 1

@@ -1,12 +1,13 @@
 """Changing a stored entry: it is as it was, or as it is to be."""
 
 import errno
-import os
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import mortality_core as mc
 from services import store
+from services.storage import disk
 
 A, B, C = (mc.File(f"{name}.csv", name.encode() * 10) for name in "abc")
 
@@ -41,7 +42,7 @@ def test_only_the_owner_changes(entry):
 
 @pytest.mark.parametrize("writes", range(4))
 def test_a_disk_that_fills_at_any_write_loses_nothing(home, entry, monkeypatch, writes):
-    left, write = iter(range(writes)), store._write
+    left, write = iter(range(writes)), disk.write
 
     def filling(path, data):
         if next(left, None) is None:
@@ -49,7 +50,7 @@ def test_a_disk_that_fills_at_any_write_loses_nothing(home, entry, monkeypatch, 
             raise OSError(errno.ENOSPC, "No space left on device")
         write(path, data)
 
-    monkeypatch.setattr(store, "_write", filling)
+    monkeypatch.setattr(disk, "write", filling)
     with pytest.raises(mc.DataError, match="was not changed"):
         store.change(entry.id, "New", [B, C], {}, "ann")
     assert held(entry.id) == ("Old", [A, B], {"sex": "male"})
@@ -73,9 +74,8 @@ def test_a_crash_before_the_files_are_in_place_leaves_the_new_entry_whole(entry,
     assert held(entry.id) == ("Again", [B, A], {})
 
 
-def test_a_change_waits_for_another_but_not_for_ever(home, entry):
-    (mark := home / "store" / entry.id / ".changing").touch()
-    with pytest.raises(mc.DataError, match="being changed elsewhere"):
-        store.change(entry.id, "New", [C], {}, "ann")
-    os.utime(mark, (0, 0))
+def test_a_change_waits_for_another_but_not_for_ever(entry, monkeypatch):
+    monkeypatch.setattr(store, "_PATIENCE", 0.1)
+    with disk.alone(0), ThreadPoolExecutor(1) as elsewhere, pytest.raises(mc.DataError, match="changed elsewhere"):
+        elsewhere.submit(store.change, entry.id, "New", [C], {}, "ann").result()
     assert store.change(entry.id, "New", [C], {}, "ann").name == "New"

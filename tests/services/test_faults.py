@@ -4,7 +4,6 @@ Damaged datasets are in test_store.py, damaged cache entries in test_compute.py 
 shows when the server dies in tests/browser/test_hosting.py.
 """
 
-import os
 import signal
 import subprocess
 import sys
@@ -70,8 +69,6 @@ def test_a_server_killed_at_any_step_of_saving_leaves_the_upload_whole_or_absent
 
     leftovers = list((home / "store").glob(".incoming-*"))
     assert len(leftovers) == 5
-    for folder in leftovers:
-        os.utime(folder, (0, 0))
     upload()
     assert len(list((home / "store").iterdir())) == 3
 

@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 import mortality_core as mc
 from services import cache, compute, store
 from services.recipes import StoredFile, engine
+from services.storage import listing, records
 
 FILES = [mc.File("Deaths.txt", b"deaths \xff\x00"), mc.File("Exposures.txt", b"exposures")]
 VERSION_1 = Path(__file__).parent / "store_version_1"
@@ -109,7 +111,7 @@ def test_a_damaged_record_is_read_from_its_spare(home):
 
 def test_an_entry_of_a_later_version_asks_for_an_upgrade(monkeypatch):
     with monkeypatch.context() as later:
-        later.setattr(store, "VERSION", store.VERSION + 1)
+        later.setattr(records, "VERSION", records.VERSION + 1)
         entry = save()
     with pytest.raises(mc.DataError, match="newer Mortality Lab"):
         store.load(entry.id)
@@ -126,3 +128,30 @@ def test_a_dataset_of_the_first_version_opens_whole(home):
     assert (table.sex, table.ages.labels, table.periods.starts) == ("female", ("0", "1–4", "5+"), (2000, 2001))
     assert table.deaths.tolist() == [[12, 11], [3, 2], [950, 940]]
     assert table.exposure.tolist() == [[1000, 1010], [4000, 4020], [70000, 70500]]
+
+
+def test_a_listing_reads_each_record_once_and_sees_every_change(home, monkeypatch):
+    def names():
+        os.utime(home / "store", (0, (home / "store").stat().st_mtime - 10))  # as if the change were a while ago
+        return [entry.name for entry in store.entries("dataset", "one")]
+
+    first, second = save(name="First"), save(name="Second")
+    assert names() == ["Second", "First"]
+    with monkeypatch.context() as idle:
+        idle.setattr(Path, "iterdir", None)
+        assert store.entries("dataset", "one") == [second, first]
+    store.rename(first.id, "Renamed", "one")
+    read, seen = records.read, []
+    monkeypatch.setattr(records, "read", lambda id: seen.append(id) or read(id))
+    assert [entry.name for entry in store.entries("dataset", "one")] == ["Second", "Renamed"] == names()
+    assert seen == [first.id]
+    store.delete(second.id, "one")
+    assert names() == ["Renamed"]
+
+
+def test_anothers_entry_is_within_reach_only_by_its_link():
+    own, shared, secret, other_kind = save(), save("two"), save("two"), save(kind="causes")
+    for listed_first in (False, True):
+        reach = listing.within_reach("dataset", "one", [shared.id, other_kind.id, "gone", ""])
+        assert not listed_first or list(reach) == [own.id, shared.id]
+        assert [reach.get(each.id) for each in (own, shared, secret, other_kind)] == [own, shared, None, None]
