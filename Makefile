@@ -1,6 +1,7 @@
 BIN := .venv/bin
 LOWEST ?= .venv-lowest
 NEW_ENOUGH := import sys; sys.exit(sys.version_info < (3, 11))
+WORKERS := import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["workers"], sep="\n")
 # On macOS python3 is the system's 3.9, and a newer one often has only its own name.
 PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11; do \
 	$$name -c '$(NEW_ENOUGH)' 2>/dev/null && echo $$name && exit; done; echo python3)
@@ -32,8 +33,8 @@ lint: .venv/.dev
 lowest: python
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/python -m pip install --quiet uv
-	$(LOWEST)/bin/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --only-binary :all: --no-deps \
-		--extra workers pyproject.toml --output-file $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/python -c '$(WORKERS)' | $(LOWEST)/bin/uv pip compile requirements.txt - --quiet --python $(LOWEST) \
+		--resolution lowest-direct --no-deps --only-binary :all: --output-file $(LOWEST)/lowest.txt
 	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --constraint $(LOWEST)/lowest.txt --editable ".[workers,dev]"
 
 test-lowest: lowest
