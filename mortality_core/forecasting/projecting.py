@@ -97,6 +97,14 @@ def forecast_periods(
     source: Fit | Refits, future: Periods, settings: Settings, progress: Progress | None = None
 ) -> Forecast:
     """The forecast for any periods after the fit's, evenly spaced or not."""
+    result, refits = without_notes(source, future, settings, progress)
+    return replace(result, notes=forecast_notes(result, refits))
+
+
+def without_notes(
+    source: Fit | Refits, future: Periods, settings: Settings, progress: Progress | None = None
+) -> tuple[Forecast, Refits | None]:
+    """`forecast_periods` before its notes, which a backtest never shows, and the replicates that it used."""
     table = source.table
     require_room(settings.paths, len(table.ages), len(future))
     refits = source if isinstance(source, Refits) else None
@@ -123,4 +131,4 @@ def forecast_periods(
     result = Forecast(fit, table, future, paths, indexes, settings)
     if not isinstance(fit, OutlookFit):
         require_enough_deaths(result)
-    return replace(result, notes=forecast_notes(result, refits))
+    return result, refits

@@ -1,6 +1,7 @@
 """Backtests: a single hold-out, as in Díaz et al. (2018), and rolling origins."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -13,7 +14,7 @@ from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
 from mortality_core.data.threads import on_one_thread
 from mortality_core.forecasting.evaluation.scores import Backtest
-from mortality_core.forecasting.evaluation.trials import trial
+from mortality_core.forecasting.evaluation.trials import Rows, Scoring, joined, trial
 from mortality_core.forecasting.fans import checked_levels
 from mortality_core.forecasting.fitting import FIT_OPTIONS
 from mortality_core.forecasting.indexes.processes import FEWEST_VALUES
@@ -25,7 +26,6 @@ from mortality_core.models.texts import from_to
 
 MAX_ORIGINS = 100
 INDICATORS = ("e0", "e65", "gini0", "gini65")
-_COLUMNS = ["model", "origin", "sample", "measure", "age", "year", "observed", "predicted", "lower", "upper"]
 _PATHS = 1000
 _Split = tuple[Table, Table]
 
@@ -52,6 +52,18 @@ def backtest(
     >>> result.origins, list(result.scores.columns)
     ((2002,), ['model', 'measure', 'sample', 'rmse', 'mape', 'values', 'zeros'])
     """
+    return held_out(table, models, train, Scoring(INDICATORS, True, level, closure), options, progress)
+
+
+def held_out(
+    table: Table,
+    models: Sequence[str],
+    train: float,
+    scoring: Scoring,
+    options: dict[str, Any],
+    progress: Progress | None = None,
+) -> Backtest:
+    """`backtest`, of only what `scoring` asks for."""
     starts = _starts(table)
     count = round(train * len(starts)) if isinstance(train, Real) and 0 < train < 1 else 0
     if not FEWEST_VALUES <= count < len(starts):
@@ -75,7 +87,7 @@ def backtest(
         ),
         say.advice("Rolling origins say more."),
     )
-    return _run([(past, later)], models, level, closure, options, progress, note, hold_out=True)
+    return _run([(past, later)], models, scoring, options, progress, note)
 
 
 @on_one_thread
@@ -110,7 +122,8 @@ def rolling_backtest(
         len(splits),
         years=years,
     )
-    return _run(splits, models, level, closure, options, progress, say.note("rolling-origins", text), hold_out=False)
+    scoring = Scoring(INDICATORS[:2], False, level, closure)
+    return _run(splits, models, scoring, options, progress, say.note("rolling-origins", text))
 
 
 def _starts(table: Table) -> tuple[int, ...]:
@@ -156,34 +169,31 @@ def _places(table: Table, origins: int | Sequence[int], horizon: int) -> list[in
 def _run(
     splits: list[_Split],
     models: Sequence[str],
-    level: float,
-    closure: str,
+    scoring: Scoring,
     options: dict[str, Any],
     progress: Progress | None,
     note: Message,
-    *,
-    hold_out: bool,
 ) -> Backtest:
     """A model that fails at any origin is dropped from all, so that the others are compared on the same cells."""
-    closure_for(closure, splits[0][0].ages, splits[0][0].basis)  # refuses an unknown one before any fit
+    closure_for(scoring.closure, splits[0][0].ages, splits[0][0].basis)  # refuses an unknown one before any fit
     names = [models] if isinstance(models, str) else list(dict.fromkeys(models))
     titles = {name: declaration(name).title for name in names}
     fit_options = {name: options.pop(name) for name in FIT_OPTIONS if name in options}
     options.setdefault("paths", _PATHS)
-    settings, (level,) = Settings.of(**options), checked_levels([level])
+    settings, (level,) = Settings.of(**options), checked_levels([scoring.level])
+    scoring = replace(scoring, level=level)
     # The noisy copy of the paths, and the sorting of both, take room too.
     require_room(settings.paths, len(splits[0][1].ages), 4 * max(len(later.periods) for _, later in splits))
-    indicators = INDICATORS if hold_out else INDICATORS[:2]
-    frames, failures, ages = [], {}, {}
+    tested, failures, ages = [], {}, {}
     for done, name in enumerate(names):
         rows = []
         try:
             for past, later in splits:
-                rows.append(trial(past, later, name, fit_options, settings, level, indicators, hold_out, closure))
+                rows.append(trial(past, later, name, fit_options, settings, scoring))
                 if progress:
                     progress((done + len(rows) / len(splits)) / len(names))
-            ages[name] = _ages(splits[0][0], frame := pd.concat(rows))
-            frames.append(frame)
+            ages[name] = _ages(splits[0][0], own := joined(rows))
+            tested.append(own)
         except DataError as error:
             failures[name] = error.message
     reasons = [
@@ -192,7 +202,7 @@ def _run(
     ]
     if not names:
         raise DataError(say.error("no-models", "Name at least one model to test, such as ['lc', 'ensemble']."))
-    if not frames:
+    if not tested:
         raise DataError(say.error("no-model-tested", say.joined(reasons[:3])))
     notes = [note, *reasons]
     if len(set(ages.values())) > 1:
@@ -209,12 +219,12 @@ def _run(
             )
         )
     origins = tuple(past.periods.starts[-1] for past, _ in splits)
-    return Backtest(pd.concat(frames, ignore_index=True)[_COLUMNS], origins, level, ages, failures, tuple(notes))
+    return Backtest(pd.DataFrame(joined(tested)), origins, level, ages, failures, tuple(notes))
 
 
-def _ages(table: Table, rows: pd.DataFrame) -> Message:
-    scored = rows.loc[rows["measure"] == "m", "age"]
-    if scored.empty:
+def _ages(table: Table, rows: Rows) -> Message:
+    scored = rows["age"][rows["measure"] == "m"]
+    if not scored.size:
         raise DataError(
             say.advised(
                 say.error("nothing-to-score", "No rate after the origin is left to test on."),

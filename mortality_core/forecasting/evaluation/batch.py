@@ -16,17 +16,21 @@ from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
 from mortality_core.data.threads import on_one_thread
-from mortality_core.forecasting.evaluation.backtests import backtest
+from mortality_core.forecasting.evaluation.backtests import held_out
+from mortality_core.forecasting.evaluation.scores import summary_rows
+from mortality_core.forecasting.evaluation.trials import Scoring
+from mortality_core.forecasting.fans import limits
 from mortality_core.forecasting.fitting import FIT_OPTIONS, fit
 from mortality_core.forecasting.projecting import forecast
 from mortality_core.forecasting.settings import MAX_HORIZON, Settings, choice, whole
-from mortality_core.lifetable import indicators
+from mortality_core.lifetable import DEFAULT_CLOSURE, indicators, values_like
 from mortality_core.models.declarations import declaration
 from mortality_core.models.texts import from_to, in_one_cell
 
 INDICATORS = ("e0", "e65", "gini0")
 _FAN = {"median": "forecast", "lower95": "lower95", "upper95": "upper95"}
 _SCORES = ("error", "coverage", "e0_error", "e0_coverage")
+_SCORING = Scoring(("e0",), False, 95, DEFAULT_CLOSURE)
 _COLUMNS = {
     **dict.fromkeys(("population", "sex", "status"), "str"),
     "ages": "object",
@@ -193,14 +197,15 @@ class _Plan:
             "bic": fitted.bic,
             "notes": in_one_cell([note for note in notes if note not in said], " "),
         }
-        for name in INDICATORS:
-            last = ahead.indicator(name, [95]).iloc[-1]
+        for name, values in values_like(ahead.fit.table, ahead.paths[:, :, -1], INDICATORS).items():
+            last = limits(values, [95])
             row |= {f"{name}_{figure}": last[column] for column, figure in _FAN.items()}
         return row
 
     def _scores(self, table: Table) -> Row:
-        summary = backtest(table, [self.model], self.train, **self.fit_options, **self.forecast_options).summary
-        return {f"backtest_{score}": summary[score].iloc[0] for score in _SCORES}
+        options = self.fit_options | self.forecast_options
+        (scores,) = summary_rows(held_out(table, [self.model], self.train, _SCORING, options))
+        return {f"backtest_{score}": scores[score] for score in _SCORES}
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """The result of a backtest, and the scores that are read from it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -49,15 +50,15 @@ class Backtest:
         `error` is the mean absolute error of the median log m, and `coverage` the share of observed rates inside the
         band. e0 and e65 have the same two, their errors in years.
         """
-        summary = self._accuracy(["model"], "m")
-        for name in ("e0", "e65"):
-            summary = summary.join(self._accuracy(["model"], name)[["error", "coverage"]].add_prefix(f"{name}_"))
-        summary.insert(0, "ages", pd.Series(self.ages, dtype=object))
-        return summary.sort_values(["cells", "ages", "error"], ascending=[False, True, True]).reset_index()
+        rows = sorted(summary_rows(self), key=lambda row: (-row["cells"], row["ages"], row["error"]))
+        return pd.DataFrame(rows).assign(ages=pd.Series([row["ages"] for row in rows], dtype=object))
 
     def by(self, what: str) -> pd.DataFrame:
         """The `error` and `coverage` of rates, by model and "horizon" (years after the origin), "age" or "origin"."""
-        return self._accuracy(["model", choice("what", what, ("horizon", "age", "origin"))], "m").reset_index()
+        keys, rows = ["model", choice("what", what, ("horizon", "age", "origin"))], _judged(self.values)
+        rows["horizon"], rates = rows["year"] - rows["origin"], rows["measure"] == "m"
+        groups = pd.DataFrame({name: rows[name][rates] for name in (*keys, "error", "coverage")}).groupby(keys)
+        return groups.mean().assign(cells=groups.size()).reset_index()
 
     def predictions(self, measure: str = "e0") -> pd.DataFrame:
         """The rows of `values` for one measure."""
@@ -81,16 +82,38 @@ class Backtest:
             return say.text("{errors}; {bands} (they held only {shares}).", shares=say.listing(poor), **clauses)
         return say.text("{errors}; {bands}.", **clauses)
 
-    def _accuracy(self, keys: list[str], measure: str) -> pd.DataFrame:
-        rows = self.values[(self.values["measure"] == measure) & (self.values["sample"] == "validation")]
-        observed, predicted = rows["observed"], rows["predicted"]
-        inside = (rows["lower"] <= observed) & (observed <= rows["upper"])
-        groups = rows.assign(
-            error=np.abs(np.log(predicted / observed) if measure == "m" else predicted - observed),
-            coverage=inside.astype(float).where(rows["lower"].notna()),
-            horizon=rows["year"] - rows["origin"],
-        ).groupby(keys)
-        return groups[["error", "coverage"]].mean().assign(cells=groups.size())
+
+def summary_rows(backtest: Backtest) -> list[dict[str, Any]]:
+    """The rows of `Backtest.summary`, in order of name."""
+    judged, rows = _judged(backtest.values), []
+    measures = {name: judged["measure"] == name for name in ("m", "e0", "e65")}
+    for model, ages in sorted(backtest.ages.items()):
+        own = judged["model"] == model
+        row: dict[str, Any] = {"model": model, "ages": ages}
+        for name, chosen in measures.items():
+            means = {score: _mean(judged[score][own & chosen]) for score in ("error", "coverage")}
+            if name == "m":
+                row |= means | {"cells": int(np.sum(own & chosen))}
+            else:
+                row |= {f"{name}_{score}": mean for score, mean in means.items()}
+        rows.append(row)
+    return rows
+
+
+def _judged(values: pd.DataFrame) -> dict[str, np.ndarray]:
+    """The columns in validation, with each value's `error`, and `coverage`: 1 inside its band, and 0 outside."""
+    later = np.asarray(values["sample"]) == "validation"
+    rows = {str(name): np.asarray(column)[later] for name, column in values.items()}
+    observed, predicted, rates = rows["observed"], rows["predicted"], rows["measure"] == "m"
+    error = predicted - observed
+    error[rates] = np.log(predicted[rates] / observed[rates])
+    inside = (rows["lower"] <= observed) & (observed <= rows["upper"])
+    return rows | {"error": np.abs(error), "coverage": np.where(np.isnan(rows["lower"]), np.nan, inside)}
+
+
+def _mean(values: np.ndarray) -> float:
+    known = values[~np.isnan(values)]
+    return float(known.mean()) if known.size else np.nan
 
 
 def _errors(rivals: pd.DataFrame, are_all: bool) -> Message:

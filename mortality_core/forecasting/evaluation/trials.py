@@ -1,10 +1,9 @@
 """One model, fitted up to an origin and set against the periods that followed."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from mortality_core.data.arrays import Floats, ratio
 from mortality_core.data.conversion import qx_from_mx
@@ -13,7 +12,7 @@ from mortality_core.data.messages import say
 from mortality_core.data.table import Table
 from mortality_core.forecasting.fans import quantiles
 from mortality_core.forecasting.fitting import fit_part
-from mortality_core.forecasting.projecting import forecast_periods
+from mortality_core.forecasting.projecting import without_notes
 from mortality_core.forecasting.result import Forecast
 from mortality_core.forecasting.settings import Settings
 from mortality_core.forecasting.shocks import shock_periods
@@ -21,19 +20,23 @@ from mortality_core.lifetable import values_like
 from mortality_core.models import Fit
 from mortality_core.models.declarations import OWN_OPTIONS
 
+Rows = dict[str, np.ndarray]  # columns of one length: a frame for each trial would cost as much as its fit
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """What is scored besides the rates, and whether in the fitted periods too. `level` is the band's, in percent."""
+
+    indicators: tuple[str, ...]
+    with_training: bool
+    level: float
+    closure: str
+
 
 def trial(
-    past: Table,
-    later: Table,
-    model: str,
-    fit_options: dict[str, Any],
-    settings: Settings,
-    level: float,
-    indicators: tuple[str, ...],
-    with_training: bool,
-    closure: str,
-) -> pd.DataFrame:
-    """One row a value: sample, measure, age, year, observed, predicted, and the `lower` and `upper` of its band.
+    past: Table, later: Table, model: str, fit_options: dict[str, Any], settings: Settings, scoring: Scoring
+) -> Rows:
+    """The columns of `Backtest.values`.
 
     The fit and the forecast see `past` alone, and of `later` only which periods it has.
     """
@@ -48,29 +51,35 @@ def trial(
                 last=past.periods.labels[-1],
             )
         )
-    forecast = forecast_periods(fit, later.periods, replace(settings, shocks=()))
-    later = later.select(ages=(forecast.ages.starts[0], forecast.ages.starts[-1]))
-    rows = _validation(forecast, later, level, indicators, closure)
-    skipped = {*options.get("leave_out_years", ()), *shock_periods(later, settings.shocks)}
-    rows = rows[~rows["year"].isin(skipped)]
+    forecast = without_notes(fit, later.periods, replace(settings, shocks=()))[0]
+    if later.ages != forecast.ages:
+        later = later.select(ages=(forecast.ages.starts[0], forecast.ages.starts[-1]))
+    rows = _validation(forecast, later, scoring)
+    skipped = np.isin(rows["year"], [*options.get("leave_out_years", ()), *shock_periods(later, settings.shocks)])
     for age, year in options.get("leave_out_cells", ()):
-        rows = rows[(rows["age"] != age) | (rows["year"] != year)]
-    if with_training:
-        rows = pd.concat([_training(fit, indicators, closure), rows])
-    return rows.dropna(subset=["observed", "predicted"]).assign(model=model, origin=past.periods.starts[-1])
+        skipped |= (rows["age"] == age) & (rows["year"] == year)
+    rows["observed"][skipped] = np.nan
+    if scoring.with_training:
+        rows = joined([_training(fit, scoring), rows])
+    known = ~(np.isnan(rows["observed"]) | np.isnan(rows["predicted"]))
+    count, origin = int(known.sum()), past.periods.starts[-1]
+    labels = {"model": _repeated(model, count), "origin": np.full(count, origin)}
+    return labels | {name: column[known] for name, column in rows.items()}
 
 
-def _training(fit: Fit, indicators: tuple[str, ...], closure: str) -> pd.DataFrame:
-    table, fitted = fit.table, fit.mx
+def joined(parts: list[Rows]) -> Rows:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _training(fit: Fit, scoring: Scoring) -> Rows:
+    table, fitted, indicators = fit.table, fit.mx, scoring.indicators
     parts = [_rows(table, "q", np.where(fit.weights, _closed_q(table), np.nan), _q(fitted, table))]
-    observed, predicted = (values_like(table, mx.T, indicators, closure=closure) for mx in (table.mx, fitted))
+    observed, predicted = (values_like(table, mx.T, indicators, closure=scoring.closure) for mx in (table.mx, fitted))
     parts += [_rows(table, name, observed[name], predicted[name]) for name in indicators]
-    return pd.concat(parts).assign(sample="training")
+    return _sample("training", parts)
 
 
-def _validation(
-    forecast: Forecast, later: Table, level: float, indicators: tuple[str, ...], closure: str
-) -> pd.DataFrame:
+def _validation(forecast: Forecast, later: Table, scoring: Scoring) -> Rows:
     """Observed rates carry the noise of their counts, so the paths get the same before their bands are taken."""
     paths, noisy, seen = forecast.paths, forecast.paths, np.where(later.mx > 0, later.mx, np.nan)
     if later.deaths is not None and later.exposure is not None:
@@ -78,29 +87,46 @@ def _validation(
         deaths = np.random.default_rng([forecast.settings.seed, 2]).poisson(paths * exposure)
         noisy = ratio(np.maximum(deaths, 0.5), exposure)
         seen = ratio(np.where(later.deaths == 0, 0.5, later.deaths), exposure)
-    edges, median = [0.5 - level / 200, 0.5 + level / 200], quantiles(paths, [0.5])[0]
-    parts = [
-        _rows(later, "m", seen, median, quantiles(noisy, edges)),
-        _rows(later, "q", _closed_q(later), _q(median, later)),
-    ]
-    observed, predicted, spread = (
-        values_like(later, mx.swapaxes(-1, -2), names, closure=closure)
-        for mx, names in ((later.mx, indicators), (paths, indicators), (noisy, indicators[:2]))
-    )
-    for name in indicators:
-        band = quantiles(spread[name], edges) if name in spread else None
-        parts.append(_rows(later, name, observed[name], quantiles(predicted[name], [0.5])[0], band))
-    return pd.concat(parts).assign(sample="validation")
+    edges, indicators = [0.5 - scoring.level / 200, 0.5 + scoring.level / 200], scoring.indicators
+
+    def measured(mx: Floats, names: tuple[str, ...]) -> dict[str, Floats]:
+        return values_like(later, mx.swapaxes(-1, -2), names, closure=scoring.closure)
+
+    observed, predicted = measured(later.mx, indicators), measured(paths, indicators) | {"m": paths}
+    spread = predicted if noisy is paths else measured(noisy, indicators[:2]) | {"m": noisy}
+    parts = []
+    for name in ("m", *indicators):
+        median, *band = quantiles(predicted[name], [0.5, *edges])
+        if name not in ("m", *indicators[:2]):
+            band = []
+        elif spread is not predicted:
+            band = list(quantiles(spread[name], edges))
+        parts.append(_rows(later, name, observed.get(name, seen), median, *band))
+        if name == "m":
+            parts.append(_rows(later, "q", _closed_q(later), _q(median, later)))
+    return _sample("validation", parts)
 
 
-def _rows(table: Table, measure: str, observed: Floats, predicted: Floats, band: Floats | None = None) -> pd.DataFrame:
+def _rows(table: Table, measure: str, observed: Floats, predicted: Floats, *band: Floats) -> Rows:
     """From arrays of age x period, or of period alone."""
-    ages = table.ages.first[:, None] if observed.ndim == 2 else np.nan
-    lower, upper = (np.nan, np.nan) if band is None else band
-    columns = {"age": ages, "year": table.periods.starts, "observed": observed, "predicted": predicted}
-    columns |= {"lower": lower, "upper": upper}
-    flat = {name: np.broadcast_to(np.asarray(values), observed.shape).ravel() for name, values in columns.items()}
-    return pd.DataFrame({"measure": measure} | flat)
+    ages = table.ages.first if observed.ndim == 2 else np.full(1, np.nan)
+    lower, upper = band or np.full((2, observed.size), np.nan)
+    values = {"observed": observed, "predicted": predicted, "lower": lower, "upper": upper}
+    return {
+        "measure": _repeated(measure, observed.size),
+        "age": ages.repeat(len(table.periods)),
+        "year": np.tile(table.periods.starts, len(ages)),
+        **{name: column.ravel() for name, column in values.items()},
+    }
+
+
+def _sample(name: str, parts: list[Rows]) -> Rows:
+    rows = joined(parts)
+    return {"sample": _repeated(name, len(rows["year"]))} | rows
+
+
+def _repeated(label: str, count: int) -> np.ndarray:
+    return np.array([label], dtype=object).repeat(count)
 
 
 def _closed_q(table: Table) -> Floats:
