@@ -1,6 +1,6 @@
 """What the filter sees of a table and of the other sex's: period x series, one sex after the other."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,9 @@ class Evidence:
         known, periods = np.isfinite(deaths + exposure) & (exposure > 0), tables[0].periods
         deaths, exposure = (np.where(known, part, 0.0) for part in (deaths, exposure))
         return cls(deaths, exposure, counted, periods.midpoints, np.array(periods.widths, dtype=np.float64))
+
+    def without(self, cells: Bools) -> "Evidence":
+        return replace(self, deaths=self.deaths * ~cells, exposure=self.exposure * ~cells)
 
     @property
     def known(self) -> Bools:

@@ -13,6 +13,7 @@ from mortality_core.forecasting.outlook.constants import spreads, vintage_for
 from mortality_core.forecasting.outlook.evidence import Evidence, both_sexes
 from mortality_core.forecasting.outlook.filtering import State, update
 from mortality_core.forecasting.outlook.learning import Learned, learn
+from mortality_core.forecasting.outlook.old_ages import unbelieved
 from mortality_core.forecasting.outlook.result import OutlookFit
 from mortality_core.forecasting.outlook.world import world_on
 from mortality_core.forecasting.shocks import PANDEMIC, shock_periods
@@ -38,7 +39,8 @@ def fit_outlook(
     part, said = _with_rates(covered_ages(table, MODELS["outlook"], min_age)[0])
     ages, periods, pair = part.ages, part.periods, both_sexes(part)
     first = len(ages) * [each.sex for each in pair].index(part.sex)
-    own, evidence = slice(first, first + len(ages)), Evidence.of(pair)
+    own, too_low = slice(first, first + len(ages)), np.hstack([unbelieved(each) for each in pair])
+    evidence = Evidence.of(pair).without(too_low)
 
     used = evidence.known & ~np.isin(periods.starts, leave_out_years)[:, None]
     row, column = table.ages.index(ages.starts[0]), table.periods.index(periods.starts[0])
@@ -83,6 +85,7 @@ def fit_outlook(
         vintage=vintage.year,
         notes=(
             *notes.of_gross_errors(part, filtered.aside[:, own].T, used[:, own].T),
+            *notes.of_old_ages(part, too_low[:, own].T),
             *notes.of_pandemic(part, pandemic, is_passing, pandemic_shock),
             *notes.of_sources(part, len(pair) > 1, vintage.year, link),
             *said,

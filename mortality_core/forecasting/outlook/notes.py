@@ -52,6 +52,23 @@ def of_gross_errors(table: Table, aside: Bools, used: Bools) -> Iterator[Message
         yield say.note("cells-set-aside", text)
 
 
+def of_old_ages(table: Table, too_low: Bools) -> Iterator[Message]:
+    """`too_low` is age x period."""
+    periods = np.flatnonzero(too_low.any(axis=0))
+    if periods.size and table.periods.starts[periods[-1]] > table.periods.starts[-1] - _RECENT:
+        text = say.plural(
+            "From age {age} up, the deaths of {last} are too few to be true. The outlook sets them aside, as life "
+            "tables do.",
+            "From age {age} up, the deaths of {count} periods from {first} to {last} are too few to be true. The "
+            "outlook sets them aside, as life tables do.",
+            len(periods),
+            age=table.ages.starts[int(too_low.any(axis=1).argmax())],
+            first=table.periods.labels[periods[0]],
+            last=table.periods.labels[periods[-1]],
+        )
+        yield say.note("old-ages-set-aside", text)
+
+
 def of_pandemic(table: Table, pandemic: Bools, is_passing: bool, wanted: bool) -> Iterator[Message]:
     if not pandemic.any():
         return

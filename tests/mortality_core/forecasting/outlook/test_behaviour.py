@@ -99,11 +99,39 @@ def test_a_gross_last_year_is_set_aside_with_a_warning_but_a_lasting_break_is_fo
     assert e0(forecast)["median"] > observed + 1  # the jump is no pace
 
 
-def test_one_impossible_cell_is_named_and_does_no_harm(women):
-    forecast = ahead(with_deaths(women, lambda deaths: deaths.__setitem__((-1, -1), 3)))
-    (note,) = (note for note in forecast.notes if note.code == "cells-set-aside")
-    assert "85+ in 2012" in note
+@pytest.mark.parametrize(("row", "named"), [(-2, "80–84 in 2012"), (-1, "85 up, the deaths of 2012")])
+def test_one_impossible_cell_is_named_and_does_no_harm(women, row, named):
+    forecast = ahead(with_deaths(women, lambda deaths: deaths.__setitem__((row, -1), 3)))
+    (note,) = (note for note in forecast.notes if note.code.endswith("-set-aside"))
+    assert named in note
     assert e0(forecast)["median"] == pytest.approx(e0(ahead(women))["median"], abs=0.15)
+
+
+def village(table, people, seed, oldest=1):
+    """Twelve years to 85+. The census counts `oldest` times as many in the open group as there are."""
+    table = table.select(years=(2000, 2011)).regroup(mc.AgeGrid.abridged(85))
+    exposure = table.exposure * people / table.exposure.sum(axis=0)
+    deaths = np.random.default_rng(seed).poisson(table.mx * exposure)
+    exposure[-1] *= oldest
+    return mc.Table.build(table.ages, table.periods, table.sex, deaths=deaths, exposure=exposure)
+
+
+@pytest.mark.parametrize("sexes", [("female",), ("female", "male")])
+def test_an_open_rate_that_life_tables_set_aside_does_not_lengthen_life(sexes):
+    def fitted(seed, oldest):
+        own, *other = (village(sample("denmark").select(sex=sex), 1500, seed, oldest) for sex in sexes)
+        return mc.fit(replace(own, other_sex=other[0] if other else None), "outlook")
+
+    pairs = [(fitted(seed, 1), fitted(seed, 8)) for seed in range(6)]
+    gaps = [mc.indicators(wrong, ["e65"])["e65"] - mc.indicators(true, ["e65"])["e65"] for true, wrong in pairs]
+    assert abs(np.mean(gaps)) < 0.5
+    assert all("old-ages-set-aside" in codes(wrong) and not wrong.weights[-1].any() for _, wrong in pairs)
+
+
+def test_years_with_no_death_in_the_open_group_by_chance_still_count(women):
+    tables = [village(women, people, seed) for people in (50, 150) for seed in range(10)]
+    assert all((table.deaths[-1] == 0).any() for table in tables)
+    assert all(mc.fit(table, "outlook").weights[-1].all() for table in tables)
 
 
 def test_a_shorter_forecast_is_the_start_of_a_longer_one(women):
