@@ -129,6 +129,15 @@ def by_age(trace: Trace, ages: AgeGrid) -> Trace:
     return labelled
 
 
+def with_interval(trace: Trace, low: ArrayLike, high: ArrayLike) -> Trace:
+    """Points, now with an upright bar through each, and its 95% limits on hover."""
+    y, limits = np.array(trace["y"], dtype=np.float64), np.array([low, high], dtype=np.float64)
+    reach = {"array": numbers(limits[1] - y), "arrayminus": numbers(y - limits[0]), "symmetric": False}
+    look = {"width": 0, "thickness": 1, "color": tint(trace["marker"]["color"], 0.6)}
+    said = _intervals(["95"], ".2f", ".2f")
+    return trace | {"error_y": reach | look, "customdata": numbers(limits.T), "hovertemplate": said}
+
+
 def band(
     x: ArrayLike, low: ArrayLike, high: ArrayLike, name: str, colour: str, what: str = "", *, quiet: bool = False
 ) -> list[Trace]:

@@ -3,7 +3,7 @@
 With a the years lived in a group of width n by those who die in it, and w the open group:
 
     var q(i) = q²(1 − q)/D, or 0 if D = 0
-    var e(x) = [Σ l(i)²·(n − a + e(i+1))²·var q(i) + l(w)²·e(w)²/D(w)] / l(x)²,    over the closed i ≥ x
+    var e(x) = [Σ l(i)²·(n − a + e(i+1))²·var q(i) + l(w)²/(D(w)·m(w)²)] / l(x)²,    over the closed i ≥ x
 
 The last term is that of Silcocks, Jenner and Reza (2001). Any other indicator has the same errors carried through it
 numerically. The intervals cover chance, and not deaths that were never registered.
@@ -24,6 +24,7 @@ from mortality_core.lifetable.lives import Lives, Schedules, sum_upward
 
 FEW_YEARS = 5000  # person-years: Public Health England gives no life expectancy for so few
 _LONGEST_STEP = 0.5  # as a share of a rate
+_ALL = slice(None)
 
 
 def counted_deaths(source: object) -> Floats | None:
@@ -50,7 +51,7 @@ def expectancy_errors(schedules: Schedules, deaths: Floats) -> Floats:
     """The standard error of e at each group's first age, as age x table. Rates and `deaths` are table x age.
 
     Where the last groups have no deaths, or a law has taken their place, they count as one open group with the group
-    before them. Inside it there is no error to give.
+    before them, whose e stands for 1/m. Inside it there is no error to give.
     """
     count = len(schedules.ages)
     errors = np.full((count, len(deaths)), np.nan)
@@ -61,7 +62,8 @@ def expectancy_errors(schedules: Schedules, deaths: Floats) -> Floats:
         above = np.cumsum(counts[::-1], axis=0)[::-1]
         top = np.minimum((above > 0).sum(axis=0), schedules.replaced_from(rates)) - 1
         row = np.arange(count)[:, None]
-        terms = np.where(row < top, _closed_terms(lives, counts), ratio(lives.ex[:count] ** 2, above))
+        left = np.where(row == len(rates) - 1, ratio(np.ones(1), rates[-1]), lives.ex[:count])
+        terms = np.where(row < top, _closed_terms(lives, counts), ratio(left**2, above))
         variance = sum_upward(np.where(row > top, 0, terms), lives.px[:count] ** 2)
         errors[:, positions] = np.where(row > top, np.nan, np.sqrt(variance))
     return errors
@@ -90,8 +92,9 @@ def limits_of(name: str, values: Floats, errors: Floats, level: float = 95) -> t
     return np.maximum(values - reach, 0), np.minimum(values + reach, highest)
 
 
-def chance_notes(exposure: Floats, level: float) -> list[Message]:
-    """What the interval means. `exposure` is period x age."""
+def chance_notes(table: Table, level: float, periods: slice | list[int] = _ALL) -> list[Message]:
+    """What the interval means, for the periods at these positions."""
+    assert table.exposure is not None
     notes = [
         say.note(
             "chiang-interval",
@@ -99,12 +102,13 @@ def chance_notes(exposure: Floats, level: float) -> list[Message]:
             level=level,
         )
     ]
-    years = np.nansum(exposure, axis=-1)
+    years = np.nansum(table.exposure[:, periods], axis=0)
     if ((years > 0) & (years <= FEW_YEARS)).any():
         notes.append(
             say.warning(
-                "interval-too-narrow",
-                "With {most:,} person-years or fewer, the interval is too narrow. Pool several years.",
+                "interval-rough",
+                "With {most:,} person-years or fewer, the figure and its interval are rough. {advice}",
+                advice=say.advice("Pool several years."),
                 most=FEW_YEARS,
             )
         )

@@ -13,6 +13,7 @@ from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
 from mortality_core.data.threads import on_one_thread
 from mortality_core.lifetable.catalogue import DEFAULT_INDICATORS, describe_indicator, parse
+from mortality_core.lifetable.chiang import chance_notes, counted_deaths, indicator_errors, limits_of
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE
 from mortality_core.lifetable.doubts import doubts_of
 from mortality_core.lifetable.lives import Schedules
@@ -63,11 +64,13 @@ def indicators(
     *,
     infant_rule: str = DEFAULT_INFANT_RULE,
     closure: str = DEFAULT_CLOSURE,
+    level: float | None = None,
 ) -> pd.DataFrame:
     """Indicators by year, of a table, of a fit's rates, or as medians over a forecast's paths.
 
     One that the rates cannot give, or that cannot be true, is NaN. `attrs["notes"]` says why, and how the tables
-    were closed.
+    were closed. With a `level`, such as 95, a table of counted deaths also gets Chiang's limits for each indicator:
+    `e0_lower`, `e0_upper` and so on.
     """
     schedules, periods = schedules_of(source, infant_rule, closure), rates_of(source).periods
     values = _values(schedules, _listed(names))
@@ -78,6 +81,10 @@ def indicators(
             for name, paths in values.items()
         }
     values, notes = _examined(_typical(schedules), periods.labels, values)
+    if level is not None and isinstance(source, Table) and (deaths := counted_deaths(source)) is not None:
+        for name, errors in indicator_errors(schedules, deaths, list(values)).items():
+            values[f"{name}_lower"], values[f"{name}_upper"] = limits_of(name, values[name], errors, level)
+        notes = (*notes, *chance_notes(source, level))
     frame = pd.DataFrame(values, index=pd.Index(periods.starts, name="year"))
     frame.attrs["notes"] = (*warnings_of(source), *notes)
     return frame

@@ -14,6 +14,7 @@ from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
 from mortality_core.data.threads import on_one_thread
 from mortality_core.lifetable.catalogue import OLDEST
+from mortality_core.lifetable.chiang import chance_notes, counted_deaths, expectancy_errors, normal_limit
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE, extended
 from mortality_core.lifetable.doubts import doubts_of
 from mortality_core.lifetable.lives import Lives, Schedules
@@ -27,8 +28,8 @@ DEFAULT_RADIX = 100_000
 class LifeTable:
     """`frame` has a row for each group, by first age: `group`, mx, qx, ax, lx, dx, Lx, Tx and ex.
 
-    A table with a forecast in it also has `ex_lower` and `ex_upper`. `label` names the period or cohort, and
-    `settings` holds the choices that it was made with.
+    A table of counted deaths, or with a forecast in it, also has `ex_lower` and `ex_upper`. `label` names the period
+    or cohort, and `settings` holds the choices that it was made with.
     """
 
     ages: AgeGrid
@@ -54,7 +55,8 @@ def life_table(
 
     A lower `open_age` pools the deaths and exposures if there are any, and otherwise the table's rows. A higher one
     splits the open group. With `groups`, rows are added up so that only those of these first ages remain.
-    A forecast's table is that of the median rate at each age, with e's `level`% interval.
+    A forecast's table is that of the median rate at each age, with e's `level`% interval. A table of counted deaths
+    has Chiang's interval, for chance alone.
 
     >>> from mortality_core import sample
     >>> table = life_table(sample("denmark").select(sex="female"), 2012)
@@ -100,6 +102,11 @@ def life_table(
                 ),
             )
         )
+    elif isinstance(source, Table) and (deaths := counted_deaths(rates)) is not None:
+        errors = pd.Series(expectancy_errors(central, deaths[[column]])[:, 0], central.ages.starts)
+        reach = normal_limit(level) * errors.reindex(frame.index)
+        frame["ex_lower"], frame["ex_upper"] = (frame["ex"] - reach).clip(lower=0), frame["ex"] + reach
+        notes += chance_notes(source, level, [column])
     withhold(frame, doubts.at(grid.first)[:, 0])
     return LifeTable(grid, label, frame, settings_of(central, grid, radix), (*notes, *start_note(grid)))
 

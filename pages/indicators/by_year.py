@@ -24,6 +24,8 @@ _HEADINGS = {  # in the order of the columns
     "year": say.text("Year"),
     "rates": say.text("Rates"),
     "e0": "e0",
+    "e0_lower": say.text("Observed e0, lower 95%"),
+    "e0_upper": say.text("Observed e0, upper 95%"),
     "e65": "e65",
     "gini0": say.text("Gini at {age}", age=0),
     "gini65": say.text("Gini at {age}", age=65),
@@ -52,7 +54,8 @@ def by_year(view: View) -> Sheet:
     } | {"modal_group": 0}
     for each in selection.compared(view):
         observed = view.get(engine("indicators", each.table, **rules(view)))
-        parts.append((each, observed.assign(rates=say.text("observed"))))
+        chance = view.get(engine("indicators", each.table, ["e0"], level=95, **rules(view))).drop(columns="e0")
+        parts.append((each, observed.join(chance).assign(rates=say.text("observed"))))
         decimals.append({name: [each] * len(observed) for name, each in most.items()})
         warnings += absences(observed)
         try:
@@ -68,9 +71,10 @@ def by_year(view: View) -> Sheet:
                 say.text("In the forecast: {reason}", reason=note) for note in absences(ahead) if note not in warnings
             ]
     rows = stacked(
-        [(each, frame.rename_axis("year").reset_index()[list(_HEADINGS)]) for each, frame in parts], say.text("Series")
+        [(each, frame.rename_axis("year").reset_index().reindex(columns=list(_HEADINGS))) for each, frame in parts],
+        say.text("Series"),
     )
-    formats: dict[str, str | list[str]] = {"year": "d"}
+    formats: dict[str, str | list[str]] = {"year": "d", "e0_lower": ".2f", "e0_upper": ".2f"}
     formats |= {name: digits.formats([each for part in decimals for each in part[name]]) for name in most}
     data = rows.dropna(axis=1, how="all")
     shown = {_HEADINGS[name]: form for name, form in formats.items() if name in data}

@@ -23,13 +23,14 @@ _ON_CURVE = say.text("age {age}, {share} dead", age="%{customdata}", share="%{x:
 
 @dataclass(frozen=True)
 class History:
-    """One series of an indicator by year. `forecast` has a median and limits."""
+    """One series of an indicator by year. `forecast` has a median and limits, and `chance` the observed limits."""
 
     series: Series
     observed: pd.Series
     fitted: pd.Series | None = None
     forecast: pd.DataFrame | None = None
     simulation: Simulation | None = None
+    chance: pd.DataFrame | None = None
 
 
 def over_time(histories: Sequence[History], periods: Periods, title: str, *, log: bool = False) -> Figure:
@@ -46,7 +47,7 @@ def over_time(histories: Sequence[History], periods: Periods, title: str, *, log
         seen["marker"]["symbol"] = ("circle", "diamond-open", "square-open", "x", "triangle-up", "cross")[
             DASHES.index(dash)
         ]
-        traces.append(seen)
+        traces.append(seen if each.chance is None else kit.with_interval(seen, *each.chance.to_numpy().T))
     values = np.concatenate([each.observed.to_numpy() for each in histories])
     return kit.figure(traces, kit.year_axis(periods), kit.rate_axis(title, values) if log else kit.axis(title))
 

@@ -1,6 +1,7 @@
 """What the tabs share: an indicator through the observed and forecast years, and why it has gaps."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -40,9 +41,19 @@ def no_forecast(each: Series, error: DataError) -> Message:
 
 
 def _history(view: View, each: Series, about: Indicator, warnings: list[Message]) -> figures.History:
+    """Life expectancy from counted deaths has Chiang's interval."""
+    counted = about.name == f"e{about.start}" and view.peek(each.table).has_counts
+    chosen = rules(view, about.start, about.stop) | ({"level": 95} if counted else {})
+    observed = view.get(engine("indicators", each.table, [about.name], **chosen))
+    chance = observed.iloc[:, 1:].set_axis(["observed_lower95", "observed_upper95"], axis=1) if counted else None
+    return replace(_continued(view, each, about, observed, warnings), chance=chance)
+
+
+def _continued(
+    view: View, each: Series, about: Indicator, observed: pd.DataFrame, warnings: list[Message]
+) -> figures.History:
     """A series keeps its observed values when its model fails."""
     name, chosen = about.name, rules(view, about.start, about.stop)
-    observed = view.get(engine("indicators", each.table, [name], **chosen))
     if observed[name].isna().all():
         warnings += absences(observed)
         return figures.History(each, observed[name])
@@ -83,7 +94,8 @@ def over_time(view: View, name: str, meaning: str | None = None) -> Result:
     numbers = []
     for each in histories:
         past = pd.DataFrame({"observed": each.observed, "fitted": np.nan if each.fitted is None else each.fitted})
-        numbers.append((each.series, pd.concat([past, each.forecast]).reset_index()))
+        rows = pd.concat([pd.concat([past, each.forecast]), each.chance], axis=1)
+        numbers.append((each.series, rows.reset_index()))
     axis = {"years": say.text("Years"), "probability": say.text("Probability")}.get(about.unit.code, figures.GINI_AXIS)
     figure = figures.over_time(histories, view.once(first_table).periods, axis, log=about.unit.code == "probability")
     too_young = (
@@ -99,9 +111,11 @@ def over_time(view: View, name: str, meaning: str | None = None) -> Result:
 
 
 def _marks(view: View, histories: Sequence[figures.History]) -> str:
+    bars = say.text("Bars are 95% intervals.") if any(each.chance is not None for each in histories) else None
     if all(each.forecast is None for each in histories):
-        return say.text("Points are observed.")
+        return say.joined([say.text("Points are observed."), bars])
     shares = forecasts.shares(view)
-    return say.text(
+    marks = say.text(
         "Points are observed, the thin line is fitted, and the forecast's bands hold {shares}.", shares=shares
     )
+    return say.joined([marks, bars])

@@ -24,7 +24,7 @@ _HEADINGS = {"group": say.text("Age"), "ex_lower": say.text("ex, lower 95%"), "e
 def _simulated(view: View, data: pd.DataFrame) -> dict[str, list[str]]:
     """The formats of ex and its limits, where they are read from simulated paths."""
     columns = {"ex": "median", _HEADINGS["ex_lower"]: "lower95", _HEADINGS["ex_upper"]: "upper95"}
-    if not columns.keys() <= set(data):
+    if not columns.keys() <= set(data) or all(step.name != "forecast" for step in view.steps()):
         return {}
     decimals = digits.Simulation.of(view).of_fan(data.rename(columns=columns), 2)
     return {column: digits.formats(decimals[part]) for column, part in columns.items()}

@@ -83,7 +83,8 @@ def test_the_three_ginis_are_told_apart():
 def test_the_table_holds_every_indicator_of_every_year():
     data = build("indicator-table", sex="male", model="lc", **FEW).data.set_index("Year")
     assert data.index.tolist() == list(range(1974, 2023))
-    assert sorted(data.loc[1990].iloc[2:]) == sorted(mc.indicators(men()).loc[1990])
+    limits = mc.indicators(men(), ["e0"], level=95).loc[1990, ["e0_lower", "e0_upper"]]
+    assert sorted(data.loc[1990].iloc[2:]) == sorted([*mc.indicators(men()).loc[1990], *limits])
     assert data.loc[2022, "C50"] == pytest.approx(future().indicator("c50").loc[2022, "median"])
 
 
@@ -123,3 +124,13 @@ def test_a_forecast_that_starts_from_a_shock_offers_to_mark_it():
     (action,) = build("expectancy", **query).actions
     assert action.changes == {"shocks": "2020-2022"}
     assert not build("expectancy", **query, **action.changes).actions
+
+
+def test_observed_life_expectancy_from_counts_has_bars_for_chance():
+    chart = build("expectancy", sex="male", model="lc", **FEW)
+    (points,) = (trace for trace in chart.figure["data"] if trace.get("meta") == "observed")
+    last = mc.life_table(men()).frame.loc[0]
+    assert points["y"][-1] + points["error_y"]["array"][-1] == pytest.approx(last.ex_upper)
+    assert chart.data.set_index("year").loc[2012, "observed_lower95"] == pytest.approx(last.ex_lower)
+    rates_alone = build("expectancy", dataset="usa", sex="male", model="lc", **FEW)
+    assert not any("error_y" in trace for trace in rates_alone.figure["data"])

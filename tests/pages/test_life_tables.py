@@ -114,3 +114,11 @@ def test_a_faulty_open_group_is_pooled_in_one_click(tmp_path, monkeypatch):
     (action,) = build("life-table", dataset=dataset).actions
     assert action.changes == {"open_age": "80"}
     assert not build("life-table", dataset=dataset, **action.changes).actions
+
+
+def test_an_observed_table_of_counts_shows_its_interval_to_two_decimals():
+    sheet = build("life-table", sex="female")
+    limits = ["ex, lower 95%", "ex, upper 95%"]
+    own = mc.life_table(mc.sample("denmark").select(sex="female")).frame
+    assert sheet.data[limits].to_numpy() == pytest.approx(own[["ex_lower", "ex_upper"]].to_numpy())
+    assert [sheet.formats[name] for name in ("ex", *limits)] == [".2f"] * 3

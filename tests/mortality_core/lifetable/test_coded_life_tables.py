@@ -22,6 +22,7 @@ def test_a_life_table_has_coded_notes_and_settings(adults):
         ("kannisto-closure", "note"),
         ("closure-anchored", "note"),
         ("old-ages-extrapolated", "warning"),
+        ("chiang-interval", "note"),
         ("no-life-expectancy-at-birth", "note"),
     ]
     assert all(isinstance(text, Message) for text in (*table.settings, table.settings["Closure"]))
