@@ -36,7 +36,8 @@ def unbelieved(table: Table) -> Bools:
     fewest = exposure[:, -1] / longest_open(ages.starts[-1], *hazards_before(mx, ages))
     by_chance = evidence.counted[-1] & (gammaincc(deaths[:, -1] + 1, fewest) > _CHANCE)
     first = np.minimum(schedules.replaced_from(mx), len(ages) - 1)
-    return evidence.known & (too_low(mx, ages) & ~by_chance)[:, None] & (np.arange(len(ages)) >= first[:, None])
+    periods = too_low(mx, ages) & ~by_chance
+    return np.asarray(evidence.known & periods[:, None] & (np.arange(len(ages)) >= first[:, None]))
 
 
 def _pools(evidence: Evidence, ages: Bools) -> Floats:
