@@ -32,7 +32,7 @@
 
   lab.fetch = async (path, options) => {
     const response = await fetch(location.origin + lab.prefix() + path, options);
-    if (!response.ok) throw new Error(await response.text());
+    if (!response.ok) throw Object.assign(new Error(await response.text()), { status: response.status });
     return response;
   };
 
@@ -45,6 +45,24 @@
     `download/${button.closest(".card").dataset.card}.${kind}?${button.closest(".result").dataset.query}`;
   tools.csv = (button) => lab.download(cardPath(button, "csv"));
   tools.xlsx = (button) => lab.download(cardPath(button, "xlsx"));
+  // A page's workbook may have to wait for its jobs, which the server says with a 409.
+  tools["page-file"] = async (button) => {
+    const path = button.dataset.file + new URL(lab.link()).search;
+    button.disabled = true;
+    try {
+      while (button.isConnected) {
+        try {
+          return await lab.download(path);
+        } catch (error) {
+          if (error.status !== 409) throw error;
+          lab.toast(say.text("The workbook is being computed, and will follow."));
+          await new Promise((resolve) => setTimeout(resolve, 1000));
+        }
+      }
+    } finally {
+      button.disabled = false;
+    }
+  };
   tools.code = async (button) => {
     document.getElementById("code-text").textContent = await (await lab.fetch(cardPath(button, "py"))).text();
     document.getElementById("code-dialog").showModal();

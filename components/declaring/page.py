@@ -137,10 +137,13 @@ class Tab:
 
 @dataclass(frozen=True)
 class Page:
+    """With a `workbook`, every tab has a button that downloads it."""
+
     path: str
     title: str
     tabs: Sequence[Tab]
     bar: bool = True
+    workbook: Callable[[View], bytes] | None = None
 
     def tab(self, query: Mapping[str, str]) -> Tab:
         return next((tab for tab in self.tabs if tab.id == query.get("tab")), self.tabs[0])

@@ -132,7 +132,7 @@ class View:
 
     def _noted(self) -> list[tuple[Recipe, str]]:
         """The steps that carry notes, each with its sex, after its population where the card compares several."""
-        steps = [step for step in self.steps() if step.name in _NOTED]
+        steps = [step for step in self.steps() if step.name in _NOTED and _of_a_table(step)]
         populations = {(step.args[0].key, step.options.get("population")) for step in steps if step.name == "select"}
 
         def whose(recipe: Recipe) -> str:
@@ -153,6 +153,10 @@ class View:
 def _unconverged(model: str) -> Message:
     text = say.text("The fit of {model} has not converged. Do not rely on these numbers.", model=model)
     return say.lower(say.error("unconverged-fit-shown", text))
+
+
+def _of_a_table(recipe: Recipe) -> bool:
+    return any(step.name == "select" for step in _walk(recipe))
 
 
 def _walk(value: Any) -> Iterator[Recipe]:

@@ -37,6 +37,7 @@ def mount(app: Dash, pages: Sequence[Page], prefix: str) -> None:
     cards.register(app, all_cards)
     downloads.register(app.server, all_cards)
     reports.register(app.server, all_cards)
+    downloads.register_workbooks(app.server, pages)
 
     @app.callback(
         [Output(f"region-{name}", "children") for name in REGIONS],
@@ -141,6 +142,9 @@ class _Frame:
 
     def _options(self) -> list[Component]:
         shown = self._controls([option for option in self.options if not option.expert])
+        if self.page.workbook:
+            marks = data(tool="page-file", file=f"export{self.page.path}.xlsx")
+            shown.append(html.Button(say.text("Workbook"), className="button quiet page-file", **marks))
         folded = [option for option in self.options if option.expert]
         if groups := [self._group(name, folded) for name in dict.fromkeys(option.group for option in folded)]:
             close = html.Button(say.text("Close"), className="tool", **data(tool="close-more"))

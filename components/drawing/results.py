@@ -18,7 +18,6 @@ from components.drawing.remarks import action_marks, folded_notes, remedies, war
 from components.drawing.tables import sheet
 from components.exports.exhibits import describe_result
 from components.figures.kit import CONFIG
-from components.options import selection
 from mortality_core.data import say
 from services import cache
 from services.exports.exhibit import Exhibit

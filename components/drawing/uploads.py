@@ -35,18 +35,27 @@ _READING = {
 
 @dataclass(frozen=True)
 class Upload:
-    """A kind of file. `hints` are the reading choices that it offers; a new file clears the query names in `clears`."""
+    """A kind of file. `hints` are the reading choices that it offers; a new file clears the query names in `clears`.
+
+    `keep` checks and stores a file that is no table. Such a kind has no template.
+    """
 
     kind: str
     title: str
     text: str
     hints: Sequence[str] = tuple(_READING)
     clears: Sequence[str] = ()
+    prompt: str = say.text("Drop a CSV or Excel file here, or choose one")
+    keep: Callable[[mc.File], store.Entry] | None = None
 
     def panel(self, place: str, span: int = 6, opens: str | None = None) -> Panel:
         """`place` keeps the panel's id apart where several tabs have it. A new file leads to the tab `opens`."""
+        _KINDS[self.kind] = self
         changes = dict.fromkeys(self.clears) | ({"tab": opens} if opens else {})
         return Panel(f"{place}-{self.kind}-upload", lambda view: _panel(self, changes), span, follows=(self.kind,))
+
+
+_KINDS: dict[str, Upload] = {}
 
 
 def _id(part: str, kind: Any, **more: Any) -> dict[str, Any]:
@@ -55,7 +64,7 @@ def _id(part: str, kind: Any, **more: Any) -> dict[str, Any]:
 
 def _panel(upload: Upload, changes: dict[str, str | None]) -> Component:
     kind = upload.kind
-    drop = html.Button(say.text("Drop a CSV or Excel file here, or choose one"), className="excess-drop")
+    drop = html.Button(upload.prompt, className="excess-drop")
     reading = [
         dmc.Select(
             id=_id("reading", kind, hint=hint),
@@ -68,18 +77,13 @@ def _panel(upload: Upload, changes: dict[str, str | None]) -> Component:
         for hint, (label, choices) in _READING.items()
         if hint in upload.hints
     ]
+    template = html.Button(say.text("Download a template"), id=_id("template", kind), className="button quiet")
     parts = [
         html.H2(upload.title),
         html.P(upload.text, className="reading"),
         dcc.Upload(drop, id=_id("file", kind)),
         html.Div(id=_id("said", kind)),
-        html.Div(
-            [
-                *reading,
-                html.Button(say.text("Download a template"), id=_id("template", kind), className="button quiet"),
-            ],
-            className="excess-row",
-        ),
+        html.Div([*reading, None if upload.keep else template], className="excess-row"),
         dcc.Download(id=_id("download", kind)),
         dcc.Store(id=_id("changes", kind), data=changes),
         html.Ul(_listing(kind), id=_id("list", kind), className="excess-list"),
@@ -118,7 +122,8 @@ def _receive(contents: str | None, answers: list[str], name: str, changes: dict[
     kind, asked = ctx.triggered_id["kind"], [each["id"]["hint"] for each in ctx.inputs_list[1]]
     choices = {hint: answer for hint, answer in zip(asked, answers, strict=True) if answer != _UNSTATED}
     try:
-        entry = files.add(kind, mc.File(name, base64.b64decode(contents.partition(",")[2])), choices)
+        file, keep = mc.File(name, base64.b64decode(contents.partition(",")[2])), _KINDS[kind].keep
+        entry = keep(file) if keep else files.add(kind, file, choices)
     except mc.DataError as error:
         return alerts([error.message], "error"), no_update
     except Exception as error:

@@ -2,11 +2,11 @@
 
 import functools
 import io
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from flask import Flask, Response, request, send_file
 
-from components.declaring.page import Card
+from components.declaring.page import Card, Page
 from components.declaring.view import View
 from components.exports.exhibits import describe_result
 from mortality_core import DataError
@@ -63,3 +63,18 @@ def register(server: Flask, cards: Mapping[str, Card]) -> None:
         else:
             content = xlsx_bytes({say.text("Table"): exhibit.data, say.text("About"): about(exhibit)})
         return attachment(content, exhibit.title, kind)
+
+
+def register_workbooks(server: Flask, pages: Sequence[Page]) -> None:
+    """GET /export/<page>.xlsx?<query>, for each page that has a workbook."""
+
+    def route(title: str, make: Callable[[View], bytes]) -> Callable[..., Response]:
+        @refusing
+        def workbook() -> Response:
+            return attachment(make(View(request.args.to_dict(), strict=True)), title, "xlsx")
+
+        return workbook
+
+    for page in pages:
+        if page.workbook:
+            server.add_url_rule(f"/export{page.path}.xlsx", f"workbook{page.path}", route(page.title, page.workbook))

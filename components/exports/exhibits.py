@@ -33,7 +33,7 @@ def describe_result(card: Card, view: View, result: Result) -> Exhibit:
         warnings=warnings,
         notes=tuple(note for note in notes if say.unlabelled(note) not in warnings),
         settings={option.label: _in_words(option, view) for option in list(view.values) if not view.why_not(option)},
-        dataset=_in_words(DATASET, view) if DATASET in view.values else "",
+        dataset=next((_in_words(option, view) for option in list(view.values) if option.name == DATASET.name), ""),
     )
 
 

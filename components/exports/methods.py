@@ -1,6 +1,7 @@
 """The methods behind a card, in sentences written from the computations that it really made."""
 
 from components.declaring.view import OUTLOOK, View
+from components.exports.regional_methods import regional_methods
 from components.options.forecasts import outline
 from mortality_core import MODELS, Fit, Forecast, Table
 from mortality_core.data import DEFAULT_INFANT_RULE, Message, say
@@ -18,6 +19,8 @@ _LIFE_TABLE_STEPS |= {"cohort_life_table", "cohort_expectancy", "annuity", "peri
 
 
 def methods(view: View) -> tuple[Message, ...]:
+    if any(step.name == "regions" for step in view.steps()):
+        return regional_methods(view)
     return tuple(dict.fromkeys(filter(None, (each for step in view.steps() for each in _sentences(step, view)))))
 
 

@@ -33,20 +33,18 @@ SIMULATING = (*FITTING, *_folded(*forecasts.SIMULATION_OPTIONS, forecasts.PATHS)
 FANS = (forecasts.HORIZON, *_folded(forecasts.LEVELS), *SIMULATING)
 
 
-def _no_infant_rule(view: View) -> str | None:
-    table = view.once(first_table)
+def no_infant_rule(table: Table) -> str | None:
     if table.ages.labels[0] != "0":
         return say.text("The table has no group for infants alone.")
     return say.text("The data give their own a.") if table.ax is not None and (table.ax[0] > 0).all() else None
 
 
-def _no_closure(view: View) -> str | None:
-    table = view.once(first_table)
+def no_closure(table: Table) -> str | None:
     has_rate = table.ages.is_open and (table.mx[-1] > 0).any()
     return None if has_rate else say.text("With no open group's rate, Kannisto's law closes the table.")
 
 
-_CLOSURES = {
+CLOSURES = {
     "regression": say.text("Regression on the oldest rates"),
     "open-rate": say.text("L = l/m, rising hazard"),
     "kannisto": say.text("Kannisto's law"),
@@ -65,7 +63,7 @@ INFANT_RULE = Choice(
     help=say.text("Gives the mean age of the infants who die."),
     default=DEFAULT_INFANT_RULE,
     choices={rule: rule.title() for rule in INFANT_RULES},
-    unless=_no_infant_rule,
+    unless=lambda view: no_infant_rule(view.once(first_table)),
     expert=True,
     group=_LIFE_TABLE,
     width=190,
@@ -75,8 +73,8 @@ CLOSURE = Choice(
     label=say.text("Closure"),
     help=say.text("How the oldest ages are filled in. Official tables use L = l/m."),
     default=_closure_that_runs,
-    choices=lambda view: {name: label for name, label in _CLOSURES.items() if _closure_that_runs(view, name) == name},
-    unless=_no_closure,
+    choices=lambda view: {name: label for name, label in CLOSURES.items() if _closure_that_runs(view, name) == name},
+    unless=lambda view: no_closure(view.once(first_table)),
     expert=True,
     group=_LIFE_TABLE,
     width=270,

@@ -6,6 +6,7 @@ from mortality_core.data.arrays import Progress as Progress
 from mortality_core.data.checks import Check
 from mortality_core.data.conversion import DEFAULT_INFANT_RULE as DEFAULT_INFANT_RULE
 from mortality_core.data.conversion import INFANT_RULES as INFANT_RULES
+from mortality_core.data.conversion import SEXES as SEXES
 from mortality_core.data.dataset import Dataset
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message

@@ -8,6 +8,7 @@ from components.declaring.option import Choice, Option, Whole
 from components.declaring.page import Card, Chart, Page, Sheet, Tab
 from components.declaring.view import View
 from components.figures import lives
+from components.figures.life_columns import COLUMNS
 from components.options import fits, forecasts, selection
 from components.options.lives import (
     CURVE_YEARS,
@@ -36,7 +37,7 @@ from mortality_core import DataError
 from mortality_core.data import say
 from mortality_core.lifetable import OLDEST
 from pages.life_tables import annuities, families, regrouping
-from pages.life_tables.sheets import COLUMNS, life_sheet
+from pages.life_tables.sheets import life_sheet
 from services.recipes import Recipe, engine
 
 _PERIOD_TITLES: dict[str, Callable[[str], str]] = {

@@ -6,11 +6,12 @@ from components.declaring.option import Choice
 from components.declaring.page import Card, Chart, Sheet, Tab
 from components.declaring.view import View
 from components.figures import lives
+from components.figures.life_columns import COLUMNS
 from components.options import selection
 from components.options.lives import RATES, RULES, YEAR, chosen_ignores, chosen_options, chosen_source, rules, stacked
 from components.options.selection import Series
 from mortality_core.data import say
-from pages.life_tables.sheets import COLUMNS, life_sheet
+from pages.life_tables.sheets import life_sheet
 from services.recipes import Recipe, engine
 
 GROUPS = Choice(

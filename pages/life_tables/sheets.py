@@ -4,26 +4,22 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from components.declaring.page import OnSlide, Sheet
+from components.declaring.page import Sheet
 from components.declaring.view import View
 from components.figures import digits
+from components.figures.life_columns import HEADINGS, ON_SLIDE, formats_of
 from components.options.lives import stacked
 from components.options.remedies import remedies
 from components.options.selection import Series
 from mortality_core.data import say
 from services.recipes import Recipe
 
-COLUMNS = say.text(
-    "m: death rate · q: probability of dying · a: years lived in the group by those who die in it · l: survivors · "
-    "d: deaths · L, T: person-years in the group, and from it up · e: years left"
-)
 _ABSENT, _PLAIN = "indicator-absent", "open-rate-would-give"
-_HEADINGS = {"group": say.text("Age"), "ex_lower": say.text("ex, lower 95%"), "ex_upper": say.text("ex, upper 95%")}
 
 
 def _simulated(view: View, data: pd.DataFrame) -> dict[str, list[str]]:
     """The formats of ex and its limits, where they are read from simulated paths."""
-    columns = {"ex": "median", _HEADINGS["ex_lower"]: "lower95", _HEADINGS["ex_upper"]: "upper95"}
+    columns = {"ex": "median", HEADINGS["ex_lower"]: "lower95", HEADINGS["ex_upper"]: "upper95"}
     if not columns.keys() <= set(data) or all(step.name != "forecast" for step in view.steps()):
         return {}
     decimals = digits.Simulation.of(view).of_fan(data.rename(columns=columns), 2)
@@ -34,7 +30,7 @@ def life_sheet(
     view: View, tables: Sequence[tuple[Series, Recipe]], title: Callable[[str], str], radix: int = 100_000
 ) -> Sheet:
     """The tables one below the other. `title` is given the label of their period or cohort."""
-    drawn = [(each, view.get(recipe.attribute("frame")).rename(columns=_HEADINGS)) for each, recipe in tables]
+    drawn = [(each, view.get(recipe.attribute("frame")).rename(columns=HEADINGS)) for each, recipe in tables]
     found = [view.peek(recipe) for _, recipe in tables]
     notes = list(dict.fromkeys(note for table in found for note in table.notes))
     plain = [
@@ -44,14 +40,12 @@ def life_sheet(
         if note.code == _PLAIN
     ]
     used = [say.about(name, choice) for table in found for name, choice in table.settings.items()]
-    count = ",.0f" if radix >= 10_000 else ",.2f" if radix > 1 else ".5f"
     data = stacked(drawn, say.text("Sex"))
-    formats = dict.fromkeys(data.columns[2:], ".2f") | dict.fromkeys(["lx", "dx", "Lx", "Tx"], count)
     return Sheet(
         data,
-        {**formats, "mx": ".6f", "qx": ".6f", **_simulated(view, data)},
+        {**formats_of(data.columns[2:], radix), **_simulated(view, data)},
         title=title(found[0].label),
-        on_slide=OnSlide(["mx", "qx", "lx", "ex", _HEADINGS["ex_lower"], _HEADINGS["ex_upper"]]),
+        on_slide=ON_SLIDE,
         sentences=[say.joined(dict.fromkeys(used), " · "), *plain],
         warnings=[note for note in notes if note.code == _ABSENT],
         notes=[note for note in notes if note.code not in (_ABSENT, _PLAIN)],

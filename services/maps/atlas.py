@@ -11,12 +11,13 @@ from pathlib import Path
 
 from mortality_core import File
 from mortality_core.data import say
-from services import store
+from services import access, store
 from services.maps import geojson
 from services.maps.geojson import Shape
 from services.maps.pairing import Names, is_code, key, pair
 from services.recipes import StoredFile
 
+KIND = "map"
 CREDIT = say.text("outlines from Natural Earth")
 TITLES: dict[str, str] = {
     "latin-america": say.text("Latin America and Spain"),
@@ -93,6 +94,12 @@ def _has_codes(populations: Sequence[str], names: Names) -> bool:
     given = {key(name) for name in populations if is_code(name)}
     codes = {name for others in names.values() for name in others if is_code(name)}
     return "1" not in codes and given <= codes and len(given) >= _SHARE_OF_CODES * len(names)
+
+
+def add(file: File) -> store.Entry:
+    """Keep a user's map if it can be drawn. If not, the DataError says why and nothing is stored."""
+    geojson.read(file)
+    return store.save(KIND, file.name, [file], {}, access.owner())
 
 
 @lru_cache(maxsize=2)

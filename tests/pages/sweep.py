@@ -27,7 +27,13 @@ QUICK = {
     "train": "90",
 }
 # Free text cannot be enumerated: a value that should change a result, by query name.
-TEXTS = {"shocks": "2011-2012", "leave_out_cells": "0:1990, 70:2012", "groups": "0, 20, 60", "forecast_to": "2030"}
+TEXTS = {
+    "regions_named": "e80",
+    "shocks": "2011-2012",
+    "leave_out_cells": "0:1990, 70:2012",
+    "groups": "0, 20, 60",
+    "forecast_to": "2030",
+}
 
 
 def cards(tab):

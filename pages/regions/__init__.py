@@ -1,0 +1,1 @@
+"""Regions: the populations of one dataset, compared with each other and with their whole."""
