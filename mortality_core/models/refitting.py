@@ -165,7 +165,7 @@ class _SharedStart:
         slopes = by_period[:, self.design.free]
         count, rows, n_periods = slopes.shape
         products = (slopes[:, None] * slopes[:, :, None]).reshape(count, -1, n_periods)
-        blocks = products @ self.design.observed.variance(expected).swapaxes(1, 2)
+        blocks = products @ np.broadcast_to(self.design.observed.variance(expected), expected.shape).swapaxes(1, 2)
         return np.ascontiguousarray(blocks.swapaxes(0, 1)).reshape(rows, rows, count, -1)
 
 
