@@ -1,11 +1,15 @@
 """The disposable cache of results: this process's memory, in front of files or Redis.
 
 An entry that is missing, damaged or out of reach is a miss. Values are shared between callers: do not change them.
+A value that comes from uploads is put and got with their `files`, and leaves the cache when one of them is deleted.
 """
 
 import hashlib
 import threading
+import time
 from collections import OrderedDict
+from collections.abc import Collection
+from contextlib import suppress
 from functools import cache, lru_cache
 from importlib import metadata
 from pathlib import Path
@@ -15,32 +19,38 @@ import pandas as pd
 
 import mortality_core
 from services import logs
-from services.cache_backends import BoundedFiles, BoundedRedis
+from services.cache_backends import BoundedFiles, BoundedRedis, group_of
 from services.packing import Packed, unpack
+from services.recipes import StoredFile
 from services.redis_link import link
 from services.settings import MB, Settings, settings
 from services.source_files import source_files
+from services.storage import records
 
 # Python's objects around a value take more memory than its packed outline does.
 _OVERHEAD = 8192
+_SWEEP_SECONDS = 5.0
+
+_Key = tuple[frozenset[str], str]  # the ids of a value's uploads, and its own key
 
 
 class _Memory:
     """The values used last, up to a number of bytes."""
 
     def __init__(self, limit: float) -> None:
-        self._limit, self._used = limit, 0
-        self._values: OrderedDict[str, tuple[Any, int]] = OrderedDict()
+        self._limit, self._used, self._swept = limit, 0, time.monotonic()
+        self._values: OrderedDict[_Key, tuple[Any, int]] = OrderedDict()
         self._lock = threading.Lock()
 
-    def get(self, key: str) -> Any:
+    def get(self, key: _Key) -> Any:
+        self._sweep()
         with self._lock:
             if key not in self._values:
                 return None
             self._values.move_to_end(key)
             return self._values[key][0]
 
-    def put(self, key: str, value: Any, size: int) -> None:
+    def put(self, key: _Key, value: Any, size: int) -> None:
         size += _OVERHEAD
         with self._lock:
             self._used -= self._values.pop(key, (None, 0))[1]
@@ -51,14 +61,26 @@ class _Memory:
             while self._used > self._limit:
                 self._used -= self._values.popitem(last=False)[1][1]
 
+    def forget(self, uploads: Collection[str]) -> None:
+        with self._lock:
+            for key in [key for key in self._values if not key[0].isdisjoint(uploads)]:
+                self._used -= self._values.pop(key)[1]
 
-def get(key: str) -> Any:
+    def _sweep(self) -> None:
+        """Follow the deletions that other processes have made."""
+        if time.monotonic() - self._swept > _SWEEP_SECONDS:
+            with self._lock:
+                self._swept, held = time.monotonic(), {id for uploads, _ in self._values for id in uploads}
+            self.forget({id for id in held if not records.folder_of(id).is_dir()})
+
+
+def get(key: str, files: Collection[StoredFile] = ()) -> Any:
     """The value under `key`, or None."""
-    config = settings()
-    value = _memory(config).get(key)
+    config, uploads = settings(), frozenset(file.entry for file in files)
+    value = _memory(config).get((uploads, key))
     if value is None:
         try:
-            data = _shared(config).read(f"{engine_version()}:{key}")
+            data = _shared(config).read(group_of(uploads), f"{engine_version()}:{key}")
             if data is None:
                 return None
             value = unpack(data)
@@ -69,25 +91,39 @@ def get(key: str) -> Any:
                 raise
             logs.failure("A damaged cache entry will be computed again", error, trace=False)
             return None
-        _memory(config).put(key, value, len(data))
+        _memory(config).put((uploads, key), value, len(data))
     return _own(value)
 
 
-def put(key: str, value: Any, *, share: bool = True) -> bool:
+def put(key: str, value: Any, files: Collection[StoredFile] = (), *, share: bool = True) -> bool:
     """Keep a value, and say whether other processes can now get it. With `share=False` it stays in memory.
 
     Raises TypeError for a value that services.packing cannot store.
     """
-    config, packed = settings(), Packed(value)
-    _memory(config).put(key, _own(value), packed.size)
-    if not share or packed.size > config.max_cache_mb * MB / 2:
+    config, packed, uploads = settings(), Packed(value), frozenset(file.entry for file in files)
+    _memory(config).put((uploads, key), _own(value), packed.size)
+    if not share or packed.size > config.max_cache_mb * MB / 2 or not records.are_stored(files):
         return False
     try:
-        return _shared(config).write(f"{engine_version()}:{key}", packed)
+        is_shared = _shared(config).write(group_of(uploads), f"{engine_version()}:{key}", packed)
     except OSError as error:
         if not isinstance(error, ConnectionError):
             logs.failure("Writing to the cache failed", error, trace=False)
-        return False
+        is_shared = False
+    # A deletion goes to the store and then to the cache, so one of the two sees what the other has done.
+    if gone := {file.entry for file in files if not records.are_stored([file])}:
+        with suppress(OSError):
+            forget(gone)
+    return is_shared and not gone
+
+
+def forget(uploads: Collection[str]) -> None:
+    """Remove all that comes from the uploads with these ids. Raises OSError if some of it is out of reach."""
+    config = settings()
+    _memory(config).forget(uploads)
+    if config.redis_url:
+        BoundedFiles(config.home / "cache", 0).forget(uploads)  # from before Redis was set
+    _shared(config).forget(uploads)
 
 
 def clear_memory() -> None:

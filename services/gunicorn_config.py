@@ -5,7 +5,7 @@ import logging
 import os
 from typing import Any
 
-from services import startup
+from services import startup, store
 from services.serving import LOG_FORMAT, warn_if_open
 
 with startup.refusing():
@@ -22,6 +22,7 @@ limit_request_line = 8190  # the most it allows: an address holds the whole view
 
 def when_ready(server: Any) -> None:
     logging.basicConfig(format=LOG_FORMAT)
+    store.tidy()
     gc.freeze()  # or each web process's collector would copy the memory that it shares with the others
     for address in server.cfg.address:
         if isinstance(address, tuple):

@@ -78,6 +78,11 @@ class Recipe:
         )
 
     @cached_property
+    def files(self) -> frozenset[StoredFile]:
+        """The uploads that this step, or any before it, reads."""
+        return _files_in((self.args, self.options))
+
+    @cached_property
     def key(self) -> str:
         """A hash of the content and settings: equal for equal computations, wherever their files are stored."""
         text = json.dumps([self.kind, self.name, _plain(self.args), _plain(self.options)], sort_keys=True)
@@ -87,6 +92,14 @@ class Recipe:
 def engine(name: str, /, *args: Any, **options: Any) -> Recipe:
     """The recipe for `mc.name(*args, **options)`."""
     return Recipe("function", name, args, options)
+
+
+def _files_in(value: Any) -> frozenset[StoredFile]:
+    if isinstance(value, Recipe):
+        return value.files
+    if isinstance(value, dict | tuple | list):
+        return frozenset().union(*map(_files_in, value.values() if isinstance(value, dict) else value))
+    return frozenset([value] if isinstance(value, StoredFile) else ())
 
 
 def _plain(value: Any) -> Any:

@@ -12,7 +12,7 @@ import waitress
 
 from mortality_core import DataError
 from mortality_core.data import say
-from services import access
+from services import access, store
 from services.settings import settings
 
 LOG_FORMAT = "%(asctime)s %(levelname)s %(message)s"
@@ -32,6 +32,9 @@ def serve(host: str, port: int, server: Any) -> None:
             # The guards read these headers to notice a proxy, and give a plainer refusal of size than waitress does.
             clear_untrusted_proxy_headers=False,
             max_request_body_size=4 * access.largest_request(),
+            # Beyond these sizes waitress would put a request or an answer in a temporary file, death records and all.
+            inbuf_overflow=sys.maxsize,
+            outbuf_overflow=sys.maxsize,
         )
     except (OSError, ValueError, OverflowError) as error:
         reason = (getattr(error, "strerror", None) or "").partition(" (")[0] or say.text("no such address")
@@ -45,6 +48,7 @@ def serve(host: str, port: int, server: Any) -> None:
             )
         ) from error
     warn_if_open(host)
+    store.tidy()
     port = listener.effective_listen[0][1] if hasattr(listener, "effective_listen") else listener.effective_port
     shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
     address = f"http://{shown}:{port}{prefix}"

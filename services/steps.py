@@ -8,8 +8,9 @@ from weakref import WeakValueDictionary
 
 import mortality_core as mc
 from mortality_core.data import Progress
-from services import cache, logs, store
+from services import cache, logs
 from services.recipes import Recipe, StoredFile
+from services.storage import records
 
 _turns: WeakValueDictionary[str, Any] = WeakValueDictionary()
 _turns_lock = threading.Lock()
@@ -24,12 +25,12 @@ class Evaluator:
     def value(self, recipe: Any) -> Any:
         """The value of a recipe, or of a list, tuple or dict of recipes."""
         if isinstance(recipe, Recipe):
-            if (value := cache.get(recipe.key)) is not None:
+            if (value := cache.get(recipe.key, recipe.files)) is not None:
                 return value
             # Arguments come first, so that a slow step which several recipes need is a job of its own.
             return self.step(recipe, *self.arguments(recipe))
         if isinstance(recipe, StoredFile):
-            return store.content(recipe)
+            return records.content(recipe)
         if isinstance(recipe, dict):
             return dict(zip(recipe, self.each(list(recipe.values())), strict=True))
         if isinstance(recipe, list | tuple):
@@ -47,7 +48,7 @@ class Evaluator:
     def step(self, recipe: Recipe, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
         """The result of a step that is not cached, given the values of its arguments."""
         with _turn(recipe.key):
-            value, progress = cache.get(recipe.key), self._progress if recipe.is_large else None
+            value, progress = cache.get(recipe.key, recipe.files), self._progress if recipe.is_large else None
             return kept(recipe, _call(recipe, args, options, progress)) if value is None else value
 
 
@@ -66,7 +67,7 @@ def _turn(key: str) -> Any:
 def kept(recipe: Recipe, value: Any) -> Any:
     """The value, after caching it as the recipe's result."""
     try:
-        cache.put(recipe.key, value, share=recipe.kind != "attribute")
+        cache.put(recipe.key, value, recipe.files, share=recipe.kind != "attribute")
     except TypeError as error:
         logs.log.warning("The result of %s is not cached. %s", recipe.name, error)
     return value

@@ -2,17 +2,26 @@
 
 An entry is written under another name and then renamed, so it is either whole or absent. One that is changed is either
 as it was or as it is to be. Whatever is deleted or changed takes with it all that was computed from it.
+
+Work that is under way has a folder in the store, whose name tells whoever comes after a crash what to finish:
+
+    .incoming-<id>        an upload that is being written
+    .changed-<id>-<n>     stands until the entry's old files and results are gone
+    .deleted-<id>         the entry itself; emptied at once, it stands until its results are gone
 """
 
 import secrets
+import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import mortality_core as mc
 from mortality_core.data import Message, say
-from services import logs
+from services import cache, logs
+from services.jobs.board import forget_jobs
 from services.settings import MB, settings
 from services.storage import disk, listing, records
 from services.storage.listing import entries as entries
@@ -25,6 +34,8 @@ from services.storage.records import may_change as may_change
 LONGEST_NAME = 120
 
 _PATIENCE = 30.0  # seconds, for another writer
+_AGAIN_AFTER = 30.0  # seconds, when Redis is down or a file is held open
+_retry: threading.Timer | None = None
 _NOT_OWNER = {
     "rename": say.error(
         "not-owner", "Only the browser that uploaded this dataset can rename it. Ask whoever sent the link."
@@ -63,16 +74,13 @@ def save(kind: str, name: str, files: Sequence[mc.File], choices: Mapping[str, A
     id = secrets.token_hex(16)
     staging = records.root() / f".incoming-{id}"
     with _writing("save"):
-        try:
-            staging.mkdir(mode=0o700, parents=True)
-            for number, file in enumerate(files):
-                disk.write(staging / str(number), file.content)
-            records.write(staging, record)
-            _check_room()
-            disk.move(staging, records.folder_of(id))
-            disk.sync(records.root())
-        finally:
-            _clear_leftovers()
+        staging.mkdir(mode=0o700, parents=True)
+        for number, file in enumerate(files):
+            disk.write(staging / str(number), file.content)
+        records.write(staging, record)
+        _check_room()
+        disk.move(staging, records.folder_of(id))
+        disk.sync(records.root())
     return load(id)
 
 
@@ -94,16 +102,14 @@ def change(id: str, name: str, files: Sequence[mc.File], choices: Mapping[str, A
     with _writing("change"):
         _settle(id)
         record, folder = records.read(id), records.folder_of(id)
+        (records.root() / f".changed-{id}-{secrets.token_hex(4)}").mkdir()
         before = [file["sha256"] for file in record["files"]]
         new = [i for i, file in enumerate(listed) if before[i : i + 1] != [file["sha256"]]]
-        try:
-            for i in new:
-                disk.write(folder / f"{i}.{listed[i]['sha256']}", files[i].content)
-            if new:
-                _check_room()
-            records.write(folder, record | {"name": _tidy(name), "files": listed, "choices": dict(choices)})
-        finally:
-            _settle(id)
+        for i in new:
+            disk.write(folder / f"{i}.{listed[i]['sha256']}", files[i].content)
+        if new:
+            _check_room()
+        records.write(folder, record | {"name": _tidy(name), "files": listed, "choices": dict(choices)})
     return load(id)
 
 
@@ -111,7 +117,15 @@ def delete(id: str, owner: str) -> None:
     _owned(id, owner, "delete")
     with _writing("delete"):
         disk.move(records.folder_of(id), records.root() / f".deleted-{id}")
-        _clear_leftovers()
+
+
+def tidy() -> None:
+    """For a server that starts: remove what a crash has left, and what the first release has left in the cache."""
+    with suppress(OSError):
+        cache.forget(())
+    if _leftovers():
+        with suppress(mc.DataError), _writing("delete"):
+            pass
 
 
 def _listed(files: Sequence[mc.File]) -> list[dict[str, str]]:
@@ -122,19 +136,46 @@ def _settle(id: str) -> None:
     """Put the files that the record names in their places, and remove the others, drafts of records too."""
     folder, files = records.folder_of(id), records.described(id).files
     for number, file in enumerate(files):
-        with suppress(OSError):
-            if (path := records.path_of(id, number, file.digest)).name != str(number):
-                disk.move(path, folder / str(number))
+        if (path := records.path_of(id, number, file.digest)).name != str(number):
+            disk.move(path, folder / str(number))
     for path in set(folder.glob("[.0-9]*")) - {records.path_of(id, i, file.digest) for i, file in enumerate(files)}:
-        with suppress(OSError):
-            disk.remove(path)
+        disk.remove(path)
+
+
+def _leftovers() -> list[Path]:
+    return [
+        path for path in records.root().glob(".*") if path.name.startswith((".incoming-", ".changed-", ".deleted-"))
+    ]
 
 
 def _clear_leftovers() -> None:
-    """Of uploads and deletions that were cut short. Only for the holder of the lock."""
-    for folder in [*records.root().glob(".incoming-*"), *records.root().glob(".deleted-*")]:
-        with suppress(OSError):  # the next turn tries again
-            disk.remove(folder)
+    """Only for the holder of the lock. What cannot be removed now is tried again, until it is gone."""
+    global _retry
+    for folder in _leftovers():
+        try:
+            _finish(folder)
+        except OSError as error:
+            logs.failure("Removing the remains of an upload failed, and will be tried again", error, trace=False)
+            if _retry is not None:
+                _retry.cancel()
+            _retry = threading.Timer(_AGAIN_AFTER, tidy)
+            _retry.daemon = True
+            _retry.start()
+
+
+def _finish(folder: Path) -> None:
+    work, id = folder.name.split("-")[:2]
+    try:
+        for path in folder.glob("*"):
+            disk.remove(path)
+        if work == ".changed":
+            with suppress(mc.DataError):  # it has been deleted since
+                _settle(id)
+    finally:
+        if work != ".incoming":
+            cache.forget([id])
+            forget_jobs([id])
+    disk.remove(folder)
 
 
 def _owned(id: str, owner: str, action: str) -> Entry:
@@ -171,7 +212,11 @@ def _tidy(name: str) -> str:
 def _writing(action: str) -> Iterator[None]:
     try:
         with disk.alone(_PATIENCE):
-            yield
+            try:
+                _clear_leftovers()  # they must not count against the store's bound
+                yield
+            finally:
+                _clear_leftovers()
     except TimeoutError:
         text = say.error("dataset-being-changed", "Datasets are being changed elsewhere. Try again in a minute.")
         raise mc.DataError(text) from None

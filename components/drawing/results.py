@@ -22,7 +22,6 @@ from mortality_core.data import say
 from services import cache
 from services.exports.exhibit import Exhibit
 from services.exports.merging import by_kind
-from services.recipes import StoredFile
 from services.storage import listing
 
 _CHART_FILES = {"png": "PNG", "svg": "SVG", "csv": "CSV"}
@@ -47,13 +46,14 @@ def drawn(card: Card, view: View) -> tuple[Any, str]:
     key = hashlib.sha256(
         json.dumps(["card", card.id, query, view.usual_model, view.strict, known], sort_keys=True).encode()
     ).hexdigest()
-    if (answer := cache.get(key)) is None:
+    stored = {file for each in named for file in each.files}
+    if (answer := cache.get(key, stored)) is None:
         parts = _parts(card, view, card.build(view))
         read = {option.name: option.format(value) for option, value in view.values.items()}
         answer = to_json_plotly([parts, urlencode(read)])
-        files = {arg.entry for step in view.steps() for arg in step.args if isinstance(arg, StoredFile)}
-        if not view.notices and files <= {each.id for each in named}:  # other uploads could be deleted unnoticed
-            cache.put(key, answer)
+        is_named = all(recipe.files <= stored for recipe in view.recipes)  # others could be deleted unnoticed
+        if is_named and not view.notices:
+            cache.put(key, answer, stored)
     parts, read_query = json.loads(answer)
     return parts, read_query
 

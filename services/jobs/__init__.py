@@ -21,6 +21,7 @@ from services.jobs.record import WORKER_LOST, Job, Piece
 from services.packing import pack
 from services.recipes import Recipe
 from services.settings import settings
+from services.storage import records
 
 __all__ = ["Pending", "Stopped", "cancel", "forget", "results", "together"]  # not shown
 
@@ -46,11 +47,12 @@ class Stopped(Exception):
 
 def results(recipe: Recipe) -> list[Any]:
     """The results of the recipe's pieces if its job is done. Otherwise starts or joins the job, and raises."""
-    id = hashlib.sha256(f"{cache.engine_version()}:{recipe.key}:{recipe.parts}".encode()).hexdigest()[:32]
+    uploads = sorted({file.entry for file in recipe.files})
+    id = hashlib.sha256(f"{cache.engine_version()}:{recipe.key}:{recipe.parts}:{uploads}".encode()).hexdigest()[:32]
     try:
         job = board().read(id)
         if job is None or _is_over(job):
-            values = [cache.get(piece.key) for piece in recipe.pieces]
+            values = [cache.get(piece.key, piece.files) for piece in recipe.pieces]
             if all(value is not None for value in values):
                 return values
             job = _start(id, recipe, job, [value is not None for value in values])
@@ -113,6 +115,9 @@ def _start(id: str, recipe: Recipe, earlier: Job | None, done: list[bool]) -> Jo
         )
     # Another process may have started the job since it was read; then that attempt stands.
     standing = board().replace(id, lambda now: job if now is None or now == earlier else now) or job
+    if not records.are_stored(recipe.files):  # deleted while the card was being built
+        board().replace(id, lambda _: None)
+        raise DataError(records.MISSING)
     if standing.attempt == job.attempt and settings().redis_url:
         from services.jobs import distributed
 

@@ -8,7 +8,7 @@ import sqlite3
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
@@ -21,6 +21,7 @@ from services.settings import Settings, settings
 
 Change = Callable[[Job | None], Job | None]
 KEPT_SECONDS = 24 * 3600
+_FILE = "jobs.sqlite"
 
 
 class Board(ABC):
@@ -34,6 +35,10 @@ class Board(ABC):
     @abstractmethod
     def replace(self, id: str, change: Change) -> Job | None:
         """Atomically put `change(record)` in the record's place, and return it. None is no record."""
+
+    @abstractmethod
+    def forget(self, uploads: Collection[str]) -> None:
+        """Remove the jobs that read these uploads, and so halt their workers. A refusal may quote the data."""
 
     def abandon(self, worker: str) -> None:
         """End the jobs that a worker leaves unfinished."""
@@ -69,6 +74,7 @@ class LocalBoard(Board):
         try:
             self._open.connection = connection = sqlite3.connect(self._path, timeout=10, isolation_level=None)
             connection.execute("PRAGMA synchronous = OFF")  # the records are disposable  # not shown
+            connection.execute("PRAGMA secure_delete = ON")  # or a removed record stays in the file  # not shown
             connection.execute(  # not shown
                 "CREATE TABLE IF NOT EXISTS jobs (id TEXT PRIMARY KEY, ended REAL, record TEXT)"
             )
@@ -108,6 +114,14 @@ class LocalBoard(Board):
                 )
         return job
 
+    def forget(self, uploads: Collection[str]) -> None:
+        if not self._path.exists():
+            return
+        with self.transaction() as connection:
+            for id, text in connection.execute("SELECT id, record FROM jobs").fetchall():  # not shown
+                if (job := _parsed(text)) is None or job.reads(uploads):
+                    connection.execute("DELETE FROM jobs WHERE id = ?", (id,))  # not shown
+
 
 class RedisBoard(Board):
     _ACTIVE = f"{NAMESPACE}jobs"
@@ -142,6 +156,20 @@ class RedisBoard(Board):
             job: Job | None = client.transaction(attempt, key, value_from_callable=True)
         return job
 
+    def forget(self, uploads: Collection[str]) -> None:
+        with self._link.reaching() as client:
+            texts = client.mget(list(client.scan_iter(f"{self._PREFIX}*", count=1000)))
+        for job in map(_parsed, texts):
+            if job is not None and job.reads(uploads):
+                self.replace(job.id, lambda _: None)
+
+
+def forget_jobs(uploads: Collection[str]) -> None:
+    """`Board.forget`, also on a list of local jobs from before Redis was set."""
+    if settings().redis_url:
+        LocalBoard(settings().home / _FILE).forget(uploads)
+    board().forget(uploads)
+
 
 def board() -> Board:
     return _board(settings())
@@ -151,7 +179,7 @@ def board() -> Board:
 def _board(config: Settings) -> Board:
     if config.redis_url:
         return RedisBoard(link(config.redis_url.get_secret_value()))
-    return LocalBoard(config.home / "jobs.sqlite")
+    return LocalBoard(config.home / _FILE)
 
 
 def _parsed(text: str | bytes | None) -> Job | None:

@@ -1,7 +1,9 @@
 """What is known about a background job, as every process sees it."""
 
+import base64
 import json
 import time
+from collections.abc import Collection
 from typing import Literal
 
 from pydantic import BaseModel
@@ -72,6 +74,11 @@ class Job(BaseModel):
     def message(self) -> Message:
         """Why the job was stopped. A worker of an older version leaves only the sentence."""
         return say.loaded(json.loads(self.reason)) if self.reason else say.verbatim(self.stopped)
+
+    def reads(self, uploads: Collection[str]) -> bool:
+        """Whether the recipe has a file of one of these uploads. The bytes are searched, so any version's will do."""
+        packed = base64.b64decode(self.recipe)
+        return any(id.encode() in packed for id in uploads)
 
     def stop(self, sentence: Message, *, refused: bool = False) -> None:
         """End the job, unless it has ended already."""

@@ -94,7 +94,7 @@ def _outcome(job: Job, number: int, watch: _Watch) -> Callable[[Job], None]:
         )
     try:
         piece = unpack(base64.b64decode(job.recipe)).pieces[number]
-        if cache.put(piece.key, steps.perform(piece, watch.progress)):
+        if cache.put(piece.key, steps.perform(piece, watch.progress), piece.files):
             return lambda record: record.finish(number)
         return _stop(
             say.error(

@@ -58,6 +58,7 @@ for moment in range(6):
         store.save("dataset", str(moment), [mc.File("a", b"deaths"), mc.File("b", b"exposures")], {}, store.LOCAL)
         os._exit(0)
     assert os.waitstatus_to_exitcode(os.wait()[1]) == -signal.SIGKILL
+    assert len(list(store.records.root().glob(".incoming-*"))) == (moment < 5)  # each removes the one before
 """
 
 
@@ -67,8 +68,6 @@ def test_a_server_killed_at_any_step_of_saving_leaves_the_upload_whole_or_absent
     assert (last.name, first) == ("5", saved)
     assert [store.content(file).content for file in last.files] == [b"deaths", b"exposures"]
 
-    leftovers = list((home / "store").glob(".incoming-*"))
-    assert len(leftovers) == 5
     upload()
     assert len(list((home / "store").iterdir())) == 3
 

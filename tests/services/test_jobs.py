@@ -164,7 +164,7 @@ def test_a_large_result_stays_with_the_workers(workers, monkeypatch):
     fit = engine("fit", engine("sample", "denmark").method("select", sex="male"), "lc")
     forecast = engine("forecast", fit, horizon=5, paths=300).weighing(1e9).taking(0.1, "Simulating")
     held, get = [], cache.get
-    monkeypatch.setattr(cache, "get", lambda key: (held.append(value := get(key)), value)[1])
+    monkeypatch.setattr(cache, "get", lambda *key: (held.append(value := get(*key)), value)[1])
 
     assert poll(forecast.attribute("notes")).label == "Simulating"
     whole = mc.forecast(mc.fit(mc.sample("denmark").select(sex="male"), "lc"), horizon=5, paths=300)
