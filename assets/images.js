@@ -3,11 +3,13 @@
   const lab = (window.lab = window.lab || {});
   const tools = (lab.tools = lab.tools || {});
   const [WIDTH, HEIGHT, MARGIN, SHARPNESS] = [1280, 720, 32, 2];
-  const ZOOM = 4 / 3; // drawn small and enlarged, so that lines and points grow with the type
+  const ZOOM = 1.45; // drawn small and enlarged, so that lines and points grow with the type
   const SVG = "http://www.w3.org/2000/svg";
+  const LEAST_CHART = 400; // a picture with much to say grows taller, and keeps this much for its chart
+  lab.SLIDE_ZOOM = 7 / 6; // a chart's 12-pixel type is 14 points on a slide
 
-  lab.chartImage = (result, format, height) => {
-    const plot = result.querySelector(".js-plotly-plot");
+  // The chart as it stands on the page, without its controls, for a frame of this size.
+  lab.still = (plot, size) => {
     const layout = { ...JSON.parse(JSON.stringify(plot.layout)), paper_bgcolor: "#fff", updatemenus: [] };
     const [slider] = layout.sliders ?? [];
     if (slider) { // a picture cannot be played, so it names its year instead
@@ -15,21 +17,20 @@
       layout.annotations = [...(layout.annotations ?? []), { text: `<b>${slider.steps[slider.active ?? 0].label}</b>`, font: { size: 20 }, ...place }];
       layout.sliders = [];
     }
-    layout.font.size = 13;
-    layout.margin = { l: 14, r: 18, t: 12, b: 12 };
-    const size = { width: (WIDTH - 2 * MARGIN) / ZOOM, height: Math.floor(height / ZOOM) };
+    layout.margin = { ...layout.margin, ...(slider ? { t: 34, b: 12 } : {}) };
     // A 3D scene fills the height and loses its sides in a narrower frame, so the camera steps back.
     const retreat = Math.min(1.25, Math.max(1, plot.offsetWidth / plot.offsetHeight / (size.width / size.height)));
     for (const eye of Object.values(layout).flatMap((part) => part?.camera?.eye ?? [])) {
       for (const axis of "xyz") eye[axis] *= retreat;
     }
-    return Plotly.toImage({ data: plot.data, layout }, { format, ...size, scale: format === "png" ? SHARPNESS * ZOOM : 1 });
+    return { data: plot.data, layout };
   };
+  lab.drawing = async (figure, size) => decodeURIComponent((await Plotly.toImage(figure, { format: "svg", ...size })).split(",")[1]);
 
-  function lines(result, selector, size, fill, weight = 400) {
+  function lines(paragraphs, size, fill, weight = 400) {
     const ruler = new OffscreenCanvas(1, 1).getContext("2d");
     ruler.font = `${weight} ${size}px ${getComputedStyle(document.body).fontFamily}`;
-    const texts = [...result.querySelectorAll(selector)].flatMap(({ textContent: text }) => {
+    const texts = paragraphs.filter(Boolean).flatMap((text) => {
       // The margin allows for uneven letters, and for an SVG that is opened where the font is a wider one.
       const most = Math.floor((0.92 * (WIDTH - 2 * MARGIN) * text.length) / ruler.measureText(text).width) || 1;
       return text.match(new RegExp(`\\S.{0,${most}}(?=\\s|$)|\\S{${most}}`, "g")) || [];
@@ -44,20 +45,19 @@
   }
 
   async function slide(result) {
-    const above = [
-      ...lines(result, "h2", 28, "#1F2933", 700),
-      ...lines(result, ".subtitle", 18, "#52606D"),
-      ...lines(result, ".alert", 16, "#9A3412", 700),
-    ];
-    const below = [...lines(result, ".reading", 16, "#52606D"), ...lines(result, ".source", 14, "#52606D")];
+    const { title, subtitle, caveats, reading, source } = JSON.parse(result.querySelector(".chart").dataset.caption);
+    const above = [...lines([title], 28, "#1F2933", 700), ...lines([subtitle], 18, "#52606D")];
+    const below = [...lines(caveats, 16, "#9A3412"), ...lines([reading], 16, "#52606D"), ...lines([source], 14, "#52606D")];
     const tall = (block) => block.reduce((sum, line) => sum + line.size * 1.35, 0);
     const top = MARGIN / 2 + tall(above) + 8;
-    const height = Math.round(HEIGHT - top - tall(below) - MARGIN / 2);
-    const chart = decodeURIComponent((await lab.chartImage(result, "svg", height)).split(",")[1]);
+    const taken = Math.round(top + tall(below) + MARGIN / 2);
+    const height = Math.max(HEIGHT - taken, LEAST_CHART);
+    const size = { width: (WIDTH - 2 * MARGIN) / ZOOM, height: Math.floor(height / ZOOM) };
+    const chart = await lab.drawing(lab.still(result.querySelector(".js-plotly-plot"), size), size);
 
     const font = getComputedStyle(document.body).fontFamily;
-    const svg = add(null, "svg", { width: WIDTH, height: HEIGHT, viewBox: `0 0 ${WIDTH} ${HEIGHT}`, "font-family": font });
-    add(svg, "rect", { width: WIDTH, height: HEIGHT, fill: "#fff" });
+    const svg = add(null, "svg", { width: WIDTH, height: taken + height, viewBox: `0 0 ${WIDTH} ${taken + height}`, "font-family": font });
+    add(svg, "rect", { width: WIDTH, height: taken + height, fill: "#fff" });
     const drawing = new DOMParser().parseFromString(chart, "image/svg+xml").documentElement;
     add(svg, "g", { transform: `translate(${MARGIN} ${top}) scale(${ZOOM})` }).appendChild(drawing);
     for (let [block, y] of [[above, MARGIN / 2], [below, top + height]]) {
@@ -72,7 +72,7 @@
   async function raster(svg) {
     const image = Object.assign(new Image(), { src: URL.createObjectURL(svg) });
     await image.decode();
-    const canvas = new OffscreenCanvas(WIDTH * SHARPNESS, HEIGHT * SHARPNESS);
+    const canvas = new OffscreenCanvas(image.width * SHARPNESS, image.height * SHARPNESS);
     canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
     URL.revokeObjectURL(image.src);
     return canvas.convertToBlob({ type: "image/png" });

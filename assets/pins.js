@@ -2,8 +2,8 @@
 (() => {
   const lab = (window.lab = window.lab || {});
   const tools = (lab.tools = lab.tools || {});
-  const pins = () => JSON.parse(localStorage.getItem("pins")) || [];
-  const keep = (list) => window.dash_clientside.set_props("pins", { data: list });
+  const pins = (lab.pins = () => JSON.parse(localStorage.getItem("pins")) || []);
+  const keep = (lab.keepPins = (list) => window.dash_clientside.set_props("pins", { data: list }));
   const place = (button) => Number(button.closest("[data-pin]").dataset.pin);
   let save;
 

@@ -1,30 +1,34 @@
-// The Report page's cards leave the app: presented full screen, or exported.
+// The Report page's cards leave the app as files. The server lays them out; the browser draws their charts.
 (() => {
   const lab = (window.lab = window.lab || {});
   const tools = (lab.tools = lab.tools || {});
-  const slides = () => [...document.querySelectorAll("#report-cards .slide")];
-  const [SMALL_TYPE, LARGE_TYPE, DECK_CHART_HEIGHT] = [12, 19, 500];
-  let current = null;
+  const DECK_SHARPNESS = 4; // pixels to a point: a slide is then as wide as a 4K screen
 
-  async function contents(withImages) {
-    const items = [];
-    for (const slide of slides()) {
+  // The report's parts as the server takes them, and beside each its chart on the page, if it has one.
+  lab.report = () => {
+    const [parts, plots] = [[], []];
+    for (const slide of document.querySelectorAll("#report-cards .slide")) {
       const result = slide.querySelector(".result");
       if (!result) continue; // a pin that this version cannot draw
-      if (![lab.stamp, "pinned"].includes(result.dataset.stamp)) {
+      const plot = result.querySelector(".js-plotly-plot");
+      if (![lab.stamp, "pinned"].includes(result.dataset.stamp) || (result.querySelector(".chart") && !plot?.data)) {
         throw new Error(say.text("Part of the report is still being computed. Try again when every chart is drawn."));
       }
       const card = slide.querySelector(".card").dataset.card;
-      const item = { card, query: result.dataset.query, note: slide.querySelector(".comment")?.textContent ?? "" };
-      if (withImages && result.querySelector(".js-plotly-plot")) {
-        item.image = (await lab.chartImage(result, "png", DECK_CHART_HEIGHT)).split(",")[1];
-      }
-      items.push(item);
+      parts.push({ card, query: result.dataset.query, note: slide.querySelector(".comment")?.textContent ?? "" });
+      plots.push(plot);
     }
-    return { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(items) };
-  }
+    return { parts, plots };
+  };
 
-  const busy = (work) => async (button) => {
+  const request = (parts) => ({
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify({ ...lab.cover(), parts }),
+  });
+  lab.slides = async (parts) => (await lab.fetch("export/report.json", request(parts))).json();
+
+  lab.busy = (work) => async (button) => {
     button.disabled = true;
     try {
       await work();
@@ -32,52 +36,29 @@
       button.disabled = false;
     }
   };
-  tools.html = busy(async () => lab.download("export/report.html", await contents(false)));
-  tools.pptx = busy(async () => lab.download("export/report.pptx", await contents(true)));
-  tools.workbook = busy(() => lab.download(`export/analysis.xlsx${new URL(lab.link()).search}`));
 
-  function setType(slide, size) {
-    const plot = slide?.querySelector(".js-plotly-plot");
-    if (!plot) return;
-    const growth = size / plot.layout.font.size; // points and lines keep in proportion to the type
-    const grown = (part, measure) => plot.data.map((trace) => (trace[part]?.[measure] ? trace[part][measure] * growth : undefined));
-    const marks = { "marker.size": grown("marker", "size"), "line.width": grown("line", "width") };
-    Plotly.update(plot, marks, { "font.size": size }).then(() => plot.offsetParent && Plotly.Plots.resize(plot));
+  async function pictures(plot, { width, height }) {
+    const size = { width: width / lab.SLIDE_ZOOM, height: height / lab.SLIDE_ZOOM };
+    const figure = lab.still(plot, size);
+    figure.layout.font.family = "Arial";
+    const png = await Plotly.toImage(figure, { format: "png", ...size, scale: DECK_SHARPNESS * lab.SLIDE_ZOOM });
+    const svg = await lab.drawing(figure, size);
+    // Heat maps and 3D scenes are pixels even in an SVG, and the PNG has more of them.
+    return { image: png.split(",")[1], ...(svg.includes("<image") ? {} : { svg }) };
   }
 
-  function show(place) {
-    const all = slides();
-    const before = all[current];
-    current = place === null ? null : Math.max(0, Math.min(place, all.length - 1));
-    document.body.classList.toggle("presenting", current !== null);
-    all.forEach((slide, at) => slide.classList.toggle("shown", at === current));
-    if (before !== all[current]) setType(before, SMALL_TYPE);
-    setType(all[current], LARGE_TYPE);
-    const places = { slide: current + 1, slides: all.length };
-    document.getElementById("slide-count").textContent = say.text("{slide} / {slides}", places);
-  }
-
-  tools.present = () => {
-    show(0);
-    document.documentElement.requestFullscreen?.().catch(() => {}); // the page is filled even where this is refused
-  };
-  tools["next-slide"] = () => show(current + 1);
-  tools["previous-slide"] = () => show(current - 1);
-  tools["stop-presenting"] = () => {
-    if (current === null) return;
-    if (document.fullscreenElement) document.exitFullscreen();
-    show(null);
-    document.querySelector('[data-tool="present"]').focus();
-  };
-  document.addEventListener("fullscreenchange", () => document.fullscreenElement || tools["stop-presenting"]());
-  window.addEventListener("popstate", () => tools["stop-presenting"]());
-
-  const STEPS = { ArrowRight: 1, ArrowDown: 1, PageDown: 1, ArrowLeft: -1, ArrowUp: -1, PageUp: -1, Home: -1e6, End: 1e6 };
-  document.addEventListener("keydown", (event) => {
-    if (current === null) return;
-    if (event.key === "Escape") tools["stop-presenting"]();
-    else if (event.key in STEPS) show(current + STEPS[event.key]);
-    else return;
-    event.preventDefault();
+  tools.html = lab.busy(() => lab.download("export/report.html", request(lab.report().parts)));
+  tools.pptx = lab.busy(async () => {
+    const { parts, plots } = lab.report();
+    const laidOut = await lab.slides(parts);
+    for (const [at, plot] of plots.entries()) {
+      if (plot) Object.assign(parts[at], await pictures(plot, laidOut.parts[at].slides[0].body));
+    }
+    await lab.download("export/report.pptx", request(parts));
   });
+  tools.workbook = lab.busy(() =>
+    document.querySelector("[data-pin]")
+      ? lab.download("export/report.xlsx", request(lab.report().parts))
+      : lab.download(`export/analysis.xlsx${new URL(lab.link()).search}`),
+  );
 })();

@@ -2,8 +2,7 @@
 
 import datetime
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
-from typing import Any
+from dataclasses import replace
 
 from flask import Flask, Response, request
 from plotly.io.json import to_json_plotly
@@ -20,7 +19,7 @@ from mortality_core import DataError
 from mortality_core.data import say
 from services.exports.document import html_bytes
 from services.exports.exhibit import Cover, Exhibit
-from services.exports.slides.layout import HEIGHT, WIDTH, slides_of, title_slide
+from services.exports.slides.layout import talk_of
 
 _TITLE = say.text("Mortality report")
 
@@ -51,7 +50,7 @@ def register(server: Flask, cards: Mapping[str, Card]) -> None:
         exhibits = [exhibit_of(part.card, View(part.query, strict=True), part.note) for part in parts]
         cover = _completed(given, exhibits)
         if kind == "json":
-            return Response(to_json_plotly(_slides(cover, exhibits)), mimetype="application/json")
+            return Response(to_json_plotly(talk_of(cover, exhibits) | {"config": CONFIG}), mimetype="application/json")
         if kind == "html":
             content = document(exhibits, cover)
         elif kind == "xlsx":
@@ -72,12 +71,3 @@ def _completed(cover: Cover, exhibits: Sequence[Exhibit]) -> Cover:
     names = say.joined(dict.fromkeys(exhibit.dataset for exhibit in exhibits), "; ")
     title = say.text("Mortality report: {datasets}", datasets=names) if names else _TITLE
     return Cover(cover.title or title, cover.author, cover.date or datetime.date.today().isoformat())
-
-
-def _slides(cover: Cover, exhibits: Sequence[Exhibit]) -> dict[str, Any]:
-    """The layout, from which the browser presents, and draws each chart at the size that its slide has room for."""
-    parts = [
-        {"slides": list(map(asdict, slides_of(exhibit))), "frames": (exhibit.figure or {}).get("frames", [])}
-        for exhibit in exhibits
-    ]
-    return {"width": WIDTH, "height": HEIGHT, "config": CONFIG, "cover": asdict(title_slide(cover)), "parts": parts}

@@ -97,7 +97,8 @@ def comparison(view: View) -> Sheet:
         notes=notes,
         on_slide=OnSlide(
             [_HEADINGS[name] for name in ("rank", "n_parameters", view[RANK_BY], "behind")],
-            rows=[_HEADINGS[name] for name in ("basis", "title", "reason")],
+            rows=[_HEADINGS[name] for name in ("basis", "title")],
+            remarks=_HEADINGS["reason"],
         ),
         actions=[] if set(every) <= set(names) else [compare_all],
     )

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dash import Input, Output, callback, dcc, html
+import dash_mantine_components as dmc
+from dash import ClientsideFunction, Input, Output, callback, clientside_callback, dcc, html
 from dash.development.base_component import Component
 
 from components.declaring.option import Choice
@@ -30,6 +31,11 @@ CONTENTS = Choice(
     | {name: say.text("The charts of {paper}", paper=preset.paper) for name, preset in PRESETS.items()},
     width=330,
 )
+_COVER = {
+    "title": (say.text("Title"), say.text("Mortality report")),
+    "author": (say.text("Author"), None),
+    "date": (say.text("Date"), say.text("Today")),
+}
 
 
 def contents(name: str) -> Sequence[Slide]:
@@ -50,20 +56,32 @@ def _report(view: View) -> Component:
         _button(say.text("Present"), "present", "button"),
         _button(say.text("HTML report"), "html"),
         _button("PowerPoint", "pptx"),
-        _button(say.text("Workbook"), "workbook", title=say.text("The whole analysis of the selection above")),
-        html.P(id="report-hint"),
+        _button(say.text("Workbook"), "workbook"),
+        _button(say.text("Save report"), "save-report", title=say.text("A file to open in another browser")),
+        _button(say.text("Open report"), "open-report"),
     ]
     steering = [
         _button("←", "previous-slide", **aria(label=say.text("Previous"))),
         html.Span(id="slide-count", role="status"),
         _button("→", "next-slide", **aria(label=say.text("Next"))),
+        _button(say.text("Notes"), "slide-notes"),
         _button(say.text("Exit"), "stop-presenting"),
+    ]
+    presenting = [
+        html.Div(html.Div(id="stage"), id="stage-room", tabIndex=-1),
+        html.Div(id="slide-notes", hidden=True, tabIndex=0),
+        html.Div(steering, className="slide-tools"),
+    ]
+    cover = [
+        html.Div(dmc.TextInput(id=f"report-{name}", label=label, placeholder=unset), className="control")
+        for name, (label, unset) in _COVER.items()
     ]
     return html.Div(
         [
-            html.Div(tools, className="actions report-tools"),
+            html.Div([html.Div(cover, className="report-cover"), *tools], className="report-tools"),
+            html.P(id="report-hint"),
             html.Div(id="report-cards", className="cards"),
-            html.Div(steering, className="slide-tools"),
+            html.Dialog(presenting, id="presenting", **aria(label=say.text("Slides"))),
             dcc.Store(id="report-contents", data=view[CONTENTS]),
         ]
     )
@@ -72,7 +90,7 @@ def _report(view: View) -> Component:
 def _draw(pins: Any, chosen: str, cards: Mapping[str, Card]) -> tuple[list[Component], str]:
     if chosen == "pins" and pins and isinstance(pins, list):
         slides = [_pinned(pin, place, len(pins), cards) for place, pin in enumerate(pins[:MOST_PARTS])]
-        hint = say.text("Each pin keeps the selection that it was made with. The workbook follows the selection above.")
+        hint = say.text("Each pin keeps the selection that it was made with.")
         if len(pins) > MOST_PARTS:
             hint = say.plural("Only the first pin is shown.", "Only the first {count} pins are shown.", MOST_PARTS)
         return slides, hint
@@ -126,4 +144,9 @@ def report_of(others: Sequence[Page]) -> Page:
     def draw(pins: Any, chosen: str) -> tuple[list[Component], str]:
         return _draw(pins, chosen, cards)
 
+    clientside_callback(
+        ClientsideFunction("report", "cover"),
+        [Output(f"report-{name}", "value") for name in _COVER],
+        Input("report-contents", "data"),
+    )
     return page

@@ -1,5 +1,6 @@
 """A table for an audience: series side by side, every fifth year, and the columns that matter."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,11 +12,12 @@ from mortality_core.data import say
 from services.exports.formats import MISSING, Formats, as_label, as_text, number_formats
 
 _SEXES = {say.text("Women"), say.text("Men"), say.text("Total")}
-_THINNED = {
+_THINNED: dict[str, str] = {
     say.text("Year"): say.text("Every fifth year and the last are shown."),
     say.text("Age"): say.text("Every fifth age and the last are shown."),
 }
 _STEP, _FEWEST_TO_THIN, _MOST_KEYS = 5, 12, 3
+_DIGIT = 0.556  # ems
 
 
 @dataclass(frozen=True)
@@ -24,12 +26,14 @@ class OnSlide:
 
     `columns` are the figures that matter; by default all. The values of `across` stand side by side; by default the
     sexes. `rows` name a row, and are shown once; by default the first columns that tell the rows apart. Where one of
-    them is "Year" or "Age" and runs in ones, every fifth and the last are kept.
+    them is "Year" or "Age" and runs in ones, every fifth and the last are kept. The sentences in the column
+    `remarks` stand beneath the table.
     """
 
     columns: Sequence[str] | None = None
     across: str | None = None
     rows: Sequence[str] | None = None
+    remarks: str | None = None
 
 
 @dataclass(frozen=True)
@@ -46,18 +50,23 @@ class Column:
 
 @dataclass(frozen=True)
 class Abridged:
-    """`omissions` are sentences on what is left out."""
+    """`footnotes` must stand with the table. `left_out` is a sentence on the columns that it lacks, if any."""
 
     columns: Sequence[Column]
-    omissions: Sequence[str] = ()
+    footnotes: Sequence[str] = ()
+    left_out: str = ""
 
 
 def abridged(frame: pd.DataFrame, formats: Formats, layout: OnSlide) -> Abridged:
     names, numeric = list(frame.columns), number_formats(frame, formats)
     rows = [dict(zip(names, row, strict=True)) for row in as_text(frame, formats)]
     across = layout.across if layout.across in names else _sex_column(rows, names)
-    others = [name for name in names if name != across]
-    keys = _keys(frame, across) if layout.rows is None else [name for name in others if name in layout.rows]
+    others = [name for name in names if name not in (across, layout.remarks)]
+    keys = (
+        _keys(frame.drop(columns=[layout.remarks], errors="ignore"), across)
+        if layout.rows is None
+        else [name for name in others if name in layout.rows]
+    )
     rest = [name for name in others if name not in keys]
     figures = [name for name in rest if layout.columns is None or name in layout.columns] or rest
 
@@ -68,17 +77,17 @@ def abridged(frame: pd.DataFrame, formats: Formats, layout: OnSlide) -> Abridged
         group, key = row[across] if across else "", tuple(row[name] for name in keys)
         lines.setdefault((key, seen[group, key]), {})[group] = row
         seen[group, key] += 1
-    kept, omissions = list(lines), []
+    kept, footnotes = list(lines), _remarks(rows, keys, across, layout.remarks)
     if stepping := next((name for name in keys if name in _THINNED), None):
         kept = _thinned(kept, keys.index(stepping), lines)
-        omissions += [_THINNED[stepping]] * (len(kept) < len(lines))
-    if left_out := [as_label(name) for name in rest if name not in figures]:
-        omissions.append(say.text("Left out: {columns}.", columns=say.listing(left_out, 4)))
+        footnotes += [_THINNED[stepping]] * (len(kept) < len(lines))
+    lacking = [as_label(name) for name in rest if name not in figures]
+    left_out = say.text("Columns left out: {columns}.", columns=say.listing(lacking, 12)) if lacking else ""
 
-    key_columns = {
-        name: Column(as_label(name), [key[place] for key, _ in kept], name in numeric, key=True)
+    heads = [
+        Column(as_label(name), [key[place] for key, _ in kept], name in numeric, key=True)
         for place, name in enumerate(keys)
-    }
+    ]
     body = [
         Column(
             as_label(name),
@@ -90,9 +99,30 @@ def abridged(frame: pd.DataFrame, formats: Formats, layout: OnSlide) -> Abridged
         for place, group in enumerate(dict.fromkeys(group for group, _ in seen))
         for name in figures
     ]
-    last = names.index(figures[-1]) if figures else len(names)
-    after = [key_columns.pop(name) for name in keys if names.index(name) > last]  # such as a remark
-    return Abridged([*key_columns.values(), *body, *after], omissions)
+    return Abridged([*heads, *body], footnotes, left_out)
+
+
+def _remarks(rows: Sequence[dict[str, str]], keys: Sequence[str], across: str | None, column: str | None) -> list[str]:
+    """Each remark once, after the name of its row unless it says that itself, and of its series unless it is of all."""
+    said: dict[tuple[str, str], list[str]] = {}
+    for row in rows:
+        if remark := row.get(column or ""):
+            name = row[keys[-1]] if keys else ""
+            said.setdefault(("" if name in remark else name, remark), []).append(row[across] if across else "")
+    every = {row[across] if across else "" for row in rows}
+    subjects = [say.joined([name, *(() if set(who) == every else who)], ", ") for (name, _), who in said.items()]
+    return [
+        say.about(subject, remark) if subject else remark for subject, (_, remark) in zip(subjects, said, strict=True)
+    ]
+
+
+def indents(column: Column) -> list[float]:
+    """In ems, the room to the right of each figure that brings the decimal points under each other."""
+    tails = [re.fullmatch(r"[-+]?[\d,]+(\.\d+)?%?", cell) if column.numeric else None for cell in column.cells]
+    # A point is half as wide as a digit.
+    ems = [_DIGIT * max(len(tail[1] or "") - 0.5, 0) if tail else None for tail in tails]
+    most = max((each for each in ems if each is not None), default=0.0)
+    return [0.0 if each is None else round(most - each, 3) for each in ems]
 
 
 def spans(columns: Sequence[Column]) -> list[tuple[str, int]]:

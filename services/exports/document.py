@@ -8,7 +8,7 @@ from typing import Any
 
 from mortality_core import __version__
 from mortality_core.data import say
-from services.exports.abridging import abridged, spans
+from services.exports.abridging import abridged, indents, spans
 from services.exports.exhibit import Cover, Exhibit
 from services.exports.formats import as_text, number_formats, writable
 
@@ -34,6 +34,7 @@ def html_bytes(cover: Cover, exhibits: Sequence[Exhibit], config: Mapping[str, A
         whole_table=say.text("The whole table"),
         abridged=abridged,
         spans=spans,
+        indents=lambda columns: [indents(column) for column in columns],
         methods=methods(exhibits),
         figures=json.loads(to_json_plotly([exhibit.figure for exhibit in exhibits if exhibit.figure])),
         config=config,

@@ -8,6 +8,7 @@ import pandas as pd
 
 from mortality_core.data import Message, say
 from services.exports.abridging import OnSlide
+from services.exports.merging import by_kind
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,13 @@ class Exhibit:
         return say.text("Source: {source}", source=self.source) if self.source else ""
 
     def for_audience(self) -> "Exhibit":
-        """Without the advice to the analyst, in its cells too. Every caveat stays."""
+        """Without the advice to the analyst, in its cells too. Every caveat stays.
+
+        Warnings of one kind stand as one, the most serious first, and each series' figures join the notes.
+        """
+        kinds = by_kind(_caveats(self.warnings))
+        merged = [case.whole for kind in kinds if len(kind.cases) > 1 for case in kind.cases[1:]]
+        notes = [case.whole for kind in by_kind(_caveats(self.notes)) for case in kind.cases]
         data = self.data
         if data is not None and not self.figure:
             data = data.copy()
@@ -66,11 +73,11 @@ class Exhibit:
             self,
             data=data,
             reading=say.caveat(self.reading),
-            sentences=caveats(self.sentences),
-            warnings=caveats(self.warnings),
-            notes=caveats(self.notes),
+            sentences=_caveats(self.sentences),
+            warnings=tuple(kind.brief for kind in kinds),
+            notes=(*merged, *notes),
         )
 
 
-def caveats(messages: Sequence[str]) -> tuple[str, ...]:
+def _caveats(messages: Sequence[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, map(say.caveat, messages))))

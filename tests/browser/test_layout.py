@@ -36,19 +36,6 @@ def test_a_tablet_shows_the_life_table_as_far_as_life_expectancy(lab):
     assert last["x"] + last["width"] <= grid["x"] + grid["width"]
 
 
-def test_presenting_thickens_the_lines_and_leaving_restores_them(lab):
-    def width():
-        return lab.traces("profiles")[0]["line"]["width"]
-
-    lab.open("/report", sex="male", paths=50)
-    usual = width()
-    lab.page.get_by_role("button", name="Present").click()
-    lab.page.keyboard.press("ArrowLeft")  # the same slide again
-    assert 1.5 * usual < width() < 1.7 * usual
-    lab.page.keyboard.press("Escape")
-    assert abs(width() - usual) < 1e-9
-
-
 def test_the_picture_of_a_played_chart_names_its_year_and_says_how_to_read_it(lab):
     lab.open("/life-tables", tab="play", year_from=2000, horizon=2, paths=50)
     card = lab.card("survival-played")

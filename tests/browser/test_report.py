@@ -25,7 +25,7 @@ def tool(lab, card, name):
 def pin(lab, card, note=""):
     tool(lab, card, "pin").click()
     lab.page.get_by_label("Your note").fill(note)
-    lab.page.get_by_role("button", name="Save").click()
+    lab.page.get_by_role("button", name="Save", exact=True).click()
     expect(lab.page.locator("#toast")).to_contain_text("Pinned")
 
 
@@ -109,24 +109,67 @@ def test_pins_keep_their_view_and_order_through_a_reload(lab):
 
 def test_presenting_runs_by_keyboard_and_stays_interactive(lab):
     lab.open("/report", sex="male", paths=100)
+    lab.page.get_by_label("Title").fill(NOTE)
     lab.page.get_by_role("button", name="Present").press("Enter")
-    shown, keys = lab.page.locator(".slide.shown"), lab.page.keyboard
-    expect(shown.locator("h2")).to_have_text("Death rates by age")
+    shown, keys = lab.page.locator("#stage"), lab.page.keyboard
+    expect(shown.locator("h2")).to_have_text(NOTE, timeout=60_000)
+    keys.press("ArrowRight")
     keys.press("ArrowRight")
     expect(shown.locator("h2")).to_have_text("Death rates over time")
-    expect(shown.locator(".xtick text").first).to_have_css("font-size", "19px")
-    assert shown.bounding_box()["width"] == lab.page.evaluate("innerWidth")
+    assert shown.bounding_box()["width"] > 0.9 * lab.page.evaluate("innerWidth")
+    tick = shown.locator(".xtick text").first.bounding_box()
+    assert tick["height"] > 1.4 * lab.card("trends").locator(".xtick text").first.bounding_box()["height"]
     lab.page.wait_for_timeout(1000)
     shown.locator(".scatterlayer .point").nth(5).hover(force=True)
     expect(shown.locator(".hovertext")).to_contain_text("1979")
+    lab.page.get_by_role("button", name="Notes").click()
+    expect(lab.page.locator("#slide-notes:visible")).to_contain_text("Statistics Denmark")
     keys.press("End")
     expect(lab.page.locator("#slide-count")).to_have_text(re.compile(r"^(\d+) / \1$"))
     keys.press("Home")
     keys.press("ArrowLeft")
-    expect(shown.locator("h2")).to_have_text("Death rates by age")
+    expect(shown.locator("h2")).to_have_text(NOTE)
     keys.press("Escape")
-    expect(shown).to_have_count(0)
+    expect(shown).to_be_hidden()
     expect(lab.page.get_by_role("button", name="Present")).to_be_focused()
+
+
+def open_report(lab, file):
+    with lab.page.expect_file_chooser() as chooser:
+        lab.page.get_by_role("button", name="Open report").click()
+    chooser.value.set_files(file)
+
+
+def test_a_saved_report_opens_in_another_browser_and_a_bad_file_loses_nothing(lab):
+    cover = {"Title": "Años <b>vividos</b>", "Author": "Mortality Lab", "Date": "March 2027"}
+    pin(lab.open("/explore", sex="male"), "trends", NOTE)
+    lab.visit("Report")
+    pinned(lab, "trends")
+    for label, text in cover.items():
+        lab.page.get_by_label(label).fill(text)
+    saved = lab.download(lab.page.get_by_role("button", name="Save report"))
+
+    pin(lab.forget().open("/explore"), "profiles")
+    lab.visit("Report")
+    for content in (b"age,deaths", saved.read_bytes()[:-20], saved.read_bytes().replace(b'"query"', b'"other"')):
+        lab.page.evaluate("lab.toast('')")
+        open_report(lab, {"name": "bad.json", "mimeType": "text/plain", "buffer": content})
+        expect(lab.page.locator("#toast")).to_contain_text("bad.json is not a saved report")
+    with lab.page.expect_event("dialog") as asked:
+        lab.page.once("dialog", lambda question: question.dismiss())
+        open_report(lab, saved)
+    assert "replaces your pin" in asked.value.message
+    pinned(lab, "profiles")
+
+    lab.page.once("dialog", lambda question: question.accept())
+    open_report(lab, saved)
+    for _ in ("opened", "reloaded"):
+        pinned(lab, "trends")
+        for label, text in cover.items():
+            expect(lab.page.get_by_label(label)).to_have_value(text)
+        assert lab.page.locator(".comment").all_inner_texts() == [NOTE]
+        assert lab.traces("trends")[0]["y"] == mc.sample("denmark").select(sex="male").mx[0].tolist()
+        lab.page.reload()
 
 
 def test_the_exported_report_draws_its_charts_offline_and_prints(lab, browser):
@@ -148,25 +191,31 @@ def test_the_exported_report_draws_its_charts_offline_and_prints(lab, browser):
     reader.context.close()
 
 
-def test_the_deck_has_a_slide_for_each_pin_and_the_workbook_the_analysis(lab):
+def test_the_deck_has_a_slide_for_each_pin_and_the_workbook_their_numbers(lab):
     shown = median(lab.open("/forecast", sex="male"))
     pin(lab, "expectancy-fan", NOTE)
     pin(lab.open("/models", sex="male"), "comparison")
     rows = lab.rows("comparison")
     lab.visit("Report")
     pinned(lab, "expectancy-fan", "comparison")
-    _, chart, table = Presentation(lab.download(lab.page.get_by_role("button", name="PowerPoint"))).slides
+    lab.page.get_by_label("Title").fill("Danish men")
+    cover, chart, table = Presentation(lab.download(lab.page.get_by_role("button", name="PowerPoint"))).slides
+    assert cover.shapes.title.text == "Danish men"
     assert chart.shapes.title.text == "Life expectancy at birth"
     assert any(NOTE in shape.text for shape in chart.shapes if shape.has_text_frame)
     (picture,) = (shape.image.blob for shape in chart.shapes if hasattr(shape, "image"))
     with Image.open(io.BytesIO(picture)) as png:
         assert (np.asarray(png.convert("RGB")) == (0x1F, 0x7F, 0xC4)).all(axis=2).sum() > 1000
+        assert png.width > 3500
+    (drawing,) = (link.target_part.blob for link in chart.part.rels.values() if link.target_ref.endswith(".svg"))
+    assert len([each for each in ElementTree.fromstring(drawing).iter() if each.get("class") == "point"]) == 39
     (cells,) = (shape.table for shape in table.shapes if shape.has_table)
     on_slide = [[cell.text for cell in row.cells] for row in cells.rows][1:]
     assert all(set(short) - {" "} <= set(whole) for short, whole in zip(on_slide, rows, strict=True))
 
-    fans = pd.read_excel(lab.download(lab.page.get_by_role("button", name="Workbook")), "Indicator fans")
-    np.testing.assert_allclose(fans.query("indicator == 'e0'")["median"], shown, rtol=1e-12)
+    lab.choose("sex", "Women")  # the pins are of men
+    sheets = pd.read_excel(lab.download(lab.page.get_by_role("button", name="Workbook")), None)
+    np.testing.assert_allclose(sheets["1 Life expectancy at birth"]["Forecast median"].dropna(), shown, rtol=1e-12)
 
 
 def test_a_preset_sets_up_a_papers_analysis(lab):

@@ -2,7 +2,7 @@
 
 import datetime
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pptx import Presentation
@@ -23,6 +23,7 @@ from services.exports.slides.paging import PAD_X, PAD_Y, Grid
 _TITLE_SLIDE, _TITLE_ONLY = 0, 5  # the layouts' places in python-pptx's default template
 _INK, _MUTED, _RULE, _TINT = "1F2933", "52606D", "D9DFE6", "F3F5F8"
 _COLOURS = {"title": _INK, "sentence": _INK, "comment": _INK, "warning": "9A3412"}
+_COVER, _ON_COVER = "14304D", {"title": "FFFFFF", "subtitle": "CFDBE8"}
 _PLAIN_TABLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"  # PowerPoint's "No Style, No Grid"
 _LONGEST_PROPERTY = 255
 # Programs that know this extension draw the SVG; the others draw the PNG that it is attached to.
@@ -40,10 +41,10 @@ def pptx_bytes(cover: Cover, exhibits: Sequence[Exhibit], pictures: Sequence[Pic
     about.title, about.author = (one_line(text)[:_LONGEST_PROPERTY] for text in (cover.title, cover.author))
     about.last_modified_by, about.comments = about.author, ""
     about.created = about.modified = datetime.datetime.now(datetime.UTC)
-    _add(deck, _TITLE_SLIDE, title_slide(cover))
+    _paint(_add(deck, _TITLE_SLIDE, title_slide(cover), _ON_COVER).background.fill, _COVER)
     for exhibit, picture in zip(exhibits, pictures, strict=True):
         for slide in slides_of(exhibit):
-            page = _add(deck, _TITLE_ONLY, slide)
+            page = _add(deck, _TITLE_ONLY, slide, _COLOURS)
             if slide.body and slide.grid:
                 _table(page, slide.grid, slide.body)
             elif slide.body and picture and exhibit.figure:
@@ -64,23 +65,23 @@ def _widen(deck: Any) -> None:
     deck.slide_width, deck.slide_height = Pt(WIDTH), Pt(HEIGHT)
 
 
-def _add(deck: Any, layout: int, slide: Slide) -> Any:
+def _add(deck: Any, layout: int, slide: Slide, colours: Mapping[str, str]) -> Any:
     page = deck.slides.add_slide(deck.slide_layouts[layout])
     places = list(page.placeholders)
     for text in slide.texts:
-        _place(places.pop(0) if places else page.shapes.add_textbox(0, 0, 0, 0), text)
+        _place(places.pop(0) if places else page.shapes.add_textbox(0, 0, 0, 0), text, colours.get(text.role, _MUTED))
     for unused in places:
         unused.element.getparent().remove(unused.element)
     page.notes_slide.notes_text_frame.text = writable("\n".join(slide.notes))
     return page
 
 
-def _place(shape: Any, text: Text) -> None:
+def _place(shape: Any, text: Text, colour: str) -> None:
     box, frame = text.box, shape.text_frame
     shape.left, shape.top, shape.width, shape.height = map(Pt, (box.left, box.top, box.width, box.height))
     frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = 0
     frame.word_wrap, frame.auto_size, frame.vertical_anchor = True, MSO_AUTO_SIZE.NONE, MSO_ANCHOR.TOP
-    _write(frame, text.paragraphs, text.size, _COLOURS.get(text.role, _MUTED), bold=text.role == "title")
+    _write(frame, text.paragraphs, text.size, colour, bold=text.role == "title")
 
 
 def _write(
@@ -130,10 +131,14 @@ def _table(page: Any, grid: Grid, box: Box) -> None:
         _cell(table.cell(head, at), column.heading, grid.size, align, True, _INK)
         for row, text in enumerate(column.cells, start=head + 1):
             _cell(table.cell(row, at), text, grid.size, align, False, _RULE)
+            table.cell(row, at).margin_right = Pt(PAD_X + grid.size * grid.indents[at][row - head - 1])
         for row in range(len(grid.heights)) if column.tinted else ():
-            fill = table.cell(row, at).fill
-            fill.solid()
-            fill.fore_color.rgb = RGBColor.from_string(_TINT)  # type: ignore[no-untyped-call]
+            _paint(table.cell(row, at).fill, _TINT)
+
+
+def _paint(fill: Any, colour: str) -> None:
+    fill.solid()
+    fill.fore_color.rgb = RGBColor.from_string(colour)  # type: ignore[no-untyped-call]
 
 
 def _cell(cell: Any, text: str, size: int, align: PP_ALIGN, bold: bool, rule: str) -> None:

@@ -1,10 +1,11 @@
 """Where everything stands on a slide, in points. Text that has no room is shortened, and is whole in the notes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 from mortality_core.data import say
-from services.exports.abridging import abridged
+from services.exports.abridging import Abridged, abridged
 from services.exports.exhibit import Cover, Exhibit
 from services.exports.formats import one_line
 from services.exports.slides.measuring import LEADING, shortened, wrapped
@@ -47,6 +48,15 @@ class Slide:
     notes: Sequence[str] = ()
 
 
+def talk_of(cover: Cover, exhibits: Sequence[Exhibit]) -> dict[str, Any]:
+    """The layout, from which the browser presents, and draws each chart at the size that its slide has room for."""
+    parts = [
+        {"slides": list(map(asdict, slides_of(exhibit))), "frames": (exhibit.figure or {}).get("frames", [])}
+        for exhibit in exhibits
+    ]
+    return {"width": WIDTH, "height": HEIGHT, "cover": asdict(title_slide(cover)), "parts": parts}
+
+
 def title_slide(cover: Cover) -> Slide:
     title = _text("title", [cover.title], (44, 36, 28), 4)
     byline = _text("subtitle", [cover.author, cover.date], (22, 18), 5)
@@ -63,20 +73,24 @@ def slides_of(exhibit: Exhibit) -> list[Slide]:
         return [_slide(exhibit)]
     table = abridged(exhibit.data, exhibit.formats, exhibit.on_slide)
     # A title that counts its slides and a line on what is left out take room, which can call for more of both.
-    count, omissions = 1, list(table.omissions)
+    count, cut = 1, list[str]()
     for _ in range(4):
-        body = _slide(exhibit, omissions, (count, count)).body
+        body = _slide(exhibit, table, cut, (count, count)).body
         assert body
         grids, cut = paged(table.columns, body.width, body.height)
-        count, omissions = len(grids), [*table.omissions, *cut]
-        slides = [_slide(exhibit, omissions, (place, count)) for place in range(1, count + 1)]
+        count = len(grids)
+        slides = [_slide(exhibit, table, cut, (place, count)) for place in range(1, count + 1)]
         if all(slide.body and slide.body.height >= body.height for slide in slides):
             break
     return [replace(slide, grid=grid) for slide, grid in zip(slides, grids, strict=True)]
 
 
-def _slide(exhibit: Exhibit, omissions: Sequence[str] = (), part: tuple[int, int] = (1, 1)) -> Slide:
-    omitted = say.joined([*omissions, _ALL_IN_WORKBOOK]) if omissions else ""
+def _slide(
+    exhibit: Exhibit, table: Abridged | None = None, cut: Sequence[str] = (), part: tuple[int, int] = (1, 1)
+) -> Slide:
+    """`cut` says what the slides lack of the `table`."""
+    footnotes, left_out = (table.footnotes, table.left_out) if table else ((), "")
+    omitted = say.joined([*cut, _ALL_IN_WORKBOOK]) if cut else ""
     alone = exhibit.data is None and not exhibit.figure
     for lines in (3, 2, 1):  # the more there is to say, the less of each is said here
         above = [
@@ -87,18 +101,20 @@ def _slide(exhibit: Exhibit, omissions: Sequence[str] = (), part: tuple[int, int
         warnings = _text("warning", exhibit.warnings, (16,) if alone else (13,), 5 if alone else lines + 1)
         below = [
             _text("comment", exhibit.comment.splitlines(), (18, 16, 14), lines),
+            _text("reading", [omitted], (12,), 2),
+            _text("reading", footnotes, (12,), lines),
             _text("reading", [exhibit.reading], (12,), min(lines, 2)),
-            _text("reading", [omitted], (12,), 3),
             _text("source", [exhibit.credit], (10,), min(lines, 2)),
         ]
         above.append(warnings) if alone else below.insert(1, warnings)
         if not all(text.whole for text in (*above, *below)):
             below.append(_text("source", [_MORE], (10,), 1))
         above, below = ([text for text in texts if text.paragraphs] for texts in (above, below))
-        top, bottom = _TOP + _tall(above) + _GAP, HEIGHT - _BOTTOM - _tall(below)
+        top, bottom = _TOP + _tall(above) + _GAP * (3 if table else 1), HEIGHT - _BOTTOM - _tall(below)
         if bottom - top >= (0 if alone else _LEAST_BODY):
             break
-    notes = [exhibit.comment, *exhibit.sentences, *exhibit.warnings, *exhibit.notes, exhibit.reading, omitted]
+    notes = [exhibit.comment, *exhibit.sentences, *exhibit.warnings, exhibit.reading]
+    notes += [*footnotes, omitted, left_out, *exhibit.notes]
     if not (above[0].whole and all(text.whole for text in above if text.role == "subtitle")):
         notes = [exhibit.title, exhibit.subtitle, *notes]
     return Slide(

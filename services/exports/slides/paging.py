@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from mortality_core.data import say
-from services.exports.abridging import Column, spans
+from services.exports.abridging import Column, indents, spans
 from services.exports.formats import one_line
 from services.exports.slides.measuring import LEADING, shortened, width, wrapped
 
@@ -18,13 +18,17 @@ _MOST_LINES, _MOST_PARTS, _FEW_SERIES, _MOST_ROWS = 4, 3, 3, 150
 
 @dataclass(frozen=True)
 class Grid:
-    """One slide's share of a table. `heights` start with the row of series, if there is one, and the headings."""
+    """One slide's share of a table. `heights` start with the row of series, if there is one, and the headings.
+
+    `indents` are, by column and row, the ems that a figure keeps clear on its right.
+    """
 
     columns: Sequence[Column]
     spans: Sequence[tuple[str, int]]
     widths: Sequence[float]
     heights: Sequence[float]
     size: int
+    indents: Sequence[Sequence[float]]
 
 
 def paged(columns: Sequence[Column], room_x: float, room_y: float) -> tuple[list[Grid], list[str]]:
@@ -71,10 +75,14 @@ def _at_size(columns: Sequence[Column], size: int, room_x: float, room_y: float)
     return parts if all(parts) else []
 
 
+def _widest(column: Column, size: int) -> float:
+    return max(width(cell, size) + size * ems for cell, ems in zip(column.cells, indents(column), strict=True))
+
+
 def _least(column: Column, size: int) -> float:
     words = [*column.heading.split(" "), *column.group.split(" ")]
     heading = max(*(width(word, size, True) for word in words), min(width(column.heading, size, True) / 2.5, 7 * size))
-    cells = min(max(width(cell, size) for cell in column.cells), _NARROW * size)
+    cells = min(_widest(column, size), _NARROW * size)
     return math.ceil(max(heading, cells)) + 1 + 2 * PAD_X
 
 
@@ -98,7 +106,7 @@ def _side_by_side(columns: Sequence[Column], least: Sequence[float], room: float
 
 def _widths(columns: Sequence[Column], least: Sequence[float], size: int, room: float) -> list[float]:
     """Spare room goes to cells that would wrap, then to headings that would, then to all alike."""
-    cells = [min(max(width(cell, size) for cell in column.cells), _WIDE * size) for column in columns]
+    cells = [min(_widest(column, size), _WIDE * size) for column in columns]
     headings = [min(width(column.heading, size, True), _NARROW * size) for column in columns]
     widths = [each * min(1, room / sum(least)) for each in least]
     for wishes in (cells, headings, None):
@@ -141,6 +149,10 @@ def _down(columns: Sequence[Column], widths: Sequence[float], size: int, room: f
         if len(runs := _runs(heights, room, most)) == count
     )  # fmt: skip
     air = min(size * 0.7, *((room - sum(heights[run])) / (len(heights[run]) + len(head)) for run in runs))
+    aligned = [
+        indents(column) if _widest(column, size) <= each else [0.0] * len(heights)
+        for column, each in zip(columns, inner, strict=True)
+    ]
     return [
         Grid(
             [replace(column, cells=column.cells[run]) for column in columns],
@@ -148,6 +160,7 @@ def _down(columns: Sequence[Column], widths: Sequence[float], size: int, room: f
             widths,
             [each + air for each in (*head, *heights[run])],
             size,
+            [each[run] for each in aligned],
         )
         for run in runs
     ]
