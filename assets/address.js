@@ -5,6 +5,7 @@
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
   const staleRule = document.head.appendChild(document.createElement("style"));
   let visits = 0;
+  let corrected = null; // the stamp at which a corrected dataset was asked for
   let drawn = null; // the server's last word on the controls
   let controls = {}; // by name: {id, text, props, twin}, as they stand now
 
@@ -102,6 +103,14 @@
   tools.link = () => lab.copy(lab.link(), say.text("Link copied. It opens exactly this view."));
   tools.reread = ({ dataset: { dataset, hints } }) =>
     setProps("reread", { data: { dataset, hints: JSON.parse(hints), once: Date.now() } });
+  tools.correct = (button) => {
+    // A stale card holds other choices than the controls show, and a second click would save twice.
+    const { query, stamp } = button.closest(".result").dataset;
+    if (stamp !== lab.stamp || stamp === corrected) return;
+    corrected = stamp;
+    lab.toast(say.text("Correcting the deaths…"));
+    setProps("correct", { data: { query, once: Date.now() } });
+  };
 
   window.addEventListener("popstate", () => setProps("address", { data: address() }));
   document.addEventListener("click", (event) => {

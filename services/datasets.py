@@ -5,27 +5,33 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mortality_core import Check, DataError, File, examine
+from mortality_core import Check, DataError, File, correct_deaths, examine
 from mortality_core.data import Message, say
 from mortality_core.reading import AFTER_READING
+from mortality_core.regions import correction_label
 from mortality_core.samples import SAMPLES
-from services import access, store
+from services import access, compute, store
 from services.recipes import Recipe, engine
 from services.settings import MB, settings
 from services.storage import listing
 
 DEFAULT = "denmark"
 KIND = "dataset"
+_CORRECTION = "correct_deaths"  # among an entry's choices: that function's arguments. The others are the reader's
 
 
 @dataclass(frozen=True)
 class Source:
-    """A dataset's name, the credit for its charts, and how to read it. `entry` is None for a sample."""
+    """A dataset's name, the credit for its charts, and how to read it. `entry` is None for a sample.
+
+    `correction` says how its deaths were corrected for under-registration, if they were.
+    """
 
     name: str
     credit: str
     recipe: Recipe
     entry: store.Entry | None = None
+    correction: str = ""
 
 
 def available(linked: Iterable[str] = ()) -> Mapping[str, Source]:
@@ -51,8 +57,40 @@ def uploaded(entry: store.Entry) -> Source:
     files = say.joined((file.name for file in entry.files), ", ")
     credit = say.text("{dataset} (from {files})", dataset=entry.name, files=files)
     # The files are read anew by today's reader, which may have doubts that nobody is there to settle.
-    choices = entry.choices | {"doubts": "note"}
-    return Source(entry.name, credit, engine("read", *entry.files, **choices), entry)
+    recipe = engine("read", *entry.files, **hints_of(entry) | {"doubts": "note"})
+    if not (chosen := _correction_of(entry)):
+        return Source(entry.name, credit, recipe, entry)
+    how = correction_label(chosen["ages"], chosen["method"], chosen["children"])
+    return Source(entry.name, say.joined([credit, how], ", "), _corrected(recipe, chosen), entry, how)
+
+
+def hints_of(entry: store.Entry) -> dict[str, Any]:
+    """The choices with which its files are read."""
+    return {name: value for name, value in entry.choices.items() if name != _CORRECTION}
+
+
+def _correction_of(entry: store.Entry) -> dict[str, Any]:
+    stored = entry.choices.get(_CORRECTION, {})
+    return {name: tuple(value) if isinstance(value, list) else value for name, value in stored.items()}
+
+
+def _corrected(data: Recipe, chosen: Mapping[str, Any]) -> Recipe:
+    return engine("correct_deaths", data, **chosen)
+
+
+def save_corrected(source: Source, chosen: Mapping[str, Any]) -> store.Entry:
+    """A second dataset of the same files, whose deaths go through `correct_deaths` with these arguments."""
+    # Whoever owns a dataset can have its files back, and a link shares only what was read from them.
+    if source.entry is None or not store.may_change(source.entry, access.owner()):
+        raise DataError(
+            say.error(
+                "not-owner",
+                "Only the browser that uploaded a dataset can make a corrected one of it. Ask whoever sent the link.",
+            )
+        )
+    compute.evaluate(_corrected(source.recipe, chosen), wait=True)  # what cannot be corrected is not saved
+    name, files = say.text("{dataset}, corrected", dataset=source.name), list(map(store.content, source.entry.files))
+    return store.save(KIND, name, files, source.entry.choices | {_CORRECTION: dict(chosen)}, access.owner())
 
 
 def name_of(key: str) -> str | None:
@@ -91,7 +129,7 @@ def left_over(check: Check) -> tuple[str, str] | None:
 def save(name: str, files: Sequence[File], hints: Mapping[str, Any], over: str | None = None) -> store.Entry:
     """Keep files that can be read, with the hints that read them. Of individual records, keep only the totals.
 
-    `over` is the id of a saved dataset that they are to replace.
+    `over` is the id of a saved dataset that they are to replace. A corrected one stays corrected.
     """
     reading = examine(*files, **hints)
     if reading.dataset is None:
@@ -102,5 +140,8 @@ def save(name: str, files: Sequence[File], hints: Mapping[str, Any], over: str |
     if reading.has_records and (totals := reading.totals()):
         files, hints = [totals], {hint: value for hint, value in hints.items() if hint in AFTER_READING}
     if over is not None:
+        if chosen := _correction_of(store.to_change(over, access.owner())):
+            correct_deaths(reading.dataset, **chosen)  # a reading that cannot be corrected is not saved
+            hints[_CORRECTION] = chosen
         return store.change(over, name, files, hints, access.owner())
     return store.save(KIND, name, files, hints, access.owner())

@@ -18,7 +18,7 @@ class Action:
     """A button that changes the address. None removes a name; `path` moves to another page.
 
     With `hints` it first saves the dataset that `changes` names, to be read with them. It stands beside any warning
-    whose code it `mends`.
+    whose code it `mends`. With a `tool` it runs that one of the scripts' `lab.tools` instead.
     """
 
     label: str
@@ -26,6 +26,7 @@ class Action:
     path: str | None = None
     hints: Mapping[str, str] | None = None
     mends: frozenset[str] = field(default=frozenset(), compare=False)
+    tool: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

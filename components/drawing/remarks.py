@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 from components.declaring.page import Action
 from components.declaring.view import OUTLOOK, View
 from components.drawing.marks import data
-from components.options import forecasts, selection
+from components.options import forecasts, registration, selection
 from components.options.remedies import remedies as data_remedies
 from mortality_core import DataError
 from mortality_core.data import say
@@ -20,6 +20,8 @@ from services.exports.merging import Kind, by_kind, codes
 
 def action_marks(action: Action) -> dict[str, Any]:
     """The attributes by which assets/address.js carries out an action."""
+    if action.tool:
+        return data(tool=action.tool)
     if action.hints:
         return data(tool="reread", dataset=action.changes["dataset"] or "", hints=json.dumps(dict(action.hints)))
     return data(set=json.dumps(dict(action.changes))) | (data(path=action.path) if action.path else {})
@@ -32,6 +34,7 @@ def remedies(view: View, problems: Sequence[str]) -> list[Action]:
     if selection.OPEN_AGE in view.values:
         with suppress(DataError):  # the problem is shown even if no remedy can be tried
             actions += data_remedies(view, map(say.verbatim, problems))
+            actions += registration.remedies(view) if registration.PROMPT in found else []
             if "starts-from-shock" in found and forecasts.SHOCKS in view.values:
                 years = forecasts.unmarked_shocks(view, [each.table for each in selection.series(view)])
                 actions += [forecasts.marking(view, years)] if years else []

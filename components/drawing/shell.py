@@ -38,7 +38,7 @@ def shell(pages: Sequence[Page], prefix: str) -> Component:
     warnings = html.Div(id="warnings", role="status", tabIndex=-1)
     title = html.H1(id="page-title", className="unseen")
     main = html.Main([title, unfold, bar, html.Div(id="notices"), tabs, options, warnings, cards])
-    stores = [dcc.Store(id=name) for name in ("address", "controls", "shapes", "navigation", "reread")]
+    stores = [dcc.Store(id=name) for name in ("address", "controls", "shapes", "navigation", "reread", "correct")]
     stores.append(dcc.Store(id="pins", storage_type="local"))
     toast = html.Div(id="toast", role="status")
     theme = {"fontFamily": FONT, "primaryColor": "blue", "primaryShade": 8, "defaultRadius": "sm"}

@@ -11,6 +11,13 @@ from services.exports.formats import as_label, as_text, number_formats
 
 _MOST_PLAIN_CELLS = 320
 _LONGEST_UNBROKEN = 24  # a name such as "Women, Age-period-cohort" reads badly when broken at each hyphen
+_LONGEST_LINE = 80  # in a grid, a column with longer texts wraps them
+_SENTENCES = {
+    "wrapText": True,
+    "autoHeight": True,
+    "flex": 8,
+    "cellStyle": {"lineHeight": "18px", "paddingBlock": "4px"},
+}
 
 
 def sheet(table: Sheet, height: int, label: str) -> Component:
@@ -44,7 +51,7 @@ def _grid(table: Sheet, height: int) -> Component:
             shown = {"function": f"params.data.text[{place}]"}
             column |= {"type": "rightAligned", "valueFormatter": shown}
         else:
-            column |= {"tooltipField": str(place)}
+            column |= _SENTENCES if longest > _LONGEST_LINE else {"tooltipField": str(place)}
         columns.append(column)
     values = table.data.astype(object).where(pd.notna(table.data), None).to_numpy().tolist()
     rows = [

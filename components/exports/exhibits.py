@@ -6,6 +6,7 @@ from components.declaring.option import Choice, Choices, Toggle
 from components.declaring.page import Card, Chart, Result, Sheet
 from components.declaring.view import Readable, View
 from components.options.forecasts import narrow_bands, pandemic_assumed
+from components.options.registration import under_registered
 from components.options.selection import DATASET, describe
 from mortality_core.data import say
 from services.exports.abridging import OnSlide
@@ -16,7 +17,7 @@ def describe_result(card: Card, view: View, result: Result) -> Exhibit:
     notes = list(dict.fromkeys((*map(say.verbatim, result.notes), *view.notes())))
     # The view has its own warning for a fit that has not converged; the engine's details stay folded.
     urgent = [note for note in notes if note.severity == "warning" and note.code != "not-converged"]
-    urgent += narrow_bands(view)
+    urgent += [*narrow_bands(view), *under_registered(view)]
     warnings = tuple(dict.fromkeys(map(say.unlabelled, (*view.warnings(), *result.warnings, *urgent))))
     subtitle = say.joined([describe(view), *pandemic_assumed(view)], " · ")
     return Exhibit(

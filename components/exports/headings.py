@@ -20,6 +20,8 @@ _WORDS = {
     "age_label": say.text("Age group"),
     "mid_age": say.text("Middle of the age group"),
     "observed": say.text("Observed"),
+    "observed_lower95": say.text("Observed, lower 95%"),
+    "observed_upper95": say.text("Observed, upper 95%"),
     "fitted": say.text("Fitted"),
     "predicted": say.text("Predicted"),
     "median": say.text("Forecast median"),

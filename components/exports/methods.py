@@ -6,6 +6,7 @@ from components.options.forecasts import outline
 from mortality_core import MODELS, Fit, Forecast, Table
 from mortality_core.data import DEFAULT_INFANT_RULE, Message, say
 from mortality_core.lifetable import DEFAULT_CLOSURE, closure_used
+from mortality_core.regions import correction_label
 from services.recipes import Recipe
 
 _BOOTSTRAPS = {
@@ -33,6 +34,8 @@ def _sentences(step: Recipe, view: View) -> tuple[Message | None, ...]:
 def _sentence(step: Recipe, view: View) -> Message | None:
     if step.name == "select":
         return _table(view.peek(step))
+    if step.name in ("completeness_of", "correct_deaths"):
+        return _completeness(step)
     if step.name == "fit":
         return _fit(view.peek(step))
     if step.name == "bootstrap":
@@ -54,6 +57,20 @@ def _sentence(step: Recipe, view: View) -> Message | None:
             closure=closure,
         )
     return None
+
+
+def _completeness(step: Recipe) -> Message:
+    ages, method = step.options["ages"], step.options["method"]
+    estimated = say.text(
+        "Completeness: generalized growth balance (GGB; Hill 1987), synthetic extinct generations (SEG; Bennett and "
+        "Horiuchi 1981) and the two combined (Hill, You and Choi 2009), over ages {low}–{high}, without migration.",
+        low=ages[0],
+        high=ages[1],
+    )
+    if step.name == "completeness_of":
+        return estimated
+    how = say.upper(correction_label(ages, method, step.options["children"]))
+    return say.joined([estimated, say.text("{how}.", how=how)])
 
 
 def _table(table: Table) -> Message:

@@ -10,7 +10,7 @@ from components.options.selection import DATASET, OPEN_AGE
 from mortality_core import examine
 from mortality_core.data import Message, say
 from mortality_core.lifetable import impossible_start
-from services import store
+from services import datasets, store
 from services.recipes import Recipe, engine
 
 _FAULTS = frozenset({"open-rate-set-aside", "impossible-expectancy", "doubtful-expectancy"})
@@ -43,7 +43,7 @@ def _sound_readings(view: View) -> list[Action]:
     source, tables = selection.source(view), [each.table for each in selection.series(view)]
     if source.entry is None or not _is_impossible(view, tables):
         return []
-    reading = examine(*map(store.content, source.entry.files), **source.recipe.options)
+    reading = examine(*map(store.content, source.entry.files), **datasets.hints_of(source.entry) | {"doubts": "note"})
     offered = {question.hint for question in reading.settled}
     return [
         Action(label, {DATASET.name: source.entry.id}, hints={hint: answer})

@@ -300,4 +300,6 @@ def describe(view: View) -> str:
         parts.append("–".join(dict.fromkeys((view[YEAR_FROM], view.once(_years)[view[YEAR_TO]][-4:]))))
     if MODEL in read and not any(value for option, value in read.items() if option.name in ("models", "overlay")):
         parts.append(MODEL.offered(view)[view[MODEL]])
+    if source(view).correction and several:  # otherwise the dataset's name stands first
+        parts.append(say.text("corrected dataset"))
     return say.joined(parts, " · ")

@@ -55,6 +55,7 @@ def _item(key: str, source: datasets.Source, *, is_current: bool) -> Component:
         )
     else:
         about = say.text("From {files}.", files=", ".join(file.name for file in entry.files))
+        about = say.joined([about, say.text("{how}.", how=say.upper(source.correction)) if source.correction else None])
         if store.may_change(entry, access.owner()):
             name = _name_field(entry)
             tools = [reopening.button(entry), delete_button(entry, {"type": "library-delete", "entry": entry.id})]

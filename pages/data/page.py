@@ -9,6 +9,7 @@ from components.options import selection
 from components.options.selection import POPULATION
 from mortality_core.data import say
 from pages.data import library, review, uploads
+from pages.data.completeness import tab as completeness
 
 
 def overview(view: View) -> Chart:
@@ -58,6 +59,7 @@ PAGE = Page(
             say.text("Data"),
             [OVERVIEW, UPLOAD, LIBRARY, CHECKS],
             ignores={"model": say.text("The data are shown without a model.")},
-        )
+        ),
+        completeness.TAB,
     ],
 )

@@ -83,7 +83,10 @@ YEAR = Choice(name="cause_year", label=say.text("Reference year"), default="", c
 COMPLETENESS = OptionalNumber(
     name="completeness",
     label=say.text("Completeness"),
-    help=say.text("The share of deaths that are registered. Cause rates are divided by it; all-cause deaths are not."),
+    help=say.text(
+        "The share of deaths that are registered. Cause rates are divided by it; all-cause deaths are not. "
+        "The Data page's Completeness tab estimates it from two censuses."
+    ),
     default=_stated_completeness,
     placeholder=say.text("as in file"),
     low=0,

@@ -8,6 +8,7 @@ from components.declaring.page import Chart, Page, Sheet, Tab
 from components.declaring.view import View
 from components.drawing.uploads import FAMILY_LOOKUP
 from components.figures.families import against_curve
+from components.options import registration
 from mortality_core.data import say
 from mortality_core.excess import CHILDHOOD, PER
 from pages.excess import backward, figures, headings, inputs, uploads
@@ -70,6 +71,7 @@ def extra_rates(view: View) -> Chart:
                 "The excess takes {years:.2f} years from life expectancy at birth.", years=result.life_expectancy_lost
             )
         ],
+        actions=[] if view.strict else [registration.ESTIMATE],
         **said,
     )
 

@@ -14,6 +14,7 @@ _SERIOUSNESS = {
     # Figures are shown, and are probably wrong.
     **dict.fromkeys(("breaks-from-data", "members-wild", "starts-from-shock", "only-pandemic-years"), 1),
     **dict.fromkeys(("doubtful-expectancy", "vanishing-rates", "parameters-undetermined", "rates-double"), 1),
+    **dict.fromkeys(("looks-under-registered", "deaths-not-corrected"), 1),
     # A fault that has been worked round.
     **dict.fromkeys(("open-rate-set-aside", "last-year-set-aside", "old-ages-extrapolated"), 3),
 }

@@ -1,0 +1,1 @@
+"""The Data page's tab on how completely deaths are registered."""
