@@ -9,6 +9,8 @@ below 1 in every closed group, whatever m is. Two kinds of group:
   order, and tends to the constant-hazard value 1/m as m grows.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from mortality_core.data.ages import AgeGrid
@@ -45,17 +47,15 @@ def qx_from_mx(
     >>> qx_from_mx(np.array([0.02, 0.2]), AgeGrid((60, 61)), "male").round(5).tolist()
     [0.0198, 1.0]
     """
-    n, wide = ages.spans, _wide_groups(ages)
-    a = _rule(mx, ages, sex, infant_rule)
-    capped = np.minimum(mx, 0.5 / a)
-    qx = n * capped / (1 + (n - a) * capped)
-    if np.any(high := mx > capped):
-        old = high.any(axis=tuple(range(high.ndim - 1)))  # only the oldest few groups need the costly exponential
-        beyond = 1 - (1 - qx[..., old]) * np.exp(-n[old] * (mx[..., old] - capped[..., old]))
-        qx[..., old] = np.where(high[..., old], beyond, qx[..., old])
-    if wide.any():
+    n, (ruled, wide, bend) = ages.spans, _kinds(ages)
+    qx = np.empty_like(mx, np.float64, shape=np.broadcast_shapes(mx.shape, n.shape))
+    qx[..., : len(ruled)] = _qx_by_rule(mx[..., : len(ruled)], ruled, sex, infant_rule)
+    if len(bend):
         z = n[wide] * mx[..., wide]
-        qx[..., wide] = -np.expm1(-z * (1 + _bend(ages)[wide] * z))
+        logs = -bend * z
+        logs -= 1
+        logs *= z
+        qx[..., wide] = np.negative(np.expm1(logs, out=logs), out=logs)
     if ax is not None:
         qx = np.where(_usable(ax, mx, n), n * mx / (1 + np.maximum(n - ax, 0) * mx), qx)
     np.minimum(qx, _BELOW_ONE, out=qx)
@@ -107,6 +107,25 @@ def ax_from_mx(
     if ages.is_open:
         a[..., -1] = 1 / np.where(mx[..., -1] > 0, mx[..., -1], np.nan)
     return a
+
+
+@lru_cache(maxsize=64)
+def _kinds(ages: AgeGrid) -> tuple[AgeGrid, slice | Bools, Floats]:
+    """The groups up to the last that has a rule; then the wide ones, as a slice if they all follow it, and their c."""
+    wide = _wide_groups(ages)
+    stop = int(np.flatnonzero(~wide).max(initial=0)) + 1
+    return ages.part(0, stop), wide if wide[:stop].any() else slice(stop, None), _bend(ages)[wide]
+
+
+def _qx_by_rule(mx: Floats, ages: AgeGrid, sex: str, infant_rule: str) -> Floats:
+    n, a = ages.spans, _rule(mx, ages, sex, infant_rule)
+    capped = np.minimum(mx, 0.5 / a)
+    qx = n * capped / (1 + (n - a) * capped)
+    if np.any(high := mx > capped):
+        old = high.any(axis=tuple(range(high.ndim - 1)))  # only the oldest few groups need the costly exponential
+        beyond = 1 - (1 - qx[..., old]) * np.exp(-n[old] * (mx[..., old] - capped[..., old]))
+        qx[..., old] = np.where(high[..., old], beyond, qx[..., old])
+    return qx
 
 
 def _rule(mx: Floats, ages: AgeGrid, sex: str, infant_rule: str) -> Floats:

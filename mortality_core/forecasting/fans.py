@@ -10,6 +10,7 @@ from mortality_core.data.arrays import Floats
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 from mortality_core.forecasting.settings import whole
+from mortality_core.lifetable import quantiles as quantiles
 
 LEVELS = (67, 80, 95)
 Levels = float | Sequence[float]
@@ -27,18 +28,6 @@ def checked_levels(levels: Levels) -> list[float]:
                 )
             )
     return sorted({float(level) for level in listed})
-
-
-def quantiles(values: Floats, shares: Sequence[float]) -> Floats:
-    """Over the first axis, interpolated; NaN wherever any value is. Sorting is several times faster than np.quantile.
-
-    >>> quantiles(np.arange(5.0), [0.5, 0.875]).tolist()
-    [2.0, 3.5]
-    """
-    ordered, places = np.sort(values, axis=0), np.array(shares) * (len(values) - 1)
-    low, high = ordered[np.floor(places).astype(int)], ordered[np.ceil(places).astype(int)]
-    between = low + (places % 1).reshape(-1, *[1] * (values.ndim - 1)) * (high - low)
-    return np.where(np.isnan(ordered[-1]), np.nan, between)
 
 
 def named_shares(levels: Levels) -> dict[str, float]:

@@ -15,6 +15,7 @@ from mortality_core.lifetable.doubts import impossible_start as impossible_start
 from mortality_core.lifetable.expansion import expand, single_ages
 from mortality_core.lifetable.families.matching import MEASURES as MEASURES
 from mortality_core.lifetable.longevity import annuity, cohort_expectancy
+from mortality_core.lifetable.ranks import quantiles as quantiles
 from mortality_core.lifetable.summary import closure_used as closure_used
 from mortality_core.lifetable.summary import indicator_notes, indicator_values, indicators
 from mortality_core.lifetable.summary import values_like as values_like

@@ -66,19 +66,26 @@ def first_replaced(mx: Floats, ages: AgeGrid, closure: str, *, guarded: bool) ->
     """
     unusable = np.isnan(mx)
     unusable[-1] |= (mx[-1] == 0) | (closure == "kannisto") | _implausible(mx, ages)
-    if guarded and ages.starts[-1] >= EXTEND_FROM:
+    guarded = guarded and ages.starts[-1] >= EXTEND_FROM
+    if guarded and not unusable[-1].all():
         low_rate = too_low(mx, ages)
         if closure == "regression" and low_rate.any():
             # The regression holds e at what is possible, with no step as rates fall, unless they hardly rise with age.
             low_rate &= mx[-1] < _LEAST_RISE * hazards_before(mx, ages)[0]
         unusable[-1] |= low_rate
-        if unusable[-1].any():
-            unusable |= np.logical_and.accumulate((unusable | _collapsed(mx, ages))[::-1])[::-1] & unusable[-1]
-    if not unusable.any():
-        return np.full(mx.shape[1], len(ages))
+    first, faulty = np.full(mx.shape[1], len(ages)), np.flatnonzero(unusable.any(axis=0))
+    if len(faulty):
+        unusable = unusable.take(faulty, axis=1)
+        if guarded:
+            unusable |= _trailing(unusable | _collapsed(mx.take(faulty, axis=1), ages)) & unusable[-1]
+        first[faulty] = _first_of(unusable, ages)
+    return first
+
+
+def _first_of(unusable: Bools, ages: AgeGrid) -> Ints:
     low = int(unusable.any(axis=1).argmax())
     unusable, age = unusable[low:], ages.first[low:, None]
-    trailing = np.logical_and.accumulate(unusable[::-1])[::-1]
+    trailing = _trailing(unusable)
     starts = (trailing | (unusable & (age >= _SPARSE))) & (age >= EXTEND_FROM)
     # Rates that stop too early are not extended from a later age either.
     starts &= ~(trailing & (age < EXTEND_FROM)).any(axis=0)
@@ -121,8 +128,23 @@ def kannisto_rates(mx: Floats, ages: AgeGrid, first: Ints, *, anchored: bool = T
 
 def _collapsed(mx: Floats, ages: AgeGrid) -> Bools:
     """Old-age rates far below a younger group's, as where the oldest deaths are filed under it."""
-    highest = np.fmax.accumulate(np.where(ages.first[:, None] >= COLLAPSE_FROM, mx, 0))
-    return np.asarray((mx < COLLAPSE * highest) & (ages.first[:, None] >= EXTEND_FROM))
+    collapsed, highest = np.zeros(mx.shape, dtype=bool), np.zeros(mx.shape[1])
+    for row in np.flatnonzero(ages.first >= COLLAPSE_FROM):
+        highest = np.fmax(highest, mx[row])
+        if ages.starts[row] >= EXTEND_FROM:
+            collapsed[row] = mx[row] < COLLAPSE * highest
+    return collapsed
+
+
+def _trailing(marked: Bools) -> Bools:
+    """The marks that run on unbroken to the last row."""
+    trailing = np.zeros_like(marked)
+    run = trailing[-1] = marked[-1]
+    for row in range(len(marked) - 2, -1, -1):
+        if not (run := run & marked[row]).any():
+            break
+        trailing[row] = run
+    return trailing
 
 
 def _implausible(mx: Floats, ages: AgeGrid) -> Bools:

@@ -5,7 +5,6 @@ groups are first split along the smooth curve. A period of several years gives i
 between periods are interpolated.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,8 +19,9 @@ from mortality_core.data.table import Table
 from mortality_core.data.threads import on_one_thread
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE, extended, with_open_group
 from mortality_core.lifetable.curve import TOP_AGE
+from mortality_core.lifetable.diagonals import Diagonals, diagonals
 from mortality_core.lifetable.doubts import doubts_of
-from mortality_core.lifetable.lives import Lives, Schedules, sum_upward
+from mortality_core.lifetable.lives import Lives, Schedules
 from mortality_core.lifetable.notes import closure_notes, shape_gap
 from mortality_core.lifetable.sources import Source, rates_of, schedules_of, warnings_of
 from mortality_core.lifetable.tables import (
@@ -37,7 +37,6 @@ from mortality_core.lifetable.tables import (
 )
 
 FOLLOW_TO = 100  # a cohort must be followed to this age; the few who outlive it may keep the last year's rates
-_BLOCK_TABLES = 1200
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,12 +93,14 @@ class Timeline:
 
     def follow(self, cohort: int, age: int) -> Lives:
         """A cohort's life table on each path, by single ages from `age`."""
-        qx, lived = np.concatenate([block[:, :, 0] for block in self._diagonals([cohort], age)], axis=2)
+        qx, lived = self.diagonals([cohort], age, table_of=cohort).table
         return Lives(AgeGrid.single(TOP_AGE, age), qx, lived)
 
-    def expectancies(self, cohorts: list[int], age: int) -> Floats:
-        """The years lived from `age`, as cohort x path."""
-        return np.hstack([sum_upward(lived, 1 - qx)[0] for qx, lived in self._diagonals(cohorts, age)])
+    def diagonals(
+        self, cohorts: list[int], age: int, *, table_of: int | None = None, by_period: bool = False
+    ) -> Diagonals:
+        past = self.past_years(age)
+        return diagonals(past, self.future, self._position, cohorts, age, table_of=table_of, by_period=by_period)
 
     def past_years(self, age: int) -> Floats:
         """`single_years` of the past, missing in the periods whose figures from `age` up cannot be true."""
@@ -132,29 +133,6 @@ class Timeline:
                 )
             )
         return notes
-
-    def _diagonals(self, cohorts: list[int], age: int) -> Iterator[Floats]:
-        """q and L/l as 2 x age x cohort x path, a few paths at a time."""
-        ages = np.arange(age, TOP_AGE + 1)
-        position = self._position(np.add.outer(ages, cohorts))
-        low, share, rows = position.astype(int), (position % 1)[..., None], np.arange(len(ages))[:, None]
-        for surface in self._surfaces(age, int(np.ceil(position.max())) + 1):
-            diagonal = surface[:, rows, low]
-            if share.any():
-                diagonal += share * (surface[:, rows, np.ceil(position).astype(int)] - diagonal)
-            yield diagonal
-
-    def _surfaces(self, age: int, periods: int) -> Iterator[Floats]:
-        """q and L/l of the first so many periods, as 2 x age x period x path."""
-        past, seen = self.past_years(age)[..., None], len(self.past.mx)
-        if self.future is None or periods <= seen:
-            yield past
-            return
-        size = max(_BLOCK_TABLES // (periods - seen), 1)
-        for start in range(0, len(self.future.mx), size):
-            paths = self.future.mx[start : start + size, : periods - seen].swapaxes(0, 1)
-            ahead = single_years(replace(self.future, mx=paths), age)
-            yield np.concatenate([np.broadcast_to(past, (*past.shape[:3], paths.shape[1])), ahead], axis=2)
 
     def _position(self, years: np.ndarray) -> Floats:
         """The period of each calendar year, fractional between periods, and the last one after them all."""
@@ -225,16 +203,6 @@ def cohort_life_table(
 
 def single_years(schedules: Schedules, age: int) -> Floats:
     """q and L/l by single age from `age` up to an open group, as 2 x age x the schedules' leading axes."""
-    count = TOP_AGE - age
-
-    def rows(lives: Lives) -> Floats:
-        curve, start = lives.curve, age - lives.ages.starts[0]
-        part, both = slice(start, start + count), np.empty((2, count + 1, lives.qx.shape[1]))
-        group = np.searchsorted(lives.ages.first, curve.ages[part], side="right") - 1
-        alive = curve.alive[part] + (0 * np.vstack([lives.lived[:-1], lives.tail.hazard]))[group]  # NaN in a gap
-        np.divide(curve.deaths[part], alive, out=both[0, :-1])
-        np.divide(curve.lived[part], alive, out=both[1, :-1])
-        both[0, -1], both[1, -1] = 1, curve.tail.expectancy
-        return both.reshape(2 * (count + 1), -1)
-
-    return schedules.measure(rows, 2 * (count + 1)).reshape(2, count + 1, *schedules.mx.shape[:-1])
+    count = TOP_AGE + 1 - age
+    values = schedules.measure(lambda lives: lives.single_years(age).reshape(2 * count, -1), 2 * count)
+    return values.reshape(2, count, *schedules.mx.shape[:-1])

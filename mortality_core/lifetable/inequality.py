@@ -3,6 +3,7 @@
 import numpy as np
 
 from mortality_core.data.arrays import Floats
+from mortality_core.lifetable.curve import running_product
 from mortality_core.lifetable.lives import Lives, sum_upward
 
 RATIO_LAST_AGE = 98
@@ -29,7 +30,7 @@ def gini(lives: Lives, age: int) -> Floats:
 def gini_grouped(lives: Lives, age: int) -> Floats:
     """1 − Σ (N_i − N_{i−1})(Y_i + Y_{i−1}), each group's deaths at their mean age (Díaz et al. 2018, eq. 11)."""
     lives = lives.from_age(age)
-    alive = np.cumprod(np.vstack([np.ones_like(lives.px[0]), lives.px[:-1]]), axis=0)
+    alive = running_product(lives.px[:-1])
     above = alive * (lives.ages.first[:, None] + lives.ex)  # the ages at death of those alive, summed
     above = np.vstack([above, np.zeros_like(above[0])]) / above[0]
     return np.asarray((alive * lives.qx * (above[:-1] + above[1:])).sum(axis=0) - 1)
@@ -37,8 +38,16 @@ def gini_grouped(lives: Lives, age: int) -> Floats:
 
 def gini_ratio(lives: Lives, age: int) -> Floats:
     """Σ(f − g) / Σf over single ages up to 98 (Debón, Martínez-Ruiz and Montes 2012, with its sign put right)."""
-    dead, years = (share[: RATIO_LAST_AGE + 1 - age].sum(axis=0) for share in lorenz(lives, age))
-    return np.asarray(1 - years / np.where(dead > 0, dead, np.nan))
+    curve, count = lives.curve, RATIO_LAST_AGE + 1 - age
+    rows = slice(age - curve.first, None)
+    alive, lived = curve.alive[rows], curve.lived[rows]
+    # Each sum over the ages is one over the single years, weighted by how many of the ages count that year.
+    reached = np.minimum(np.arange(1.0, len(lived) + 1), count)
+    dead = (count - reached) @ curve.deaths[rows] / alive[0]
+    total, remaining = np.array([np.ones(len(lived)), reached]) @ lived + [curve.beyond, count * curve.beyond]
+    above = remaining + curve.ages[rows][:count] @ alive[:count]
+    years = count - above / (total + age * alive[0])
+    return np.asarray(1 - years / np.where((dead > 0) & lives.known(age), dead, np.nan))
 
 
 def lorenz(lives: Lives, age: int) -> tuple[Floats, Floats]:

@@ -5,9 +5,11 @@ batches are small enough to stay in the processor's cache. Everything is held pe
 group and summed from the top down: no survivors underflow, and a missing rate spoils only the ages below it.
 """
 
+import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -25,13 +27,15 @@ from mortality_core.lifetable.closure import (
     kannisto_rates,
     with_open_group,
 )
-from mortality_core.lifetable.curve import Curve, smooth_curve
+from mortality_core.lifetable.curve import TOP_AGE, Curve, OpenCurve, Smoothing
+from mortality_core.lifetable.lazy import lazy
 from mortality_core.lifetable.open_group import regression_at
 from mortality_core.lifetable.tail import Tail, slope_from
 
 SHAPE_FROM = 60  # an open group that starts younger hides too much for its inside to be drawn
 _STEEPEST = 0.2  # the rise of log hazard per year of age; human tables reach about 0.15
-_BATCH_CELLS = 24_000
+_BLOCK_CELLS = 100_000  # closed together
+_BATCH_TABLES = 2000  # measured together: each may take 120 single years
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +71,7 @@ class Schedules:
                 )
             )
 
-    @cached_property
+    @lazy
     def closure(self) -> str:
         """The closure that runs wherever the open group has a usable rate."""
         return closure_for(self.asked, self.ages, "theory" if self._is_flat else self.basis)
@@ -77,7 +81,7 @@ class Schedules:
         """Whether what cannot be true of people is mended or withheld."""
         return (self.basis != "theory" and not self._is_flat) or self.closure == "regression"
 
-    @cached_property
+    @lazy
     def _is_flat(self) -> bool:
         """One hazard at every age is an exercise, however it was given."""
         if len(self.ages) < 3 or not self.ages.is_open or not self.mx.size:
@@ -92,7 +96,7 @@ class Schedules:
     def measure(self, function: Callable[["Lives"], Floats], count: int) -> Floats:
         """Apply a function that gives `count` rows for a batch. The result is count x the leading axes."""
         shape = self.mx.shape[:-1]
-        values = np.empty((count, int(np.prod(shape))))
+        values = np.empty((count, math.prod(shape)))
         for positions, lives in self.batches():
             run = positions[-1] - positions[0] == len(positions) - 1
             values[:, slice(positions[0], positions[-1] + 1) if run else positions] = function(lives)
@@ -100,13 +104,18 @@ class Schedules:
 
     def batches(self) -> Iterator[tuple[np.ndarray, "Lives"]]:
         """Life tables, with their flat positions. Those that Kannisto's law extends come apart, on a longer grid."""
-        shape, ages = self.mx.shape[:-1] or (1,), with_open_group(self.ages)
-        total, size = int(np.prod(shape)), max(_BATCH_CELLS // len(ages), 512)
-        for start in range(0, total, size):
-            positions = np.arange(start, min(start + size, total))
-            index = np.unravel_index(positions, shape)
+        for positions, lives in self._blocks():
+            size = math.ceil(len(positions) / max(round(len(positions) / _BATCH_TABLES), 1))
+            for start in range(0, len(positions), size):
+                part = slice(start, start + size)
+                yield positions[part], Lives(lives.ages, lives.qx[:, part], lives.lived[:, part], lives.flat_tail)
+
+    def _blocks(self) -> Iterator[tuple[np.ndarray, "Lives"]]:
+        ages, done = with_open_group(self.ages), 0
+        for index in _cuts(self.mx.shape[:-1] or (1,), max(_BLOCK_CELLS // len(ages), _BATCH_TABLES)):
             mx, qx, ax = (_rows(values, index, len(ages)) for values in (self.mx, self.qx, self.ax))
             assert mx is not None
+            positions, done = np.arange(done, done + mx.shape[1]), done + mx.shape[1]
             if (mx < 0).any():
                 raise DataError(
                     say.error(
@@ -117,15 +126,13 @@ class Schedules:
                 )
             first = self.replaced_from(mx)
             replaced = first < len(ages)
-            if not replaced.any():
-                yield positions, self._lives(ages, self._closed(mx), qx, ax)
-                continue
             if (kept := ~replaced).any():
-                rates = self._closed(mx[:, kept])
-                yield positions[kept], self._lives(ages, rates, _columns(qx, kept), _columns(ax, kept))
-            rates = kannisto_rates(mx[:, replaced], ages, first[replaced])
-            given = [_below(_columns(values, replaced), first[replaced], len(rates)) for values in (qx, ax)]
-            yield positions[replaced], self._lives(extended(ages), rates, *given)
+                rates = self._closed(_columns(mx, kept))
+                yield positions[kept], self._lives(ages, rates, *(_given(values, kept) for values in (qx, ax)))
+            if replaced.any():
+                rates = kannisto_rates(_columns(mx, replaced), ages, first[replaced])
+                given = [_below(_given(values, replaced), first[replaced], len(rates)) for values in (qx, ax)]
+                yield positions[replaced], self._lives(extended(ages), rates, *given)
 
     def _closed(self, mx: Floats) -> Floats:
         """The rates, with the life table's own in the open group: 1/e."""
@@ -160,16 +167,23 @@ class Lives:
     qx: Floats
     lived: Floats
     flat_tail: bool = False
+    _remembered: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
-    @cached_property
+    def once(self, function: Callable[["Lives"], Floats]) -> Floats:
+        """`function(self)`, computed once for all the indicators that need it."""
+        if function not in self._remembered:
+            self._remembered[function] = function(self)
+        return np.asarray(self._remembered[function])
+
+    @lazy
     def px(self) -> Floats:
         return 1 - self.qx
 
-    @cached_property
+    @lazy
     def ex(self) -> Floats:
         return sum_upward(self.lived, self.px)
 
-    @cached_property
+    @lazy
     def tail(self) -> Tail:
         """The open group, its hazard rising from where the closed groups leave off."""
         expectancy, first, last = self.lived[-1], self.ages.first, len(self.ages) - 1
@@ -189,19 +203,42 @@ class Lives:
         slope = np.clip(slope_from(later * rise / -np.expm1(-rise), expectancy), trend / 2, _STEEPEST)
         return Tail(expectancy, np.where(np.isnan(slope), LOG_SLOPE, slope))
 
-    @cached_property
-    def curve(self) -> Curve:
-        return smooth_curve(self.ages, self.qx, self.lived, self.tail)
+    @lazy
+    def curve(self) -> OpenCurve:
+        return self._smoothing.onward(0, self.tail)
+
+    @lazy
+    def _smoothing(self) -> Smoothing:
+        return Smoothing(self.ages, self.qx, self.lived)
+
+    def single_years(self, start: int, stop: int = TOP_AGE + 1) -> Floats:
+        """q and L/l at the ages from `start` up to `stop`, as 2 x age x table. The age TOP_AGE is an open group."""
+        starts, end = self.ages.starts, min(stop, TOP_AGE)
+        low, both = bisect_right(starts, start) - 1, np.empty((2, stop - start, self.qx.shape[1]))
+        curve: Curve
+        if stop <= min(starts[-1], TOP_AGE):
+            curve = self._smoothing.within(low, bisect_left(starts, stop))
+        else:
+            curve = self._smoothing.onward(low, self.tail)
+            both[0, end - start :], both[1, end - start :] = 1, curve.tail.expectancy
+        rows = slice(start - curve.first, end - curve.first)
+        alive = curve.alive[rows]
+        if np.isnan(self.lived[low:-1]).any():
+            group = np.searchsorted(self.ages.first, curve.ages[rows], side="right") - 1
+            alive = alive + 0 * np.vstack([self.lived[:-1], self.tail.hazard])[group]
+        np.divide(curve.deaths[rows], alive, out=both[0, : end - start])
+        np.divide(curve.lived[rows], alive, out=both[1, : end - start])
+        return both
 
     def blank(self) -> Floats:
         return np.full(self.qx.shape[1], np.nan)
 
     def known(self, start: float, stop: float = np.inf) -> Bools:
         """Which tables have every rate from age `start` up to `stop`."""
-        ages = self.ages
-        rows = (ages.first + ages.widths > start) & (ages.first < stop)
-        known = ~np.isnan(self.lived[rows].sum(axis=0)) & (start >= ages.starts[0])
-        return np.asarray(known & ~np.isnan(self.tail.slope) if stop > ages.starts[-1] else known)
+        starts = self.ages.starts
+        rows = slice(max(bisect_right(starts, start) - 1, 0), bisect_left(starts, stop))
+        known = ~np.isnan(self.lived[rows]).any(axis=0) & (start >= starts[0])
+        return np.asarray(known & ~np.isnan(self.tail.slope) if stop > starts[-1] else known)
 
     def from_age(self, age: int) -> "Lives":
         """The tables of those alive at `age`, which is no lower than the first. A group is cut along the curve."""
@@ -222,9 +259,14 @@ class Lives:
 
     def expectancy(self, age: int) -> Floats:
         """e at an exact age."""
-        if age in self.ages.starts:
+        starts = self.ages.starts
+        if age in starts:
             return np.asarray(self.ex[self.ages.index(age)])
-        return np.asarray(self.from_age(age).ex[0]) if age > self.ages.starts[0] else self.blank()
+        if not starts[0] < age < starts[-1]:
+            return self.tail.after(age - starts[-1]).expectancy if age > starts[0] else self.blank()
+        row = bisect_right(starts, age)
+        dying, years = self._part(age, starts[row])
+        return np.asarray(years + (1 - dying) * self.ex[row])
 
     def between(self, start: int, stop: int) -> tuple[Floats, Floats]:
         """For those alive at `start`: the probability of dying before `stop`, and the years lived until then."""
@@ -256,7 +298,9 @@ class Lives:
         row = int(np.searchsorted(starts, low, side="right")) - 1
         if (low, high) == starts[row : row + 2]:
             return self.qx[row], self.lived[row]
-        curve, rows = self.curve, slice(low - starts[0], high - starts[0])
+        if row not in self._remembered:
+            self._remembered[row] = self._smoothing.within(row, row + 1)
+        curve, rows = self._remembered[row], slice(low - starts[row], high - starts[row])
         absent = 0 * self.lived[row]
         dying = -np.expm1(-curve.hazard[rows].sum(axis=0))
         return dying + absent, curve.lived[rows].sum(axis=0) / curve.alive[rows.start] + absent
@@ -270,18 +314,34 @@ def sum_upward(terms: Floats, carried: Floats) -> Floats:
     return sums
 
 
-def _rows(values: Floats | None, index: tuple[np.ndarray, ...], count: int) -> Floats | None:
+def _cuts(shape: tuple[int, ...], size: int) -> Iterator[tuple[slice, ...]]:
+    """Slices that cover an array of this shape in order, with up to `size` of its elements in each."""
+    if not math.prod(shape):
+        return
+    if (inner := math.prod(shape[1:])) > size:
+        yield from ((slice(at, at + 1), *rest) for at in range(shape[0]) for rest in _cuts(shape[1:], size))
+    else:
+        step = math.ceil(shape[0] / math.ceil(shape[0] / (size // inner)))
+        yield from ((slice(at, at + step),) for at in range(0, shape[0], step))
+
+
+def _rows(values: Floats | None, index: tuple[slice, ...], count: int) -> Floats | None:
     """Some schedules as age x table, with missing rows added up to `count`."""
     if values is None:
         return None
-    rows = np.empty((count, len(index[0])))
-    rows[: values.shape[-1]] = np.atleast_2d(values)[index].T
-    rows[values.shape[-1] :] = np.nan
-    return rows
+    chosen = np.moveaxis(np.atleast_2d(values)[index], -1, 0)
+    rows = np.empty((count, *chosen.shape[1:]))
+    rows[: len(chosen)], rows[len(chosen) :] = chosen, np.nan
+    return rows.reshape(count, -1)
 
 
-def _columns(values: Floats | None, chosen: Bools) -> Floats | None:
-    return None if values is None else values[:, chosen]
+def _columns(values: Floats, chosen: Bools) -> Floats:
+    """Indexing would lay them out by table, and make every later step several times slower."""
+    return values if chosen.all() else values.take(np.flatnonzero(chosen), axis=1)
+
+
+def _given(values: Floats | None, chosen: Bools) -> Floats | None:
+    return None if values is None else _columns(values, chosen)
 
 
 def _below(values: Floats | None, first: np.ndarray, count: int) -> Floats | None:

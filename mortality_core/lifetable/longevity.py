@@ -1,6 +1,6 @@
 """Longevity risk: what a cohort will live, and what a life annuity will cost, against today's period table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -74,6 +74,63 @@ class Annuity:
         return pd.DataFrame({"low": edges[:-1], "high": edges[1:], "share": counts / len(self.values)})
 
 
+@dataclass(frozen=True, eq=False)
+class _Buyer:
+    """Those who buy as `year` begins. `table` is their q and L/l, as 2 x single age x path."""
+
+    year: int
+    table: Floats
+    fitted_years: list[int]
+
+
+@dataclass(frozen=True, eq=False)
+class FollowedCohorts:
+    """The cohorts of a forecast, followed from `age` on every path. What is read from it makes no more life tables."""
+
+    age: int
+    notes: tuple[Message, ...]
+    _timeline: Timeline = field(repr=False)
+    _lived: Floats = field(repr=False)
+    _by_period: Floats = field(repr=False)
+    _buyer: _Buyer = field(repr=False)
+
+    @on_one_thread
+    def cohort_expectancy(self, level: float = 95) -> pd.DataFrame:
+        """As the function `cohort_expectancy` gives it."""
+        return _beside_period(self._timeline, self.age, self._lived, self._by_period, level, self.notes)
+
+    @on_one_thread
+    def annuity(
+        self,
+        *,
+        interest: float = 0.03,
+        timing: str = "advance",
+        deferred: int = 0,
+        term: int | None = None,
+        frequency: int = 1,
+    ) -> Annuity:
+        """As the function `annuity` gives it."""
+        terms = Terms(interest, timing, deferred, term, frequency)
+        _require_deferral(self.age, deferred)
+        return _valued(self._buyer, self._timeline, self.age, terms, self.notes)
+
+
+@on_one_thread
+def follow_cohorts(
+    forecast: Simulated, *, age: int = 65, infant_rule: str = DEFAULT_INFANT_RULE, closure: str = DEFAULT_CLOSURE
+) -> FollowedCohorts:
+    """Follow a forecast's cohorts once, for their life expectancy and for annuities on any number of terms.
+
+    The forecast must run until those who are `age` as it begins are 100.
+    """
+    _require_forecast(forecast)
+    timeline, year = _timeline(forecast, age, infant_rule, closure), forecast.periods.starts[0]
+    timeline.require(year - age)
+    found = timeline.diagonals(_followed(timeline, age), age, table_of=year - age, by_period=True)
+    buyer, outline = _Buyer(year, found.table, _fitted_years(forecast)), replace(timeline, future=None)
+    return FollowedCohorts(age, warnings_of(forecast), outline, found.expectancies, found.by_period, buyer)
+
+
 @on_one_thread
 def annuity(
     forecast: Simulated,
@@ -93,6 +150,16 @@ def annuity(
     are as in `period_annuity`. The forecast must run until the buyer is 100.
     The spread is that of the rates, as for a large pool; it leaves out the luck of single lives.
     """
+    _require_forecast(forecast)
+    terms = Terms(interest, timing, deferred, term, frequency)
+    timeline, year = _timeline(forecast, age, infant_rule, closure), forecast.periods.starts[0]
+    _require_deferral(age, deferred)
+    timeline.require(year - age)
+    table = timeline.diagonals([year - age], age, table_of=year - age).table
+    return _valued(_Buyer(year, table, _fitted_years(forecast)), timeline, age, terms, warnings_of(forecast))
+
+
+def _require_forecast(forecast: object) -> None:
     if not isinstance(forecast, Simulated):
         raise DataError(
             say.error(
@@ -100,8 +167,9 @@ def annuity(
                 "This annuity is valued on future rates. Give a forecast, or use period_annuity for one table.",
             )
         )
-    terms = Terms(interest, timing, deferred, term, frequency)
-    timeline, year = _timeline(forecast, age, infant_rule, closure), forecast.periods.starts[0]
+
+
+def _require_deferral(age: int, deferred: int) -> None:
     if age + deferred >= FOLLOW_TO:
         text = say.text(
             "Payments would start at age {age}. Choose an age and a deferral that add up to {most} or less.",
@@ -109,14 +177,16 @@ def annuity(
             most=FOLLOW_TO - 1,
         )
         raise DataError(say.error("bad-deferral", text))
-    timeline.require(year - age)
-    cohort, past = timeline.follow(year - age, age), timeline.past_years(age)
+
+
+def _valued(buyer: _Buyer, timeline: Timeline, age: int, terms: Terms, warnings: tuple[Message, ...]) -> Annuity:
+    past, year, interest = timeline.past_years(age), buyer.year, terms.interest
     complete = ~np.isnan(past).any(axis=(0, 1))
-    usable = complete & np.isin(timeline.past_periods.starts, _fitted_years(forecast))
+    usable = complete & np.isin(timeline.past_periods.starts, buyer.fitted_years)
     latest = int(np.flatnonzero(complete).max(initial=-1))
     last = int(np.flatnonzero(usable)[-1]) if usable.any() else latest
     today, labels = past[..., [last]], timeline.past_periods.labels
-    qx, lived = np.hstack([today[0], cohort.qx]), np.hstack([today[1], cohort.lived])
+    qx, lived = np.concatenate([today, buyer.table], axis=2)
     years = sum_upward(lived, 1 - qx)[0]
     if np.isnan(years).any():
         raise DataError(
@@ -127,7 +197,7 @@ def annuity(
             )
         )
     values = terms.present_values(qx, lived)
-    notes, period = [*warnings_of(forecast), *timeline.notes(year - age)], labels[last]
+    notes, period = [*warnings, *timeline.notes(year - age)], labels[last]
     if last != latest:
         notes.append(
             say.note(
@@ -185,15 +255,24 @@ def cohort_expectancy(
     does not turn 100 within the rates is NaN.
     """
     timeline = _timeline(source, age, infant_rule, closure)
-    period = [
-        np.median(np.atleast_2d(schedules.measure(lambda lives: lives.expectancy(age)[None], 1)[0]), axis=0)
-        for schedules in (timeline.past, timeline.future)
-        if schedules is not None
-    ]
-    frame = pd.DataFrame({"period": np.concatenate(period)}, index=pd.Index(timeline.periods.starts, name="year"))
     timeline.require(timeline.periods.starts[0] - age)
-    years = [year for year in timeline.periods.starts if year - age <= timeline.last_cohort]
-    lived = timeline.expectancies([year - age for year in years], age)
+    found = timeline.diagonals(_followed(timeline, age), age, by_period=True)
+    return _beside_period(timeline, age, found.expectancies, found.by_period, level, warnings_of(source))
+
+
+def _followed(timeline: Timeline, age: int) -> list[int]:
+    """The cohorts that reach `age` as a period starts, and are followed far enough."""
+    return [year - age for year in timeline.periods.starts if year - age <= timeline.last_cohort]
+
+
+def _beside_period(
+    timeline: Timeline, age: int, lived: Floats, ahead: Floats, level: float, warnings: tuple[Message, ...]
+) -> pd.DataFrame:
+    past, years = (
+        timeline.past.measure(lambda lives: lives.expectancy(age)[None], 1)[0],
+        list(timeline.periods.starts[: len(lived)]),
+    )
+    frame = pd.DataFrame({"period": np.append(past, ahead)}, index=pd.Index(timeline.periods.starts, name="year"))
     if np.isnan(lived).all():
         raise DataError(
             say.error(
@@ -210,7 +289,7 @@ def cohort_expectancy(
         if np.isnan(lived).any()
         else []
     )
-    frame.attrs["notes"] = (*warnings_of(source), *timeline.notes(years[-1] - age), *gaps)
+    frame.attrs["notes"] = (*warnings, *timeline.notes(years[-1] - age), *gaps)
     return frame
 
 

@@ -61,6 +61,7 @@ def can_regress(ages: AgeGrid) -> bool:
     return ages.is_open and min(_ESTIMATES) <= ages.starts[-1] <= max(_ESTIMATES) and bool(_weights(ages)[0].any())
 
 
+@lru_cache(maxsize=64)
 def regression_at(age: int) -> Regression:
     return Regression(*np.split(_estimates_at(age)[:-1], [5, 9]))
 

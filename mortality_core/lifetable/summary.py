@@ -18,6 +18,7 @@ from mortality_core.lifetable.closure import DEFAULT_CLOSURE
 from mortality_core.lifetable.doubts import doubts_of
 from mortality_core.lifetable.lives import Schedules
 from mortality_core.lifetable.notes import closure_name, indicator_notes_for
+from mortality_core.lifetable.ranks import quantiles
 from mortality_core.lifetable.sources import Source, rates_of, schedules_of, warnings_of
 
 _NOTED_PATHS = 101
@@ -76,10 +77,7 @@ def indicators(
     values = _values(schedules, _listed(names))
     if schedules.mx.ndim == 3:
         # The lower median is a value that some path has, as the first age of a group must be.
-        values = {
-            name: np.quantile(paths, 0.5, axis=0, method="lower" if name == "modal_group" else "linear")
-            for name, paths in values.items()
-        }
+        values = {name: quantiles(paths, [0.5], lower=name == "modal_group")[0] for name, paths in values.items()}
     values, notes = _examined(_typical(schedules), periods.labels, values)
     if level is not None and isinstance(source, Table) and (deaths := counted_deaths(source)) is not None:
         for name, errors in indicator_errors(schedules, deaths, list(values)).items():
@@ -112,7 +110,7 @@ def _typical(schedules: Schedules) -> Schedules:
     """Period x age: for a forecast, the median rates of enough paths to write its notes by."""
     if schedules.mx.ndim < 3:
         return schedules
-    return replace(schedules, mx=np.median(schedules.mx[:_NOTED_PATHS], axis=0))
+    return replace(schedules, mx=quantiles(schedules.mx[:_NOTED_PATHS], [0.5])[0])
 
 
 def _examined(

@@ -19,6 +19,7 @@ from mortality_core.lifetable.closure import DEFAULT_CLOSURE, extended
 from mortality_core.lifetable.doubts import doubts_of
 from mortality_core.lifetable.lives import Lives, Schedules
 from mortality_core.lifetable.notes import closure_name, closure_notes, gap_note
+from mortality_core.lifetable.ranks import median_rates
 from mortality_core.lifetable.sources import Source, rates_of, schedules_of, warnings_of
 
 DEFAULT_RADIX = 100_000
@@ -140,7 +141,7 @@ def _plain_closure_note(schedules: Schedules, lives: Lives) -> list[Message]:
 
 def central_schedules(schedules: Schedules) -> Schedules:
     """Period x age: for a forecast, the median rate over its paths."""
-    return replace(schedules, mx=np.median(schedules.mx, axis=0)) if schedules.mx.ndim == 3 else schedules
+    return replace(schedules, mx=median_rates(schedules.mx)) if schedules.mx.ndim == 3 else schedules
 
 
 def only(schedules: Schedules) -> Lives:

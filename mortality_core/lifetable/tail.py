@@ -1,11 +1,12 @@
 """Inside the open group: a Gompertz hazard μ·exp(b·t), with μ set so that the group keeps its person-years."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
 from mortality_core.data.arrays import Floats
+from mortality_core.lifetable.lazy import lazy
 
 _FLAT = 1e-9  # stands for b = 0, so that one formula serves a constant hazard too
 
@@ -17,17 +18,17 @@ class Tail:
     expectancy: Floats
     slope: Floats
 
-    @cached_property
+    @lazy
     def rise(self) -> Floats:
         """b, kept within what the shapes below cover."""
         return np.clip(self.slope, _FLAT, float(_shapes()["steepness"][-1]) / self.expectancy)
 
-    @cached_property
+    @lazy
     def hazard(self) -> Floats:
         """μ on entering the group."""
         return self._shape("hazard") / self.expectancy
 
-    @property
+    @lazy
     def squares(self) -> Floats:
         """∫l², for l = 1 on entering the group."""
         return self._shape("squares") * self.expectancy
