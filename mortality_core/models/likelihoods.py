@@ -122,6 +122,15 @@ class Observations:
         rest *= 2
         return np.maximum(rest, 0, out=rest)
 
+    def deviances(self, predictor: Floats, expected: Floats) -> Floats:
+        """The deviance of each replicate, where the response has them on its first axis."""
+        deaths = self.response.reshape(len(self.response), -1)
+        if self.likelihood != POISSON or (own := _tabulated(deaths)) is None:
+            return np.asarray(self.deviances_at(expected).sum(axis=(1, 2)))
+        fitted = np.einsum("rxt,rxt->r", self.response, predictor)
+        fitted += deaths @ (np.log(np.where(self.weights, self.size, 1.0)).ravel() + 1)
+        return np.asarray(2 * np.maximum(own - fitted + expected.sum(axis=(1, 2)), 0))
+
     def residuals(self, predictor: Floats) -> Floats:
         """Deviance residuals, missing in cells left out."""
         signed = np.copysign(np.sqrt(self.unit_deviances(predictor)), self.response - self.expected(predictor))
@@ -150,6 +159,13 @@ def _log_ratio(count: Floats, mean: Floats) -> Floats:
     tiny = 1e-150
     values = np.maximum(count, tiny) / np.maximum(mean, tiny)
     return np.multiply(count, np.log(values, out=values), out=values)
+
+
+def _tabulated(deaths: Floats) -> Floats | None:
+    """Each row's Σ D·ln D, if the deaths are whole numbers and a table of them takes fewer logarithms than they do."""
+    if (most := deaths.max()) > deaths.size / 2 or not np.array_equal(whole := deaths.astype(np.intp), deaths):
+        return None
+    return np.asarray(_log_ratio(np.arange(most + 1), np.ones(1)).take(whole).sum(axis=1))
 
 
 def _qx(table: Table) -> Floats:

@@ -70,7 +70,8 @@ class Terms:
 def constrained(terms: Terms, model: Model, ages: AgeGrid, *, rotate: bool = True) -> Terms:
     """The terms under the model's constraints, with the same predictor. Those on g are already in its basis."""
     if model.has_level:
-        terms = terms.shifted(np.nanmean(terms.kt, axis=-1))
+        known = ~np.isnan(terms.kt)
+        terms = terms.shifted(np.where(known, terms.kt, 0.0).sum(axis=-1) / np.maximum(known.sum(axis=-1), 1))
     if model.free_terms > 1 and rotate:
         terms = _orthogonal(terms)
     if model.free_terms:

@@ -133,14 +133,19 @@ class Design:
     def fitted_to(self, response: Floats) -> "Design":
         return replace(self, observed=replace(self.observed, response=response))
 
-    def at(self, vector: Floats) -> Point:
+    def _rows(self, vector: Floats) -> tuple[Floats, Floats]:
+        """`Point.by_age` and `Point.by_period`."""
         lead, (n_ages, n_periods) = vector.shape[:-1], self.observed.size.shape
-        rows, (bends, thetas, indexes) = 1 + len(self.model.period), self.edges
+        rows, (bends, _, indexes) = 1 + len(self.model.period), self.edges
         by_age, by_period = np.zeros((*lead, rows, n_ages)), np.ones((*lead, rows, n_periods))
         ages = vector[..., :bends] if self.curvature is None else vector[..., :1] * self.curvature
         by_age[..., self.free, :] = ages.reshape(*lead, -1, n_ages)
         by_age[..., self.free.stop :, :] = self.shapes
         by_period[..., 1:, :] = vector[..., indexes:].reshape(*lead, n_periods, -1).swapaxes(-1, -2)
+        return by_age, by_period
+
+    def at(self, vector: Floats) -> Point:
+        (by_age, by_period), (bends, thetas, indexes) = self._rows(vector), self.edges
         predictor = by_age.swapaxes(-1, -2) @ by_period
         b0x = slopes = effect = np.empty(0)
         if (cohort := self.cohort) is not None:
@@ -174,12 +179,13 @@ class Design:
 
     def terms(self, vector: Floats) -> Terms:
         """The terms of a vector, under the model's constraints."""
-        point, ages = self.at(vector), self.observed.table.ages
-        kt = np.where(self.observed.weights.any(axis=0), point.by_period[..., 1:, :], np.nan)
-        terms = Terms(point.by_age[..., 0, :], point.by_age[..., 1:, :], kt)
+        (by_age, by_period), ages = self._rows(vector), self.observed.table.ages
+        kt = np.where(self.observed.weights.any(axis=0), by_period[..., 1:, :], np.nan)
+        terms = Terms(by_age[..., 0, :], by_age[..., 1:, :], kt)
         if self.cohort is not None:
             gc = vector[..., self.edges[1] : self.edges[2]] @ self.cohort.basis.T
-            terms = replace(terms, b0x=point.b0x, gc=gc, first_cohort=self.cohort.first_cohort)
+            b0x = self.cohort.b0x(vector[..., self.edges[0] : self.edges[1]])[0]
+            terms = replace(terms, b0x=b0x, gc=gc, first_cohort=self.cohort.first_cohort)
         terms = constrained(terms, self.model, ages)
         return steady(terms, self.observed) if self.model.cohort == FADING else terms
 

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.special import xlogy
 
 import mortality_core as mc
 from benchmarks.convergence import NAMES
@@ -54,6 +55,22 @@ def test_failures_are_flagged_and_spoil_no_other_replicate(denmark):
     assert np.isnan(refits.terms.kt[3]).all()
     np.testing.assert_allclose(refits.deviance[refits.converged], clean.deviance[refits.converged])
     assert len(shares) > 1 and shares == sorted(shares) and shares[-1] == 1
+
+
+@pytest.mark.parametrize("name", ["lc", "lc2"])
+@pytest.mark.parametrize("size", [0.05, 1, 1e4])
+def test_replicates_of_any_population_solve_the_likelihood_equations(denmark, rebuilt, name, size):
+    """Single precision only finds the start, and the deviance's short cut gives that of its definition."""
+    table = rebuilt(denmark, denmark.deaths * size, denmark.exposure * size)
+    fit = mc.fit(table, name)
+    deaths = drawn(fit, 60)
+    refits = refit(fit, deaths)
+    assert refits.converged.mean() > 0.9
+    deaths, terms = deaths[refits.converged], refits.terms.pick(refits.converged)
+    expected = table.exposure * np.exp(terms.predictor(table.ages, table.periods))
+    assert (np.abs((deaths - expected).sum(axis=2)) / np.sqrt(expected.sum(axis=2))).max() < 1.01e-6
+    deviance = 2 * (xlogy(deaths, deaths) - xlogy(deaths, expected + 1e-300) - deaths + expected).sum(axis=(1, 2))
+    np.testing.assert_allclose(refits.deviance[refits.converged], deviance, rtol=1e-7)
 
 
 def test_the_second_term_keeps_its_sign(denmark):
