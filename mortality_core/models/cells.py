@@ -186,6 +186,8 @@ def _estimable(weights: Bools, model: Model) -> tuple[Bools, Bools]:
 
 def _unclipped(table: Table, clip: int) -> Bools:
     """False in the `clip` oldest and youngest cohorts, each as wide as one period step."""
+    if not clip:
+        return np.ones(table.mx.shape, dtype=bool)
     born, margin = mean_birth_years(table.ages, table.periods), clip * table.periods.step
     return np.asarray((born >= born.min() + margin) & (born <= born.max() - margin))
 

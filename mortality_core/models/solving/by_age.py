@@ -76,9 +76,9 @@ class AgeInformation:
     def factor(self, damping: float) -> AgeFactor | None:
         """The factor after raising the diagonal by the share `damping`; None unless it is positive definite."""
         n_ages, rows, terms, n_years = self.cross.shape
-        unit, diagonal = np.eye(rows), self.ages.diagonal(0, 1, 2) + TINY
+        diagonal = self.ages.diagonal(0, 1, 2) + TINY
         try:
-            whiten = np.linalg.inv(np.linalg.cholesky(self.ages * (1 + damping * unit) + TINY * unit))
+            whiten = whitening(self.ages, damping)
             # Giving the idle directions some curvature keeps the step out of them. Woodbury's identity adds it.
             idle = (diagonal < 1 / TINY)[:, :, None] * self.bx[:, None]
             pins = diagonal[:, :, None] * idle
@@ -96,6 +96,25 @@ class AgeInformation:
         )
         triangle, failed = dpotrf(reduced.T, lower=True, overwrite_a=True, clean=False)
         return None if failed else AgeFactor(whiten, pins, unpin, cross, triangle, terms)
+
+
+def whitening(blocks: Floats, damping: float) -> Floats:
+    """The inverse of each block's Cholesky factor, after raising its diagonal by the share `damping`.
+
+    Elimination runs on all blocks at once, since LAPACK would spend its time being called.
+    """
+    count, size, _ = blocks.shape
+    work = np.zeros((size, 2 * size, count))
+    work[:, :size] = blocks.transpose(1, 2, 0)
+    for row in range(size):
+        work[row, row] += damping * blocks[:, row, row] + TINY
+        work[row, size + row] = 1
+        if not work[row, row].min() > 0:
+            raise np.linalg.LinAlgError
+        work[row] /= np.sqrt(work[row, row])
+        if row + 1 < size:
+            work[row + 1 :] -= work[row, row + 1 : size, None] * work[row]
+    return np.ascontiguousarray(work[:, size:].transpose(2, 0, 1))
 
 
 def _blocks(variance: Floats, slopes: Floats) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotrs, dpstrf
 
 from mortality_core.data.arrays import Floats
-from mortality_core.models.solving.by_age import TINY, AgeInformation
+from mortality_core.models.solving.by_age import TINY, AgeInformation, whitening
 from mortality_core.models.solving.design import CohortDesign, Design, Point
 
 _SMALL_SYSTEM = 60  # up to here, the time goes to calls and not to arithmetic
@@ -88,10 +88,9 @@ class Information:
         return len(reduced) - int(dpstrf(reduced, tol=1e-11)[2]) if len(reduced) else 0
 
     def _eliminate(self, damping: float) -> tuple[Floats, Floats, Floats]:
-        unit = np.eye(self.years.shape[1])
-        whiten = np.linalg.inv(np.linalg.cholesky(self.years * (1 + damping * unit) + TINY * unit))
-        cross = whiten * self.cross if len(unit) == 1 else whiten @ self.cross
-        cross = cross.reshape(len(whiten) * len(unit), len(self.kept))
+        whiten, terms = whitening(self.years, damping), self.years.shape[1]
+        cross = whiten * self.cross if terms == 1 else whiten @ self.cross
+        cross = cross.reshape(len(whiten) * terms, len(self.kept))
         diagonal = self.kept.diagonal() + TINY
         reduced = self.kept - cross.T @ cross
         # Giving the idle directions some curvature keeps the step out of them.
