@@ -28,7 +28,7 @@ def main(files: list[str]) -> int:
     (one, alone), (two, shared) = timed(files, 1), timed(files, 2)
     targets = {
         "the same table from both": alone == shared,
-        "under a minute on two workers": two < 60,
+        "under 12 s on two workers": two < 12,
         f"two workers at least 1.6 times as fast as one ({one / two:.2f})": one / two >= 1.6,
     }
     for target, met in targets.items():

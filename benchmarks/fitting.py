@@ -1,7 +1,8 @@
 """python -m benchmarks.fitting: the fitter beside R's gnm and PyPI's pystmomo, and how it scales.
 
-Times are median CPU seconds on one thread, without start-up or reading. Deviances are computed here from each
-program's fitted rates. pystmomo pins an older pandas, so it is installed once into an environment of its own.
+Times are median CPU seconds of all threads, without start-up or reading. Mortality Lab runs with no setting, and
+the peers with BLAS on one thread, their best. Deviances are computed here from each program's fitted rates.
+pystmomo pins an older pandas, so it is installed once into an environment of its own.
 """
 
 import argparse
@@ -32,9 +33,10 @@ REPLICATES, PEER_REPLICATES = 2000, 20
 
 
 def seconds(work: Callable[[], object], repeats: int = 21) -> float:
+    """For a second at least: BLAS's threads spin for a moment after any process is started."""
     work()
-    times = []
-    for _ in range(repeats):
+    times: list[float] = []
+    while len(times) < repeats or sum(times) < 1:
         started = time.process_time()
         work()
         times.append(time.process_time() - started)
@@ -103,7 +105,7 @@ def refits(gnm: list[str]) -> bool:
     peer = deviance(drawn[:PEER_REPLICATES], exposure, rates)
     gap = np.abs(np.concatenate([ours / full, ours[:PEER_REPLICATES] / peer]) - 1).max()
     each = seconds(lambda: refit(first, drawn), 5) / REPLICATES
-    return ratio(f"each of {REPLICATES:,} lc refits on 85 x 21 beside gnm from a warm start", each, theirs, 500, gap)
+    return ratio(f"each of {REPLICATES:,} lc refits on 85 x 21 beside gnm from a warm start", each, theirs, 2000, gap)
 
 
 def every_model() -> bool:
@@ -140,8 +142,8 @@ def main() -> int:
         table = mc.sample("denmark-single").select(sex="male")
     gnm, python = ["Rscript", str(PEERS / "gnm.R")], [pystmomo_python(environment), str(PEERS / "pystmomo_lc.py")]
     met = [
-        beside("gnm", gnm, table, "lc", 300, "1"),
-        beside("gnm", gnm, table, "lc2", 100, "2"),
+        beside("gnm", gnm, table, "lc", 1000, "1"),
+        beside("gnm", gnm, table, "lc2", 500, "2"),
         beside("pystmomo", python, table, "lc", 5),
         refits(gnm),
         every_model(),

@@ -87,8 +87,8 @@ def bootstrap() -> list[bool]:
     return [
         check(
             f"{REPLICATES} lc replicates of 85 x 21 in {seconds:.2f} s, {refits.failed} failed; gnm "
-            f"{peer_seconds.mean():.3f} s each: {ratio:.0f}x (at least 500x)",
-            ratio >= 500 and not refits.failed,
+            f"{peer_seconds.mean():.3f} s each: {ratio:.0f}x (at least 2,000x)",
+            ratio >= 2000 and not refits.failed,
         ),
         check(f"deviances within {gap:.0e} of a full refit's and {peer_gap:.0e} of gnm's", max(gap, peer_gap) < 1e-6),
     ]
