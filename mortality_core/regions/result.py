@@ -18,6 +18,7 @@ from mortality_core.data.threads import on_one_thread
 from mortality_core.lifetable.catalogue import Indicator, describe_indicator
 from mortality_core.lifetable.closure import DEFAULT_CLOSURE, with_open_group
 from mortality_core.lifetable.tables import DEFAULT_RADIX, LifeTable, settings_of
+from mortality_core.regions.completeness.correction import uneven_correction
 from mortality_core.regions.estimates import estimates, observed
 from mortality_core.regions.notes import method_notes, summary
 from mortality_core.regions.outlook import RegionalForecast, regional_forecast
@@ -189,6 +190,7 @@ def regions(
     described, sex, rules = describe_indicator(indicator), _sex(data, sex), Rules(infant_rule, closure)
     stack = stack_of(data, sex, whole, open_age, infant_rule)
     notes = [note for note in map(say.verbatim, data.notes) if note.severity == "warning"]
+    notes += uneven_correction(data)
     if indicator == "e0" and (first := stack.ages.starts[0]):
         described = describe_indicator(f"e{first}")
         notes.append(

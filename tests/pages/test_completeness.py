@@ -164,3 +164,10 @@ def test_ecuadors_registered_deaths_go_from_the_prompt_to_near_the_uns_life_expe
     new = corrected(**changed(query, alone.changes))
     table = build("life-table", dataset=new, sex="female", table_year=2003).data
     assert table["ex"].iloc[0] == pytest.approx(76.5, abs=1.5)
+
+
+def test_a_sum_of_the_sexes_offers_no_correction_that_neither_sex_would_get():
+    rows = two_censuses(Low=0.7)
+    rows[["pop1", "pop2", "deaths"]] *= 300 / rows.query("age >= 30").deaths.sum()
+    first = build("completeness", dataset=saved(rows), sex="total")
+    assert (first.sentences[0].code, first.actions) == ("registration-incomplete", [])

@@ -46,7 +46,7 @@ def correct_deaths(
     kept, checks = np.ones(len(cells), dtype=bool), []
     for name, own in groupby(found.findings, lambda each: each.population):
         by_sex = {sex: list(part) for sex, part in groupby(own, lambda each: each.sex) if (name, sex) in rows_of}
-        if len(by_sex) == len(_SEXES) and _adds_up(data, name) and any(map(_is_incomplete, by_sex.values())):
+        if len(by_sex) == len(_SEXES) and _adds_up(data, name) and _is_incomplete(by_sex["female"] + by_sex["male"]):
             kept[rows_of[name, "total"]] = False  # `select` adds up the corrected sexes instead
             del by_sex["total"]
         for sex, findings in by_sex.items():
@@ -77,6 +77,20 @@ def correction_label(
             "deaths at all ages corrected where {method} over ages {low}–{high} finds them incomplete", **places
         )
     return say.text("deaths from age 5 corrected where {method} over ages {low}–{high} finds them incomplete", **places)
+
+
+def uneven_correction(data: Dataset) -> list[Message]:
+    """A warning for whatever compares the populations, if some were corrected and others could not be."""
+    left = (check.population for check in data.checks if say.verbatim(check.text).code == "deaths-not-corrected")
+    if not (names := list(dict.fromkeys(filter(None, left)))):
+        return []
+    warning = say.warning(
+        "corrected-unevenly",
+        "Some populations' deaths are corrected, but not those of one or both sexes in {names}. Differences between "
+        "populations may be due to that.",
+        names=say.listing(names, 3),
+    )
+    return [warning]
 
 
 def _chosen(data: Dataset, population: str | None, years: tuple[int, int] | None) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """The tab's options, and the recipes that they make."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from components.declaring.option import Choice, Toggle
@@ -75,11 +76,15 @@ def has_one_interval(view: View) -> bool:
     return len(view.once(_intervals)) <= 1
 
 
-def can_correct(view: View, found: list[Finding] | None = None) -> bool:
-    """Whether the selected population, or any of `found`, has deaths to correct."""
+def can_correct(view: View) -> bool:
+    """Whether the selected sexes have deaths to correct. A total that is added up follows women and men."""
+    own = engine("completeness_of", selection.source(view).recipe, **named_population(view), **settings(view))
+    return calls_for_correction(view, view.once(findings)) and calls_for_correction(view, view.peek(own).findings)
+
+
+def calls_for_correction(view: View, found: Sequence[Finding]) -> bool:
     source = selection.source(view)
-    is_open_to_it = source.entry is not None and not source.correction
-    return is_open_to_it and any(each.verdict == "incomplete" for each in found or view.once(findings))
+    return source.entry is not None and not source.correction and any(each.verdict == "incomplete" for each in found)
 
 
 def _needs_counts(view: View) -> str | None:

@@ -88,6 +88,10 @@ def conclusion(view: View) -> Result:
     sentences = _sentences(chosen) + [say.unlabelled(note) for note in _notes(view) if note.severity == "warning"]
     notes = [note for note in _notes(view) if note.severity != "warning"]
     subtitle, actions = _subtitle(view, chosen, with_method=True), _actions(view, chosen)
+    if not actions and not view.strict and any(each.falls_short for each in chosen):
+        sentences.append(
+            say.advice("Try other ages. If you know the completeness, give it under Change on the Data tab.")
+        )
     if not options.has_one_interval(view) and any(each.result for each in view.once(options.findings)):
         figure = figures.over_time(view.once(options.findings), options.interval(view))
         numbers = _numbers(view, "frame", whole=True)
@@ -191,7 +195,7 @@ def populations(view: View) -> Sheet:
     rows = pd.DataFrame(columns)
     counts = frame["verdict"].value_counts()
     tally = [say.text("{verdict}: {count:,}", verdict=_VERDICTS[name], count=count) for name, count in counts.items()]
-    offered = options.can_correct(view, list(found.findings)) and not options.can_correct(view)
+    offered = options.calls_for_correction(view, found.findings) and not options.can_correct(view)
     return Sheet(
         rows if frame["population"].nunique() > 1 else rows.iloc[:, 1:],
         dict.fromkeys(_SHARES.values(), ".0%"),
@@ -211,6 +215,13 @@ def _hidden_if(condition: Callable[[View], bool]) -> Callable[[View], bool]:
             return True
 
     return hidden
+
+
+def _has_no_rows(view: View) -> bool:
+    """One population's lack of a second count leaves the others to list. Rates alone leave none."""
+    if not options.lacks_counts(view):
+        return False
+    return not named_population(view) or not view.once(selection.first_table).has_counts
 
 
 _NO_ESTIMATE = _hidden_if(lambda view: not any(each.result for each in _chosen(view)))
@@ -265,7 +276,7 @@ TAB = Tab(
             populations,
             span=6,
             height=420,
-            hidden=_hidden_if(lambda view: options.lacks_counts(view) and not named_population(view)),
+            hidden=_hidden_if(_has_no_rows),
         ),
     ],
     [options.METHOD, options.FROM, options.TO, options.INTERVAL, options.CHILDREN],

@@ -35,13 +35,22 @@ def test_the_upload_of_ecuadors_provinces_gives_the_reference_growth_balance(sha
 
 
 def test_removing_30_percent_of_complete_countries_deaths_gives_07_and_they_are_not_accused_before(shared):
-    files = [
-        [shared / f"files/hmd/{code}/{kind}_5x1.txt" for kind in ("Deaths", "Exposures")] for code in ("ESP", "JPN")
-    ]
-    for data in (mc.sample("denmark"), *(mc.read(*pair) for pair in files)):
-        assert "incomplete" not in set(mc.completeness_of(data).frame.verdict)
-        thinned = mc.completeness_of(mc.Dataset(data.cells.assign(deaths=0.7 * data.cells["deaths"]))).frame
-        assert thinned[["ggb", "seg", "ggb_seg"]].median().to_numpy() == pytest.approx([0.7] * 3, abs=0.03)
+    def found(data, share):
+        thinned = mc.Dataset(data.cells.assign(deaths=share * data.cells["deaths"]))
+        return [each for each in mc.completeness_of(thinned, years=(1950, 2030)).findings if each.sex != "total"]
+
+    countries = {"DNK": mc.sample("denmark")}
+    for code in ("ESP", "EST", "JPN", "SWE", "USA"):
+        countries[code] = mc.read(*(shared / f"files/hmd/{code}/{kind}_5x1.txt" for kind in ("Deaths", "Exposures")))
+    errors = []
+    for code, data in countries.items():
+        assert not any(each.falls_short or each.verdict == "incomplete" for each in found(data, 1))
+        thinned = found(data, 0.7)
+        assert all(each.falls_short for each in thinned)
+        own = [[getattr(each.result, name) - 0.7 for name in ("ggb", "seg", "ggb_seg")] for each in thinned]
+        assert code == "USA" or np.abs(np.median(own, axis=0)).max() < 0.03  # immigration lowers its growth balance
+        errors += own
+    assert np.median(np.abs(errors), axis=0).max() < 0.03
 
 
 def test_a_stable_population_gives_back_its_share_and_its_open_life_expectancy():

@@ -58,3 +58,18 @@ def test_complete_or_corrected_deaths_are_refused():
         with pytest.raises(mc.DataError) as refusal:
             mc.correct_deaths(data)
         assert refusal.value.code == code
+
+
+def test_a_total_is_corrected_by_itself_where_each_sex_has_too_few_deaths_to_tell():
+    rows = two_censuses(Low=0.7)
+    rows[["pop1", "pop2", "deaths"]] *= 300 / rows.query("age >= 30").deaths.sum()
+    total = rows.groupby(["region", "age", "year1", "year2"], as_index=False)[["pop1", "pop2", "deaths"]].sum()
+    data = read(pd.concat([rows, total.assign(sex="total")]))
+    shares = deaths(data, sex="total") / deaths(mc.correct_deaths(data), sex="total")
+    assert shares[10].item() == pytest.approx(0.7, abs=0.02)
+
+
+def test_a_comparison_of_regions_warns_where_only_some_could_be_corrected():
+    for others, warned in (({"Over": 1.3}, True), ({"Lower": 0.6}, False)):
+        corrected = mc.correct_deaths(read(two_censuses(Low=0.7, Full=1, **others)))
+        assert ("corrected-unevenly" in {note.code for note in mc.regions(corrected, sex="male").notes}) == warned
