@@ -1,12 +1,15 @@
 """Evaluates recipes through the cache, handing slow steps to background jobs."""
 
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import Any
 
-from services import jobs
+from services import cache, jobs
 from services.recipes import Recipe
 from services.steps import Evaluator, kept
 
 BACKGROUND_SECONDS = 1.0
+_WORTH_A_THREAD, _AT_ONCE = 0.02, 2
 
 
 def evaluate(recipe: Any, *, wait: bool = False) -> Any:
@@ -21,13 +24,17 @@ def evaluate(recipe: Any, *, wait: bool = False) -> Any:
 
 class _WithJobs(Evaluator):
     def each(self, items: list[Any]) -> list[Any]:
-        values: list[Any] = []
-        waiting: list[jobs.Pending | jobs.Stopped] = []
-        for item in items:
-            try:
-                values.append(self.value(item))
-            except (jobs.Pending, jobs.Stopped) as state:
-                waiting.append(state)
+        """Two at a time where they take a while, as women's and men's do: NumPy lets the other thread run."""
+        slow = [place for place, item in enumerate(items) if _takes_a_while(item)]
+        with ThreadPoolExecutor(_AT_ONCE) as pool:
+            started = {place: pool.submit(copy_context().run, self.value, items[place]) for place in slow if slow[1:]}
+            values: list[Any] = []
+            waiting: list[jobs.Pending | jobs.Stopped] = []
+            for place, item in enumerate(items):
+                try:
+                    values.append(started[place].result() if place in started else self.value(item))
+                except (jobs.Pending, jobs.Stopped) as state:
+                    waiting.append(state)
         if waiting:
             raise jobs.together(waiting)
         return values
@@ -46,6 +53,10 @@ class _WithJobs(Evaluator):
             return super().step(recipe, args, options)
         first, *rest = jobs.results(recipe)
         return kept(recipe, first.join(*rest)) if rest else first
+
+
+def _takes_a_while(item: Any) -> bool:
+    return isinstance(item, Recipe) and item.all_seconds > _WORTH_A_THREAD and cache.get(item.key, item.files) is None
 
 
 def _small_sources(recipe: Recipe) -> list[Any]:

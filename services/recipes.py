@@ -61,6 +61,16 @@ class Recipe:
         return replace(self, size=size)
 
     @property
+    def all_seconds(self) -> float:
+        """The guess for this step and all those before it."""
+        return self.seconds + sum(step.all_seconds for step in self.args if isinstance(step, Recipe))
+
+    @property
+    def is_worth_sharing(self) -> bool:
+        """Other processes read an attribute, or simulate a usual forecast, about as fast as they could be sent it."""
+        return self.kind != "attribute" and not (self.size > 1e6 and 0 < self.seconds < 0.1)
+
+    @property
     def is_large(self) -> bool:
         return self.size > LARGE_BYTES
 

@@ -67,7 +67,7 @@ def _turn(key: str) -> Any:
 def kept(recipe: Recipe, value: Any) -> Any:
     """The value, after caching it as the recipe's result."""
     try:
-        cache.put(recipe.key, value, recipe.files, share=recipe.kind != "attribute")
+        cache.put(recipe.key, value, recipe.files, share=recipe.is_worth_sharing)
     except TypeError as error:
         logs.log.warning("The result of %s is not cached. %s", recipe.name, error)
     return value

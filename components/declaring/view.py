@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any, Protocol, TypeVar, cast
 
 from mortality_core import MODELS, DataError
@@ -10,6 +11,7 @@ from mortality_core.data import Message, say
 from services import compute
 from services.recipes import Recipe
 
+S = TypeVar("S")
 T = TypeVar("T")
 OUTLOOK = "outlook"  # the model of whatever forecasts, where the address names none
 SEX_LABELS: dict[str, str] = {"female": say.text("Women"), "male": say.text("Men"), "total": say.text("Total")}
@@ -84,6 +86,15 @@ class View:
     def peek(self, recipe: Recipe | list[Recipe] | dict[str, Recipe]) -> Any:
         """A result needed only for lists of choices, axes or labels. The jobs of several recipes start together."""
         return compute.evaluate(recipe, wait=self.wait)
+
+    def prepare(self, make: Callable[[S], Recipe], items: Iterable[S]) -> None:
+        """Compute each item's recipe side by side, ahead of reading them in turn, which will meet any refusal."""
+        recipes = []
+        for item in items:
+            with suppress(DataError):
+                recipes.append(make(item))
+        with suppress(DataError):
+            self.peek(recipes)
 
     def once(self, function: Callable[[View], T]) -> T:
         """`function(view)`, computed once for this view."""

@@ -16,7 +16,7 @@ _BOOTSTRAPS = {
     "link_residual": say.text("a link residual bootstrap"),
 }
 _LIFE_TABLE_STEPS = {"indicator", "indicators", "life_table", "lorenz_curves", "survival_curves", "arriaga"}
-_LIFE_TABLE_STEPS |= {"cohort_life_table", "cohort_expectancy", "annuity", "period_annuity"}
+_LIFE_TABLE_STEPS |= {"fans", "cohort_life_table", "follow_cohorts", "period_annuity"}
 
 
 def methods(view: View) -> tuple[Message, ...]:

@@ -8,6 +8,7 @@ the paths. Their mean has the error σ/√n.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from statistics import NormalDist
 from typing import Any
 
@@ -45,7 +46,7 @@ class Simulation:
         >>> round(Simulation(1000).error(2.0, 0.975), 2)
         0.17
         """
-        factor = 1.0 if share is None else math.sqrt(share * (1 - share)) / _NORMAL.pdf(_NORMAL.inv_cdf(share))
+        factor = 1.0 if share is None else _quantile_factor(share)
         return spread * factor / math.sqrt(self.paths) * (_MIRRORED if self.mirrored and share in (None, 0.5) else 1)
 
     def decimals(self, spread: float, share: float | None = None, most: int = 2) -> int:
@@ -96,6 +97,11 @@ def figure(value: float, decimals: int) -> Message:
     if decimals == 0:
         return say.text("{value:.0f}", value=value)
     return say.text("{value:.1f}", value=value) if decimals == 1 else say.text("{value:.2f}", value=value)
+
+
+@lru_cache(maxsize=64)
+def _quantile_factor(share: float) -> float:
+    return math.sqrt(share * (1 - share)) / _NORMAL.pdf(_NORMAL.inv_cdf(share))
 
 
 def _significant(size: float) -> int:

@@ -1,6 +1,7 @@
 """Medians and intervals of simulated values."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
@@ -14,6 +15,25 @@ from mortality_core.lifetable import quantiles as quantiles
 
 LEVELS = (67, 80, 95)
 Levels = float | Sequence[float]
+
+
+@dataclass(frozen=True, eq=False)
+class Fans:
+    """The fans of several indicators."""
+
+    _frames: dict[str, pd.DataFrame]
+
+    def fan(self, name: str) -> pd.DataFrame:
+        if name not in self._frames:
+            raise DataError(
+                say.error(
+                    "no-such-fan",
+                    "There is no fan of {name!r}. Use one of those that were asked for: {choices}.",
+                    name=name,
+                    choices=", ".join(self._frames),
+                )
+            )
+        return self._frames[name].copy()
 
 
 def checked_levels(levels: Levels) -> list[float]:

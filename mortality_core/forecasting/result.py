@@ -1,5 +1,6 @@
 """A forecast: simulated paths of future rates, and the fans that are read from them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.periods import Periods
 from mortality_core.data.table import Table
-from mortality_core.forecasting.fans import LEVELS, Levels, checked_levels, fan, limits, quantiles
+from mortality_core.forecasting.fans import LEVELS, Fans, Levels, checked_levels, fan, limits, quantiles
 from mortality_core.forecasting.indexes.processes import Index
 from mortality_core.forecasting.settings import MAX_PATHS, Settings, whole
 from mortality_core.lifetable import indicator_notes, values_like
@@ -64,11 +65,15 @@ class Forecast:
 
         `options` are the life table's `infant_rule` and `closure`. `attrs["notes"]` warns of a doubtful closure.
         """
-        levels = checked_levels(levels)
-        values = values_like(self.fit.table, self.paths.swapaxes(1, 2), [name], **options)[name]
-        frame, notes = fan(values, self._years, levels, samples), indicator_notes(self, [name], **options)
-        frame.attrs["notes"] = tuple(note for note in map(say.verbatim, notes) if note.severity == "warning")
-        return frame
+        return self.fans([name], levels, samples=samples, **options).fan(name)
+
+    def fans(self, names: Sequence[str], levels: Levels = LEVELS, *, samples: int = 0, **options: str) -> Fans:
+        """What `indicator` gives for each of several names, from one life table a path and year."""
+        levels, frames = checked_levels(levels), {}
+        for name, values in values_like(self.fit.table, self.paths.swapaxes(1, 2), names, **options).items():
+            frames[name], notes = fan(values, self._years, levels, samples), indicator_notes(self, [name], **options)
+            frames[name].attrs["notes"] = tuple(note for note in map(say.verbatim, notes) if note.severity == "warning")
+        return Fans(frames)
 
     def first_paths(self, count: int) -> "Forecast":
         """The forecast with only so many paths, and so little memory. Its settings and notes are those of the whole."""

@@ -14,7 +14,7 @@ from mortality_core.lifetable.decomposition import arriaga
 from mortality_core.lifetable.doubts import impossible_start as impossible_start
 from mortality_core.lifetable.expansion import expand, single_ages
 from mortality_core.lifetable.families.matching import MEASURES as MEASURES
-from mortality_core.lifetable.longevity import annuity, cohort_expectancy
+from mortality_core.lifetable.longevity import annuity, cohort_expectancy, follow_cohorts
 from mortality_core.lifetable.ranks import quantiles as quantiles
 from mortality_core.lifetable.summary import closure_used as closure_used
 from mortality_core.lifetable.summary import indicator_notes, indicator_values, indicators
@@ -28,6 +28,7 @@ __all__ = [
     "cohort_life_table",
     "describe_indicator",
     "expand",
+    "follow_cohorts",
     "indicator_notes",
     "indicator_values",
     "indicators",

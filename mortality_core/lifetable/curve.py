@@ -98,7 +98,7 @@ class OpenCurve(Curve):
 
     @property
     def beyond(self) -> Floats:
-        return self.alive[-1] * self.tail.expectancy
+        return np.asarray(self.alive[-1] * self.tail.expectancy)
 
     @lazy
     def remaining(self) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -31,6 +32,10 @@ class Doubts:
     def at(self, age: int | Floats) -> Bools:
         """By period, whether what runs from `age` to the end of life is withheld."""
         return np.asarray(self.withheld[np.maximum(np.searchsorted(self.ages.first, age, side="right") - 1, 0)])
+
+
+# A page asks about a table's last period for each fan that it draws.
+_examined: WeakKeyDictionary[Table, dict[int, Doubts]] = WeakKeyDictionary()
 
 
 def doubts_of(schedules: Schedules, labels: Sequence[str]) -> Doubts:
@@ -99,9 +104,11 @@ def impossible_start(table: Table, age: int = 0, left_out: Collection[int] = ())
 
 
 def _why_withheld(table: Table, column: int, age: int) -> Message | None:
-    schedules = schedules_of(table, DEFAULT_INFANT_RULE, DEFAULT_CLOSURE, [column])
-    doubts = doubts_of(schedules, [table.periods.labels[column]])
-    return doubts.notes[0] if doubts.at(age)[0] else None
+    examined = _examined.setdefault(table, {})
+    if column not in examined:
+        schedules = schedules_of(table, DEFAULT_INFANT_RULE, DEFAULT_CLOSURE, [column])
+        examined[column] = doubts_of(schedules, [table.periods.labels[column]])
+    return examined[column].notes[0] if examined[column].at(age)[0] else None
 
 
 def whose(schedules: Schedules) -> Message:

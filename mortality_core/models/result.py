@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -141,7 +142,7 @@ class Fit:
         """Fitted central rates m: first age x year."""
         return self.table.frame(self.mx)
 
-    @property
+    @cached_property
     def fitted(self) -> Table:
         """The fitted rates as a table of their own."""
         table = self.table

@@ -1,5 +1,7 @@
 """The tab for longevity risk: cohort life expectancy, and the cost of a life annuity."""
 
+from typing import Any
+
 from components.declaring.page import Card, Chart, Sheet, Tab
 from components.declaring.view import View
 from components.figures import digits
@@ -14,27 +16,32 @@ from services.recipes import Recipe, engine
 
 _FOLLOWED_TO = 110  # the buyer's age at the end of the forecast
 _SECONDS_A_TABLE = 4e-6
+_BYTES_A_PATH = 2000
 
 
-def _on_forecast(view: View, function: str, each: Series, **options: float | str) -> Recipe:
-    horizon = _FOLLOWED_TO - view[BUYER_AGE]
-    closure = rules(view, view[BUYER_AGE])
-    recipe = engine(
-        function,
-        forecasts.forecast(view, each.table, horizon=horizon, from_age=view[BUYER_AGE]),
-        age=view[BUYER_AGE],
-        **options,
-        **closure,
-    )
-    return on_every_path(view, recipe, _SECONDS_A_TABLE, say.text("Following the cohorts"))
+def _cohorts(view: View) -> list[tuple[Series, Recipe]]:
+    """They are followed once for the three cards, and for any terms."""
+    age, followed = view[BUYER_AGE], []
+    for each in selection.series(view):
+        forecast = forecasts.forecast(view, each.table, horizon=_FOLLOWED_TO - age, from_age=age)
+        recipe = engine("follow_cohorts", forecast, age=age, **rules(view, age))
+        recipe = recipe.weighing(_BYTES_A_PATH * forecast.options["paths"])
+        followed.append((each, on_every_path(view, recipe, _SECONDS_A_TABLE, say.text("Following the cohorts"))))
+    return followed
+
+
+def _read(view: View, method: str, **options: Any) -> list[tuple[Series, Recipe]]:
+    asked = [(each, cohorts.method(method, **options)) for each, cohorts in view.once(_cohorts)]
+    view.peek([recipe for _, recipe in asked])  # both sexes at once
+    return asked
 
 
 def _annuities(view: View) -> list[tuple[Series, Recipe]]:
-    return [(each, _on_forecast(view, "annuity", each, **terms(view))) for each in selection.series(view)]
+    return _read(view, "annuity", **terms(view))
 
 
 def cohort_and_period(view: View) -> Chart:
-    drawn = [(each, view.get(_on_forecast(view, "cohort_expectancy", each))) for each in selection.series(view)]
+    drawn = [(each, view.get(recipe)) for each, recipe in _read(view, "cohort_expectancy")]
     drawn = [(each, frame.loc[: frame["cohort"].last_valid_index()]) for each, frame in drawn]
     figure = figures.cohort_and_period(drawn, view.once(first_table).periods, view[BUYER_AGE], Simulation.of(view))
     numbers = stacked([(each, frame.reset_index()) for each, frame in drawn])
@@ -44,7 +51,7 @@ def cohort_and_period(view: View) -> Chart:
 def _own_notes(view: View) -> list[str]:
     """An annuity repeats its forecast's warnings, which the card already shows, each marked with its sex."""
     recipes = [recipe for _, recipe in _annuities(view)]
-    said = {note for recipe in recipes for note in view.peek(recipe.args[0].attribute("notes"))}
+    said = {note for recipe in recipes for note in view.peek(recipe.args[0].args[0].attribute("notes"))}
     return list(dict.fromkeys(note for recipe in recipes for note in view.peek(recipe).notes if note not in said))
 
 

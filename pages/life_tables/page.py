@@ -96,7 +96,7 @@ def _cohort_tables(view: View) -> list[tuple[Series, Recipe]]:
     for each in selection.series(view):
         source = forecast_to(view, each.table, end) if _cohort_lives_on(view) else each.table
         recipe = engine("cohort_life_table", source, view[BORN], **_choices(view))
-        tables.append((each, on_every_path(view, recipe, 5e-6, say.text("Following the cohort"))))
+        tables.append((each, on_every_path(view, recipe, 3e-6, say.text("Following the cohort"))))
     return tables
 
 

@@ -30,8 +30,8 @@ def life_sheet(
     view: View, tables: Sequence[tuple[Series, Recipe]], title: Callable[[str], str], radix: int = 100_000
 ) -> Sheet:
     """The tables one below the other. `title` is given the label of their period or cohort."""
+    found = view.peek([recipe for _, recipe in tables])
     drawn = [(each, view.get(recipe.attribute("frame")).rename(columns=HEADINGS)) for each, recipe in tables]
-    found = [view.peek(recipe) for _, recipe in tables]
     notes = list(dict.fromkeys(note for table in found for note in table.notes))
     plain = [
         say.about(each.label, note)

@@ -102,10 +102,17 @@ def index(forecast: Recipe, name: str) -> Recipe:
     return forecast.method("index", name).weighing(_BYTES * forecast.options["paths"] * forecast.options["horizon"])
 
 
-def indicator(view: View, forecast: Recipe, name: str, **options: Any) -> Recipe:
-    """The fan of an indicator at the chosen LEVELS. It takes a life table for every path and year."""
-    recipe = forecast.method("indicator", name, levels=levels(view), **options)
-    return recipe.taking(_rates(view, forecast) * _PER_INDICATOR_RATE, say.text("Computing life tables"))
+def indicator(view: View, forecast: Recipe, name: str, *, among: Sequence[str] = (), **options: Any) -> Recipe:
+    """The fan of an indicator at the chosen LEVELS. It takes a life table for every path and year.
+
+    Cards whose indicators are `among` the same ones share those tables.
+    """
+    seconds, label = _rates(view, forecast) * _PER_INDICATOR_RATE, say.text("Computing life tables")
+    if name not in among:
+        return forecast.method("indicator", name, levels=levels(view), **options).taking(seconds, label)
+    return (
+        forecast.method("fans", list(among), levels=levels(view), **options).taking(seconds, label).method("fan", name)
+    )
 
 
 def _settings(view: View, reading: Sequence[Option[Any]]) -> dict[str, Any]:
