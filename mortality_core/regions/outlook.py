@@ -1,7 +1,7 @@
 """Regional forecasts: the whole's outlook, times each region's ratio to it in the last years.
 
-A region's median keeps its ratio. Its band adds the error of that ratio, and the drift of a ratio that strays and is
-pulled back, so that regions do not move apart without end.
+A region's median keeps its ratio. Its band adds the error of that ratio, and a drift that is pulled back, so that
+regions do not move apart without end.
 """
 
 from dataclasses import dataclass, replace
@@ -9,21 +9,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from mortality_core.data.arrays import Floats, Ints, Progress, ratio
+from mortality_core.data.arrays import Floats, Progress
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
 from mortality_core.data.threads import on_one_thread
-from mortality_core.forecasting import PANDEMIC, Forecast, fit, forecast
+from mortality_core.forecasting import Forecast, fit, forecast
 from mortality_core.forecasting.fans import LEVELS, Levels, limits
-from mortality_core.forecasting.shocks import shock_periods
 from mortality_core.regions.estimates import measured
-from mortality_core.regions.pooled import Pooled, Rules, pool
-from mortality_core.regions.smoothing import SCALES, centres, hats, knots_of, normal_draws, spread_at
+from mortality_core.regions.pooled import Rules
+from mortality_core.regions.smoothing import normal_draws
 from mortality_core.regions.stack import Stack
+from mortality_core.regions.standing import drift_of, reach, standing, without_disasters
 
-RECENT_YEARS = 5
-KEPT = 0.97  # the correlation of a region's log ratio with that of the year before
 _PATHS = 1000
 
 
@@ -31,14 +29,15 @@ _PATHS = 1000
 class RegionalForecast:
     """`whole` is the outlook of the whole. `ratios` are population x first age: each region's rates over the whole's.
 
-    `errors` (region x age x factor) and `drifts` (a scale for each region) say how unsure those ratios are.
+    `errors` (region x age x factor) and `drift` (age x factor) are roots of the covariances of the log ratios:
+    today's, and that of their change in the long run.
     """
 
     whole: Forecast
     whole_name: Message
     ratios: pd.DataFrame
     errors: Floats
-    drifts: Floats
+    drift: Floats
     centre: float
     name: str
     rules: Rules
@@ -53,13 +52,11 @@ class RegionalForecast:
         """One region's forecast, for `life_table`, `annuity` and the like. Its `fit` and `table` are the whole's."""
         if population not in self.ratios.index:
             raise DataError(say.error("no-regional-forecast", "There is no forecast for {name!r}.", name=population))
-        row, ages, (count, _, periods) = self.populations.index(population), self.whole.ages, self.whole.paths.shape
-        knots = knots_of(ages)
-        first, second = np.split(normal_draws(count, 2 * len(knots)), 2, axis=1)
-        shapes = hats(centres(ages), knots) @ np.linalg.cholesky(spread_at(knots))
+        row, known = self.populations.index(population), self.errors.shape[2]
+        first, second = np.split(normal_draws(len(self.whole.paths), known + self.drift.shape[1]), [known], axis=1)
         # Each path takes one direction of drift, which gives every year its right spread.
-        reach = self.drifts[row] * np.sqrt(1 - KEPT ** (2 * (self.whole.periods.midpoints - self.centre)))
-        errors = (first @ self.errors[row].T)[..., None] + (second @ shapes.T)[..., None] * reach.reshape(1, 1, periods)
+        spread = reach(self.whole.periods.midpoints - self.centre)
+        errors = (first @ self.errors[row].T)[..., None] + (second @ self.drift.T)[..., None] * spread
         return replace(self.whole, paths=self.whole.paths * self.ratios.to_numpy()[row, :, None] * np.exp(errors))
 
     @on_one_thread
@@ -93,11 +90,17 @@ def regional_forecast(
     years = (stack.periods.starts[0], last)
     table = replace(stack.whole_table(), other_sex=other).select(years=years)
     whole = forecast(fit(table, "outlook"), horizon, paths=_PATHS)
-    pooled = pool(stack, _recent(table))
-    rows, ratios, errors, variances = _ratios(stack, pooled)
-    ages = [stack.ages.index(age) for age in whole.ages.starts]
-    if len(ages) < len(stack.ages):  # the outlook leaves out ages that have no rate at all
-        errors = errors[:, :, : len(knots_of(whole.ages))]
+    now = standing(stack, table, last)
+    pooled, rows = now.pooled, now.rows
+    if not len(rows):
+        raise DataError(say.error("no-regional-ratios", "No region has figures for {years}.", years=pooled.label))
+    ages = [stack.ages.index(age) for age in whole.ages.starts]  # the outlook leaves out those that have no rate
+    level = np.median(whole.paths[:, :, 0], axis=0)
+
+    def expectancy(logs: Floats) -> Floats:
+        return measured(rules.of_table(whole.table, level * np.exp(logs[:, ages])), f"e{whole.ages.starts[0]}")
+
+    now, struck = without_disasters(stack, table, now, expectancy)
     names = pd.Index([stack.names[row] for row in rows], name="population")
     notes = [
         say.note(
@@ -107,6 +110,15 @@ def regional_forecast(
         ),
         *whole.notes,
     ]
+    if len(struck):
+        notes.append(
+            say.warning(
+                "regional-shock",
+                "The losses of {year} in {names} are far out of line. They are taken as passing, and left out.",
+                year=table.periods.labels[np.flatnonzero(table.periods.first <= pooled.last)[-1]],
+                names=say.listing((stack.names[row] for row in struck), 8),
+            )
+        )
     if doubtful := [stack.names[row] for row in rows if pooled.doubtful[row]]:
         notes.append(
             say.warning(
@@ -124,33 +136,6 @@ def regional_forecast(
                 years=pooled.label,
             )
         )
-    frame = pd.DataFrame(ratios[:, ages], index=names, columns=pd.Index(whole.ages.starts, name="age"))
-    centre = (pooled.first + pooled.last + 1) / 2
-    return RegionalForecast(
-        whole, stack.whole_name, frame, errors[:, ages], np.sqrt(variances), centre, name, rules, tuple(notes)
-    )
-
-
-def _recent(table: Table) -> Ints:
-    """The periods of the last five years, without those of the pandemic, which the outlook takes as passing."""
-    starts, ends = table.periods.first, table.periods.first + table.periods.widths
-    ordinary = ~np.isin(starts, shock_periods(table, PANDEMIC))
-    kept = np.flatnonzero(ordinary) if ordinary.any() else np.arange(len(starts))
-    years = np.cumsum(np.array(table.periods.widths)[kept[::-1]])[::-1]
-    recent = (years <= RECENT_YEARS) & (ends[kept] > ends[kept[-1]] - RECENT_YEARS - len(PANDEMIC))
-    return np.asarray(kept[recent | (kept == kept[-1])])
-
-
-def _ratios(stack: Stack, pooled: Pooled) -> tuple[Ints, Floats, Floats, Floats]:
-    """The regions that have ratios; those ratios; the factors of their errors; and their squared scales."""
-    if (smoothed := pooled.smoothed) is not None:
-        errors = smoothed.ratios.basis @ np.linalg.cholesky(smoothed.ratios.covariance)
-        return smoothed.rows, smoothed.rates / smoothed.standard, errors, smoothed.ratios.variances
-    rows, knots = np.flatnonzero(pooled.usable), knots_of(stack.ages)
-    logs = np.log(ratio(np.where(pooled.own.mx > 0, pooled.own.mx, np.nan), pooled.beside.mx)[rows])
-    rows, logs = rows[np.isfinite(logs).any(axis=1)], logs[np.isfinite(logs).any(axis=1)]
-    first = stack.ages.first
-    logs = np.array([np.interp(first, first[np.isfinite(own)], own[np.isfinite(own)]) for own in logs])
-    variance = np.mean(logs**2 / spread_at(centres(stack.ages)).diagonal())
-    errors = np.zeros((len(rows), len(stack.ages), len(knots)))
-    return rows, np.exp(logs), errors, np.full(len(rows), min(variance, SCALES[0] ** 2))
+    frame = pd.DataFrame(np.exp(now.logs[:, ages]), index=names, columns=pd.Index(whole.ages.starts, name="age"))
+    errors, drift = now.errors[:, ages], drift_of(stack, table, now)[ages]
+    return RegionalForecast(whole, stack.whole_name, frame, errors, drift, now.centre, name, rules, tuple(notes))

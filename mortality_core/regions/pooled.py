@@ -40,7 +40,7 @@ class Smoothed:
     def take(self, places: Ints) -> "Smoothed":
         """Some of the regions, by their places among these."""
         own = self.ratios
-        ratios = Ratios(own.basis, own.mean[places], own.covariance[places], own.variances[places])
+        ratios = Ratios(own.basis, own.mean[places], own.covariance[places])
         parts = (values[places] for values in (self.expected, self.among))
         return Smoothed(self.rows[places], self.standard[places], self.lowest[places], ratios, *parts)
 
@@ -88,14 +88,14 @@ class Rules:
         return replace(self.schedules(stack, figures.mx, year, counted=counted), qx=qx, ax=ax)
 
 
-def pool(stack: Stack, columns: Ints) -> Pooled:
-    """Take the periods at these positions together, and smooth the regions that have counts."""
+def pool(stack: Stack, columns: Ints, weights: Floats | float = 1.0) -> Pooled:
+    """Take the periods at these positions together, each with its weight, and smooth the regions that have counts."""
     starts, widths = np.array(stack.periods.starts)[columns], np.array(stack.periods.widths)[columns]
     first, last = int(starts[0]), int(starts[-1] + widths[-1] - 1)
     present = np.isfinite(stack.regions.mx[:, columns]).any(axis=2)
-    own = _together(stack.regions, columns, present * widths)
-    whole = _together(stack.whole, columns, widths[None] * np.isfinite(stack.whole.mx[:, columns]).any(axis=2))
-    beside = _together(stack.whole, columns, present * widths)
+    own = _together(stack.regions, columns, present * weights, widths)
+    whole = _together(stack.whole, columns, np.isfinite(stack.whole.mx[:, columns]).any(axis=2) * weights, widths)
+    beside = _together(stack.whole, columns, present * weights, widths)
 
     deaths, exposure = np.nan_to_num(own.deaths), np.nan_to_num(own.exposure)
     no_deaths = stack.counted & (np.where(exposure > 0, deaths, 0).sum(axis=1) == 0)
@@ -112,13 +112,14 @@ def pool(stack: Stack, columns: Ints) -> Pooled:
     return Pooled(first, last, own, whole, beside, usable, smoothed, doubtful, said_of)
 
 
-def _together(figures: Figures, columns: Ints, years: Floats) -> Figures:
-    """Counts are added up, and rates alone averaged. `years` is population x period, 0 for a period left out."""
-    used = (years > 0)[..., None]
+def _together(figures: Figures, columns: Ints, weights: Floats, widths: Ints) -> Figures:
+    """Counts are added up, and rates alone averaged. `weights` is population x period, 0 for a period left out."""
+    used, years = (weights > 0)[..., None], weights * widths
 
     def total(counts: Floats) -> Floats:
         known = used & np.isfinite(counts[:, columns])
-        return np.where(known.any(axis=1), np.where(known, counts[:, columns], 0).sum(axis=1), np.nan)
+        sums = np.where(known, counts[:, columns] * weights[..., None], 0).sum(axis=1)
+        return np.where(known.any(axis=1), sums, np.nan)
 
     def mean(rates: Floats) -> Floats:
         return ratio(np.where(used, rates[:, columns] * years[..., None], 0).sum(axis=1), years.sum(axis=1)[:, None])

@@ -29,13 +29,12 @@ _EM_STEPS = 200
 class Ratios:
     """Log ratios to the whole at the knots: `mean` is region x knot, with its `covariance`.
 
-    `basis` carries them to the age groups. `variances` are the squared scales that the regions' deaths point to.
+    `basis` carries them to the age groups.
     """
 
     basis: Floats
     mean: Floats
     covariance: Floats
-    variances: Floats
 
     def draws(self, rows: slice | list[int], count: int) -> Floats:
         """Possible errors in the log rates of some regions: draw x region x age."""
@@ -103,7 +102,7 @@ def smooth(deaths: Floats, exposure: Floats, standard: Floats, whole_deaths: Flo
     for share, each in zip(shares, fits, strict=True):
         apart = each.alpha - mean
         covariance += share[:, None, None] * (each.covariance + apart[:, :, None] * apart[:, None])
-    return Ratios(basis, mean, covariance, SCALES**2 @ shares)
+    return Ratios(basis, mean, covariance)
 
 
 def _shares(evidence: Floats) -> Floats:
