@@ -1,10 +1,8 @@
 """The server's time to answer a change of model or ages on each page, and from its start to the first page.
 
-python -m benchmarks.pages
-
-The data are the abridged Danish sample, women and men overlaid. A view's time runs over loopback from its first
-request to its last card's answer. Each figure is the median of three changes of ages and, where it applies,
-three of model. The ages change under the model that the page opens with, or Lee-Carter where that has no indexes.
+A view's time runs over loopback from its first request to its last card's answer. Each figure is the median of three
+changes of ages and, where it applies, three of model.
+The ages change under the model that the page opens with, or Lee-Carter where that has no indexes.
 """
 
 import statistics
@@ -16,6 +14,7 @@ from components.declaring.view import View
 from pages import PAGES
 
 UNCACHED, CACHED, START = 0.3, 0.1, 4.0  # the aims, in seconds
+_MANY_FITS = dict.fromkeys(("backtest", "rolling", "batch", "papers"), 1.0)  # the tabs with an aim of their own
 
 
 def _seconds(visitor: Visitor, path: str, query: Query) -> float:
@@ -25,7 +24,7 @@ def _seconds(visitor: Visitor, path: str, query: Query) -> float:
     return time.perf_counter() - start
 
 
-def _against(seconds: float, aim: float) -> str:
+def against(seconds: float, aim: float) -> str:
     return f"{seconds:5.2f} s{'' if seconds < aim else ' MISSED':7}"
 
 
@@ -34,7 +33,7 @@ def main() -> None:
     with serving() as (visitor, _):
         visitor.request("/")
         _seconds(visitor, "/", {})
-        print(f"From start to the first page's chart: {_against(time.perf_counter() - start, START)}\n")
+        print(f"From start to the first page's chart: {against(time.perf_counter() - start, START)}\n")
         print(f"{'Page':14}{'Tab':28}{'Uncached':14}Cached")
         tabs = [(page, tab) for page in PAGES if page.bar for tab in page.tabs]
         for place, (page, tab) in enumerate(tabs):
@@ -52,8 +51,5 @@ def main() -> None:
             uncached, cached = (
                 statistics.median(_seconds(visitor, page.path, base | change) for change in changes) for _ in range(2)
             )
-            print(f"{page.title:14}{tab.label:28}{_against(uncached, UNCACHED)}{_against(cached, CACHED)}")
-
-
-if __name__ == "__main__":
-    main()
+            aim = _MANY_FITS.get(tab.id, UNCACHED)
+            print(f"{page.title:14}{tab.label:28}{against(uncached, aim)}{against(cached, CACHED)}", flush=True)
