@@ -16,6 +16,7 @@ _SENTENCES = {
     "wrapText": True,
     "autoHeight": True,
     "flex": 8,
+    "minWidth": 260,
     "cellStyle": {"lineHeight": "18px", "paddingBlock": "4px"},
 }
 

@@ -21,6 +21,7 @@ from mortality_core.data.messages import Message, say
 from mortality_core.data.table import Table
 from mortality_core.lifetable.catalogue import parse
 from mortality_core.lifetable.lives import Lives, Schedules, sum_upward
+from mortality_core.lifetable.open_group import too_low
 
 FEW_YEARS = 5000  # person-years: Public Health England gives no life expectancy for so few
 _LONGEST_STEP = 0.5  # as a share of a rate
@@ -51,7 +52,8 @@ def expectancy_errors(schedules: Schedules, deaths: Floats) -> Floats:
     """The standard error of e at each group's first age, as age x table. Rates and `deaths` are table x age.
 
     Where the last groups have no deaths, or a law has taken their place, they count as one open group with the group
-    before them, whose e stands for 1/m. Inside it there is no error to give.
+    before them. Inside it there is no error to give. There, and where the open rate is too low to be true, e stands
+    for 1/m.
     """
     count = len(schedules.ages)
     errors = np.full((count, len(deaths)), np.nan)
@@ -62,7 +64,10 @@ def expectancy_errors(schedules: Schedules, deaths: Floats) -> Floats:
         above = np.cumsum(counts[::-1], axis=0)[::-1]
         top = np.minimum((above > 0).sum(axis=0), schedules.replaced_from(rates)) - 1
         row = np.arange(count)[:, None]
-        left = np.where(row == len(rates) - 1, ratio(np.ones(1), rates[-1]), lives.ex[:count])
+        is_believed = row == len(rates) - 1
+        if schedules.closure == "regression":  # the others have replaced such a rate
+            is_believed = is_believed & ~too_low(rates, schedules.ages)
+        left = np.where(is_believed, ratio(np.ones(1), rates[-1]), lives.ex[:count])
         terms = np.where(row < top, _closed_terms(lives, counts), ratio(left**2, above))
         variance = sum_upward(np.where(row > top, 0, terms), lives.px[:count] ** 2)
         errors[:, positions] = np.where(row > top, np.nan, np.sqrt(variance))

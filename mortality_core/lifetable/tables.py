@@ -119,8 +119,8 @@ def withhold(frame: pd.DataFrame, rows: Bools) -> None:
 
 def _plain_closure_note(schedules: Schedules, lives: Lives) -> list[Message]:
     """What L = l/m would give, since official tables use it."""
-    plain = only(replace(schedules, asked="open-rate")).ex[:, 0]
-    if np.isnan(plain[0]):
+    plain = only(replace(schedules, asked="open-rate", basis="theory")).ex[:, 0]  # with no low rate set aside
+    if np.isnan(plain[0]) or len(plain) != len(lives.ages):
         return []
     return [
         say.note(

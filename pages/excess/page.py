@@ -71,7 +71,6 @@ def extra_rates(view: View) -> Chart:
                 "The excess takes {years:.2f} years from life expectancy at birth.", years=result.life_expectancy_lost
             )
         ],
-        actions=[] if view.strict else [registration.ESTIMATE],
         **said,
     )
 
@@ -84,6 +83,7 @@ def registered_rates(view: View) -> Chart:
     return Chart(
         figures.stacked_by_age(rates, part.ages, say.text("Deaths per 100,000")),
         numbers.set_axis(pd.Index(part.ages.labels, name=_AGE)).reset_index(),
+        actions=[] if view.strict else [registration.ESTIMATE],
     )
 
 

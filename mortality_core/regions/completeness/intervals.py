@@ -58,7 +58,7 @@ class Interval:
         return Counts(starts, before, after, deaths, np.zeros(len(starts)), second.time - first.time)
 
     def _overlap(self, starts: Floats, ends: Floats) -> Floats:
-        return np.maximum(np.minimum(ends, self.second.time) - np.maximum(starts, self.first.time), 0)
+        return np.asarray(np.maximum(np.minimum(ends, self.second.time) - np.maximum(starts, self.first.time), 0))
 
     def _yearly_deaths(self, starts: tuple[int, ...], before: Floats, after: Floats) -> Floats:
         """Years without deaths take them from the years around, or else the nearest period's rates."""

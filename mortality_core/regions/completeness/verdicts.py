@@ -37,7 +37,7 @@ def judged(result: Completeness, method: str, deaths: float) -> tuple[Verdict, M
             share=share,
         )
     opening = (
-        say.text("Deaths are missing, but these data cannot tell how many.")
+        say.text("Deaths seem to be missing, but these data cannot tell how many.")
         if falls_short(result)
         else say.text("These data cannot tell.")
     )

@@ -89,9 +89,7 @@ def conclusion(view: View) -> Result:
     notes = [note for note in _notes(view) if note.severity != "warning"]
     subtitle, actions = _subtitle(view, chosen, with_method=True), _actions(view, chosen)
     if not actions and not view.strict and any(each.falls_short for each in chosen):
-        sentences.append(
-            say.advice("Try other ages. If you know the completeness, give it under Change on the Data tab.")
-        )
+        sentences.append(say.advice("If you know the completeness, give it under Change on the Data tab."))
     if not options.has_one_interval(view) and any(each.result for each in view.once(options.findings)):
         figure = figures.over_time(view.once(options.findings), options.interval(view))
         numbers = _numbers(view, "frame", whole=True)

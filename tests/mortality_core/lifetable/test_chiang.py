@@ -65,3 +65,14 @@ def test_a_village_is_warned_and_a_bad_level_is_refused():
     assert "interval-rough" not in {note.code for note in mc.life_table(DANES).notes}
     with pytest.raises(mc.DataError, match="level is 100"):
         mc.life_table(DANES, level=100)
+
+
+def test_an_open_rate_that_is_too_low_sets_no_limits_but_the_official_figure_keeps_it():
+    deaths = 0.3 * DANES.deaths
+    deaths[-1] = 0.05 * DANES.exposure[-1]
+    table = mc.life_table(mc.Table.build(DANES.ages, DANES.periods, "male", deaths=deaths, exposure=DANES.exposure))
+    last = table.frame.iloc[-1]
+    assert last.ex < 12
+    assert last.ex_upper - last.ex == pytest.approx(1.96 * last.ex / deaths[-1, 0] ** 0.5, rel=1e-3)
+    (official,) = (note for note in table.notes if note.code == "open-rate-would-give")
+    assert official.values["plain_last"] == pytest.approx(1 / 0.05)
