@@ -47,6 +47,7 @@
     if (to) window.scrollTo(0, 0);
   }
 
+  lab.rewrite = rewrite; // for what the page shows already
   lab.go = (changes, to) => {
     rewrite(changes, to);
     setProps("address", { data: address() });

@@ -23,7 +23,7 @@
     for (const eye of Object.values(layout).flatMap((part) => part?.camera?.eye ?? [])) {
       for (const axis of "xyz") eye[axis] *= retreat;
     }
-    return { data: plot.data, layout };
+    return { data: plot.data.filter((trace) => trace.visible !== "legendonly"), layout };
   };
   lab.drawing = async (figure, size) => decodeURIComponent((await Plotly.toImage(figure, { format: "svg", ...size })).split(",")[1]);
 

@@ -28,6 +28,11 @@
     const [list, at] = [pins(), place(button)];
     askNote(list[at].note, (note) => keep(list.with(at, { ...list[at], note })));
   };
+  lab.repin = (result, query, redraw) => {
+    const list = pins().with(place(result), { ...pins()[place(result)], query });
+    if (redraw) keep(list);
+    else localStorage.setItem("pins", JSON.stringify(list));
+  };
   tools["remove-pin"] = (button) => keep(pins().toSpliced(place(button), 1));
   const move = (step) => (button) => {
     const [list, at] = [pins(), place(button)];

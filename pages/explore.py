@@ -91,12 +91,14 @@ PROFILES = Card(
     say.text("Death rates by age"),
     say.text("A straight rise on this log scale means that the rate grows by the same share with each year of age."),
     profiles,
+    wide=selection.compares,
 )
 TRENDS = Card(
     "trends",
     say.text("Death rates over time"),
     say.text("Parallel trends fall at the same relative pace; a steeper one improves faster."),
     trends,
+    wide=selection.compares,
 )
 HEAT_MAP = Card(
     "heat-map",

@@ -52,7 +52,10 @@ class Option(Generic[T]):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Listed(Option[T]):
+    """With a `section`, the control lists the choices by the number that it gives each, and then by the alphabet."""
+
     choices: Mapping[str, str] | Callable[[View], Mapping[str, str]]
+    section: Callable[[str], int] | None = None
 
     def offered(self, view: View) -> Mapping[str, str]:
         """Value -> label."""

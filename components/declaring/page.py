@@ -1,15 +1,17 @@
 """What a page declares: tabs of options and cards, and what a card can show."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 from dash.development.base_component import Component
 
+from components.declaring.edits import PREFIX, Edits
 from components.declaring.option import Option
 from components.declaring.view import View
 from mortality_core import DataError
+from mortality_core.data import say
 from services.exports.abridging import OnSlide as OnSlide
 
 
@@ -19,6 +21,7 @@ class Action:
 
     With `hints` it first saves the dataset that `changes` names, to be read with them. It stands beside any warning
     whose code it `mends`. With a `tool` it runs that one of the scripts' `lab.tools` instead.
+    One that only shows the same thing another way is an `aside`, under the chart.
     """
 
     label: str
@@ -27,19 +30,22 @@ class Action:
     hints: Mapping[str, str] | None = None
     mends: frozenset[str] = field(default=frozenset(), compare=False)
     tool: str | None = None
+    aside: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """What a card shows; on its own, just sentences.
 
-    `title`, `subtitle` and `reading` replace the card's own. `sentences` stand above the chart or table. `warnings`
-    go above the cards; `notes` are folded, and join those that the engine's results carry. All are plain text.
+    `title`, `subtitle`, `reading` and `source` replace the card's own. `sentences` stand above the chart or table.
+    `warnings` go above the cards; `notes` are folded, and join those that the engine's results carry. All are plain
+    text.
     """
 
     title: str | None = None
     subtitle: str | None = None
     reading: str | None = None
+    source: str | None = None
     sentences: Sequence[str] = ()
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
@@ -77,7 +83,8 @@ class Card:
     """`id` is unique across pages and appears in pins and download links. `reading` is a line on how to read it.
 
     `content` may raise DataError, which becomes the card's sentence. `span` is its share of six columns. `model`
-    takes the outlook's place where the address names none. The card is left off its tab while it is `hidden`.
+    takes the outlook's place where the address names none. The card is left off its tab while it is `hidden`, and
+    takes a whole row while it is `wide`.
     """
 
     id: str
@@ -88,10 +95,38 @@ class Card:
     height: int = 350
     model: str | None = None
     hidden: Callable[[View], bool] | None = None
+    wide: Callable[[View], bool] | None = None
+
+    @property
+    def edits_name(self) -> str:
+        return PREFIX + self.id
 
     def build(self, view: View) -> Result:
+        """The card's content, with the user's edits."""
         view.usual_model = view.usual_model or self.model
-        return self.content(view)
+        result = self.content(view)
+        if self.edits_name not in view.query:
+            return result
+        if (edits := Edits.read(view.query[self.edits_name])) is None:
+            return replace(result, warnings=[*result.warnings, _DAMAGED_EDITS])
+        if isinstance(result, Chart):
+            result = replace(result, figure=edits.applied(result.figure, final=view.strict))
+        words = edits.words.get
+        return replace(
+            result,
+            title=words("title") or result.title,
+            subtitle=words("subtitle", result.subtitle),
+            source=words("source", result.source),
+        )
+
+    def placed(self, view: View) -> "Card":
+        return replace(self, span=6) if self.wide and self.wide(view) else self
+
+
+_DAMAGED_EDITS = say.advised(
+    say.error("edits-damaged", "The edits in this address are damaged, so the card is shown without them."),
+    say.advice("Copy the whole link again, or choose Edit and then Reset."),
+)
 
 
 @dataclass(frozen=True)
@@ -124,7 +159,8 @@ class Tab:
         return next((card.model for card in self.cards if isinstance(card, Card)), None)
 
     def shown(self, view: View) -> list[Card | Panel]:
-        return [card for card in self.cards if not (isinstance(card, Card) and card.hidden and card.hidden(view))]
+        cards = [card.placed(view) if isinstance(card, Card) else card for card in self.cards]
+        return [card for card in cards if not (isinstance(card, Card) and card.hidden and card.hidden(view))]
 
     def ignored(self, view: View) -> Mapping[str, str]:
         try:

@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from components.declaring.option import SEPARATOR, Bounded, Choice, Choices, Option, Toggle, Words
 from components.declaring.view import View
+from components.options.names import alphabetical, distinct
 from mortality_core import DataError
 from mortality_core.data import say
 
@@ -19,6 +20,14 @@ def control_id(option: Option[Any]) -> dict[str, str]:
     return {"type": "toggle" if isinstance(option, Toggle) else "control", "name": option.name}
 
 
+def _listed(option: Choice | Choices, view: View) -> dict[str, str]:
+    """No two read the same. Uploads come newest first, and the oldest of a name keeps it bare."""
+    if (section := option.section) is None:
+        return distinct(option.offered(view))
+    named = alphabetical(distinct(dict(reversed(list(option.offered(view).items())))))
+    return dict(sorted(named.items(), key=lambda choice: section(choice[0])))
+
+
 def state(option: Option[Any], view: View, ignored: str | None = None) -> tuple[str, dict[str, Any]]:
     """The option's value as the address spells it, and its control's changing properties.
 
@@ -28,7 +37,7 @@ def state(option: Option[Any], view: View, ignored: str | None = None) -> tuple[
     offered: dict[str, str] = {}
     try:
         if isinstance(option, Choice | Choices):
-            offered = dict(option.offered(view))
+            offered = _listed(option, view)
         reason = reason or view.why_not(option)
         text = option.format(view[option])
     except DataError as refusal:
@@ -52,6 +61,7 @@ def control(option: Option[Any], props: dict[str, Any]) -> Component:
     common = {"id": control_id(option), "label": option.label, "size": "sm", **props}
     field = common | {"inputWrapperOrder": ["label", "input", "description", "error"]}
     listed = field | {"nothingFoundMessage": say.text("Nothing matches"), "maxDropdownHeight": 320}
+    listed |= {"filter": {"function": "withoutAccents"}}  # in assets/labels.js
     listed |= {"comboboxProps": {"width": "max-content", "position": "bottom-start", "keepMounted": False}}
     if isinstance(option, Toggle):
         inner = dmc.Switch(**common)

@@ -124,7 +124,7 @@ class _Frame:
             ([option.name for option in self.bar], self._bar),
             (where, self._tabs),
             ([where, [(option.name, option.label) for option in self.options]], self._options),
-            ([where, followed, [card.id for card in self.tab.shown(self.view)]], self._cards),
+            ([where, followed, [(card.id, card.span) for card in self.tab.shown(self.view)]], self._cards),
         ]
 
     def _controls(self, options: Sequence[Option[Any]]) -> list[Component]:

@@ -11,6 +11,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 from plotly.io.json import to_json_plotly
 
+from components.declaring.edits import PREFIX
 from components.declaring.page import Action, Card, Chart, Result, Sheet
 from components.declaring.view import View
 from components.drawing.marks import aria, data
@@ -39,7 +40,8 @@ def alerts(sentences: Sequence[str], kind: str = "warning") -> list[Component]:
 
 def drawn(card: Card, view: View) -> tuple[Any, str]:
     """The card's components, and the query of the values that it read, which downloads and pins repeat."""
-    query = {name: value for name, value in view.query.items() if name != "tab"}
+    edits = {name: value for name, value in view.query.items() if name == card.edits_name}
+    query = {name: value for name, value in view.query.items() if name != "tab" and not name.startswith(PREFIX)} | edits
     # The uploads that its address names are all that a card knows beyond that address.
     named = listing.named_in(" ".join(query.values()))
     known = [(each.id, each.name, [(file.name, file.digest) for file in each.files], each.choices) for each in named]
@@ -50,7 +52,7 @@ def drawn(card: Card, view: View) -> tuple[Any, str]:
     if (answer := cache.get(key, stored)) is None:
         parts = _parts(card, view, card.build(view))
         read = {option.name: option.format(value) for option, value in view.values.items()}
-        answer = to_json_plotly([parts, urlencode(read)])
+        answer = to_json_plotly([parts, urlencode(read | edits)])
         is_named = all(recipe.files <= stored for recipe in view.recipes)  # others could be deleted unnoticed
         if is_named and not view.notices:
             cache.put(key, answer, stored)
@@ -60,6 +62,8 @@ def drawn(card: Card, view: View) -> tuple[Any, str]:
 
 def _parts(card: Card, view: View, result: Result) -> list[Component]:
     exhibit = describe_result(card, view, result)
+    asides = [html.Button(a.label, className="tool aside", **action_marks(a)) for a in result.actions if a.aside]
+    result = replace(result, actions=[action for action in result.actions if not action.aside])
     parts: list[Component] = [html.H2(exhibit.title)]
     if exhibit.warnings and not view.strict:  # a pin stands alone, and keeps its own
         offered = [action for action in remedies(view, exhibit.warnings) if action not in result.actions]
@@ -79,11 +83,18 @@ def _parts(card: Card, view: View, result: Result) -> list[Component]:
     if isinstance(result, Chart):
         graph = dcc.Graph(figure=result.figure, config=CONFIG, responsive=True, style={"height": "100%"})  # type: ignore[arg-type]
         parts.append(
-            html.Div(graph, className="chart", role="figure", **aria(label=exhibit.title), **_caption(exhibit))
+            html.Div(
+                graph,
+                className=_chart_class(card, result),
+                role="figure",
+                **aria(label=exhibit.title),
+                **_caption(exhibit),
+            )
         )
     elif isinstance(result, Sheet):
         parts.append(sheet(result, card.height, exhibit.title))
     parts += [html.P(exhibit.reading, className="reading")] if exhibit.reading else []
+    parts += [] if view.strict else asides
     parts += [folded_notes(exhibit.notes, view)] if exhibit.notes else []
     if exhibit.data is not None:
         parts.append(_footer(exhibit, view))
@@ -95,6 +106,14 @@ def _caption(exhibit: Exhibit) -> dict[str, Any]:
     told = exhibit.for_audience()
     words = {"title": told.title, "subtitle": told.subtitle, "caveats": told.warnings}
     return data(caption=json.dumps(words | {"reading": told.reading, "source": told.credit}))
+
+
+def _chart_class(card: Card, chart: Chart) -> str:
+    """A card that widens for a comparison also grows for a second row of panels."""
+    rows = {
+        axis["domain"][1] for name, axis in chart.figure["layout"].items() if name[:5] == "yaxis" and "domain" in axis
+    }
+    return "chart tall" if card.wide and len(rows) > 1 else "chart"  # not shown
 
 
 def _actions(result: Result) -> Component:
@@ -112,6 +131,10 @@ def _footer(exhibit: Exhibit, view: View) -> Component:
         html.Span(say.text("Enlarge"), className="when-small"),
         html.Span(say.text("Close"), className="when-large"),
     ]
-    buttons.insert(0, html.Button(words, className="tool", **data(tool="large")))
+    editable = json.dumps({"title": exhibit.title, "subtitle": exhibit.subtitle, "source": exhibit.source})
+    buttons[:0] = [
+        html.Button(words, className="tool", **data(tool="large")),
+        html.Button(say.text("Edit"), className="tool", **data(tool="edit", words=editable)),
+    ]
     source = html.P(exhibit.credit, className="source", title=exhibit.source)
     return html.Div([source, html.Div(buttons, className="tools")], className="card-foot")

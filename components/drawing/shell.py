@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html, set_props
 from dash.development.base_component import Component
 
+from components.declaring.edits import LONGEST_TEXT
 from components.declaring.page import Page
 from components.drawing.marks import aria, data
 from components.figures.kit import FONT
@@ -64,7 +65,22 @@ def _dialogs() -> list[Component]:
             [button(say.text("Save"), "save-pin"), button(say.text("Cancel"), "close", True)], className="actions"
         ),
     ]
-    return [html.Dialog(code, id="code-dialog"), html.Dialog(pin, id="pin-dialog")]
+    words = {"title": say.text("Title"), "subtitle": say.text("Subtitle"), "source": say.text("Source")}
+    lists = {"edit-ranges": say.text("Axis ranges (empty follows the data)"), "edit-series": say.text("Series shown")}
+    fields = [
+        *(
+            html.Label([label, html.Textarea(name=name, rows=1, maxLength=LONGEST_TEXT)])
+            for name, label in words.items()
+        ),
+        *(html.Fieldset([html.Legend(label), html.Div(id=name)]) for name, label in lists.items()),
+    ]
+    ways_out = [
+        button(say.text("Save"), "save-edits"),
+        button(say.text("Reset"), "drop-edits", True),
+        button(say.text("Cancel"), "close", True),
+    ]
+    edit = [html.H2(say.text("Edit this card")), html.Form(fields), html.Div(ways_out, className="actions")]
+    return [html.Dialog(code, id="code-dialog"), html.Dialog(pin, id="pin-dialog"), html.Dialog(edit, id="edit-dialog")]
 
 
 def change_view(changes: Mapping[str, str | None] | None = None, path: str | None = None, say: str = "") -> None:

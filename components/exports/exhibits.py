@@ -24,7 +24,7 @@ def describe_result(card: Card, view: View, result: Result) -> Exhibit:
         title=result.title or card.title,
         reading=card.reading if result.reading is None else result.reading,
         subtitle=subtitle if result.subtitle is None else result.subtitle,
-        source=say.joined(view.sources, "; "),
+        source=say.joined(view.sources, "; ") if result.source is None else result.source,
         figure=result.figure if isinstance(result, Chart) else None,
         data=result.data if isinstance(result, Chart | Sheet) else None,
         formats=result.formats if isinstance(result, Sheet) else {},

@@ -74,7 +74,7 @@ def _completeness(step: Recipe) -> Message:
 
 
 def _table(table: Table) -> Message:
-    ages, years = table.ages.labels, table.periods.labels
+    ages, years = table.ages.labels, table.periods.names
     places = {
         "groups": say.plural("{count} age group", "{count} age groups", len(ages)),
         "youngest": ages[0],
@@ -135,7 +135,7 @@ def _forecast(forecast: Forecast) -> Message:
         "Forecast: {count:,} simulated path to {last}, seed {seed}.",
         "Forecast: {count:,} simulated paths to {last}, seed {seed}.",
         forecast.settings.paths,
-        last=forecast.periods.labels[-1],
+        last=forecast.periods.names[-1],
         seed=forecast.settings.seed,
     )
     processes = say.joined(dict.fromkeys(index.title for index in forecast.indexes.values()), "; ")

@@ -15,7 +15,7 @@ def panels(figures: Mapping[str, Figure], *, columns: int | None = None, share_y
         return first
     columns = min(columns or len(figures), len(figures))
     rows = math.ceil(len(figures) / columns)
-    gap_x, gap_y = (0.025 if share_y else 0.085), 0.17 / max(rows - 1, 1) ** 0.5
+    gap_x, gap_y = (0.035 if share_y else 0.085), 0.17 / max(rows - 1, 1) ** 0.5
     width, height = (1 - gap_x * (columns - 1)) / columns, (0.93 - gap_y * (rows - 1)) / rows
     layout: dict[str, Any] = first["layout"] | {"annotations": [], "shapes": []}
     traces = []
@@ -27,6 +27,10 @@ def panels(figures: Mapping[str, Figure], *, columns: int | None = None, share_y
         y = part["layout"]["yaxis"] | {"domain": [max(top - height, 0), top], "anchor": f"x{n}"}
         if place + columns < len(figures) and x["title"] == first["layout"]["xaxis"]["title"]:
             x |= {"title": {"text": ""}}
+        if columns > 2 and "labelalias" in x:  # periods have long names
+            x |= {"nticks": 3}
+        if place and part["layout"]["xaxis"] == first["layout"]["xaxis"]:
+            x |= {"matches": "x"}
         if share_y and place:
             y |= {"matches": "y", "showticklabels": column == 0}
         if column and y["title"] == first["layout"]["yaxis"]["title"]:

@@ -18,7 +18,8 @@ from plotly.colors import diverging, hex_to_rgb, make_colorscale, sequential
 from components.figures.digits import Simulation, levels_of
 from components.options.looks import PALETTE, percent
 from mortality_core import AgeGrid, Periods
-from mortality_core.data import Message, say
+from mortality_core.data import Message, period_label, say
+from mortality_core.forecasting import MAX_HORIZON
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -99,9 +100,17 @@ def age_axis(ages: AgeGrid, title: str = AGE, *, ticks: int = 9) -> dict[str, An
     return axis(title, tickvals=numbers(middle[marked]), ticktext=[labels[i] for i in marked], zeroline=False)
 
 
-def year_axis(periods: Periods) -> dict[str, Any]:
-    """For values drawn at the first year of each period."""
-    return axis(say.text("Year") if max(periods.widths) == 1 else say.text("First year of the period"), tickformat="d")
+def year_axis(periods: Periods, *others: Periods) -> dict[str, Any]:
+    """For values drawn at the first year of each period. Its ticks and hovers name the period, if all series agree."""
+    widths = {width for each in (periods, *others) for width in each.widths}
+    if widths == {1}:
+        return axis(say.text("Year"), tickformat="d")
+    width, first = periods.widths[0], min(each.starts[0] for each in (periods, *others))
+    if len(widths) > 1 or any(start % width for each in (periods, *others) for start in each.starts):
+        return axis(say.text("First year of the period"), tickformat="d")
+    starts = range(first - 2 * width, periods.starts[-1] + 2 * MAX_HORIZON, width)
+    names = {str(start): period_label(start, width) for start in starts}
+    return axis(say.text("Period"), tickformat="d", labelalias=names, tickangle=0)
 
 
 def line(x: ArrayLike, y: ArrayLike, name: str, colour: str, *, dash: str = "solid", **extra: Any) -> Trace:
@@ -199,7 +208,7 @@ def heatmap(values: ArrayLike, ages: AgeGrid, periods: Periods, hover: str = "%{
         "x": [year - 0.5 for year in (*periods.starts, ends)],
         "y": numbers(np.append(ages.first, ages.first[-1] + ages.spans[-1])),
         "z": numbers(values),
-        "text": [[cell.format(age, year) for year in periods.labels] for age in ages.labels],
+        "text": [[cell.format(age, year) for year in periods.names] for age in ages.labels],
         "hovertemplate": f"%{{text}}: {hover}<extra></extra>",
         "hoverongaps": False,
         "coloraxis": "coloraxis",
@@ -258,6 +267,8 @@ def _whole_ticks(traces: Sequence[Trace], x: Mapping[str, Any]) -> dict[str, lis
     if x.get("tickformat") != "d":
         return {}
     values = {value for trace in traces for value in trace.get("x", ()) if value is not None}
+    if values and "labelalias" in x and max(values) - min(values) <= 30:
+        return {"tickvals": sorted(values)}
     if not values or max(values) - min(values) > 6:
         return {}
     return {"tickvals": list(range(math.ceil(min(values)), math.floor(max(values)) + 1))}

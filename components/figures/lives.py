@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from components.figures import kit
+from components.figures.comparing import by_sex
 from components.figures.compose import panels, played
 from components.figures.kit import Figure, Trace
 from components.options.looks import DASHES, PALETTE
@@ -20,8 +21,8 @@ _LAST_AGE = 110
 
 def by_age(drawn: Drawn, column: str, title: str) -> Figure:
     """A column of shares by single age, for several years."""
-    traces = lines_by_year(drawn, "age", column, kit.at_age("%{x}"))
-    return kit.figure(traces, _age_axis(drawn), kit.axis(title, tickformat=".1~%"))
+    axes = _age_axis(drawn), kit.axis(title, tickformat=".1~%")
+    return by_sex(drawn, lambda own: kit.figure(lines_by_year(own, "age", column, kit.at_age("%{x}")), *axes))
 
 
 def through_years(drawn: Drawn, column: str) -> Figure:
@@ -87,12 +88,12 @@ def lines_by_year(drawn: Drawn, x: str, y: str, where: str) -> list[Trace]:
         for place, (period, rows) in enumerate(years):
             back = len(years) - 1 - place
             full = say.joined([series.label, period], ", ")
-            if len(drawn) == 1:
+            if series.population:
+                name, colour, dash = series.label, kit.tint(series.colour, 1 - 0.7 * back / len(years)), "solid"
+            elif len(drawn) == 1:
                 name, colour, dash = str(period), PALETTE[place % len(PALETTE)], "solid"
-            elif all(each.dash == "solid" for each, _ in drawn):
-                name, colour, dash = full, series.colour, DASHES[back % len(DASHES)]
             else:
-                name, colour, dash = series.label, kit.tint(series.colour, 1 - 0.7 * back / len(years)), series.dash
+                name, colour, dash = full, series.colour, DASHES[back % len(DASHES)]
             hover = kit.hover(where, "%{y:.3~%}", name="%{meta}")
             trace = kit.line(rows[x], rows[y], name, colour, dash=dash, hovertemplate=hover, meta=kit.plain(full))
             trace["line"]["width"] = 1.7

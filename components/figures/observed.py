@@ -1,6 +1,7 @@
 """Charts of observed rates."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,42 +10,39 @@ from components.declaring.view import SEX_LABELS
 from components.figures import kit
 from components.figures.compose import heading, panels
 from components.figures.kit import Figure, Trace
-from components.options.looks import DASHES, PALETTE
+from components.options.looks import PALETTE
 from components.options.selection import Series
 from mortality_core import Table
 from mortality_core.data import Floats, say
 
 Tables = Sequence[tuple[Series, Table]]
 RATE = say.text("Deaths per person-year (log scale)")
-_SYMBOLS = ("circle", "diamond-open", "x-thin-open", "square-open", "triangle-up-open", "cross-thin-open")
 
 
 def age_profiles(tables: Tables, years: Sequence[int]) -> Figure:
-    """A panel per sex, a colour per year, a symbol per population."""
-    by_sex, colours = dict[str, list[Trace]](), dict[str, str]()
-    for each, table in tables:
-        traces = by_sex.setdefault(each.sex, [])
-        for colour, year in zip(_colours(), years, strict=False):
+    """A panel per sex and a colour per year, or a panel for each of both where populations are compared."""
+    drawn = []
+    for place, year in enumerate(years):
+        for each, table in tables:
             if year in table.periods.starts:
                 column = table.periods.index(year)
-                colours.setdefault(colour, label := table.periods.labels[column])
-                trace = _observed(table.ages.midpoints, table.mx[:, column], label, colour, each, tables)
-                traces.append(kit.by_age(trace, table.ages))
+                trace = _observed(table.ages.midpoints, table.mx[:, column], table.periods.names[column], place, each)
+                drawn.append((each, table.periods.names[column], kit.by_age(trace, table.ages)))
     widest = max((table.ages for _, table in tables), key=lambda ages: ages.starts[-1] - ages.starts[0])
-    return _by_sex(by_sex, kit.age_axis(widest, ticks=9 if len(by_sex) == 1 else 5), _keys(tables, colours))
+    alone = len(tables) == 1
+    return _in_panels(tables, drawn, kit.age_axis(widest, ticks=9 if alone else 5), share_y=True)
 
 
 def trends(tables: Tables, ages: Sequence[int]) -> Figure:
-    """A panel per sex, a colour per age group, a symbol per population."""
-    by_sex, colours = dict[str, list[Trace]](), dict[str, str]()
-    for each, table in tables:
-        traces = by_sex.setdefault(each.sex, [])
-        for colour, age in zip(_colours(), ages, strict=False):
+    """A panel per sex and a colour per age group, or a panel for each of both where populations are compared."""
+    drawn = []
+    for place, age in enumerate(ages):
+        for each, table in tables:
             if age in table.ages.starts:
-                row = table.ages.index(age)
-                colours.setdefault(colour, label := _age(table.ages.labels[row]))
-                traces.append(_observed(table.periods.first, table.mx[row], label, colour, each, tables))
-    return _by_sex(by_sex, kit.year_axis(tables[0][1].periods), _keys(tables, colours))
+                label = _age(table.ages.labels[row := table.ages.index(age)])
+                drawn.append((each, label, _observed(table.periods.first, table.mx[row], label, place, each)))
+    x = kit.year_axis(*(table.periods for _, table in tables))
+    return _in_panels(tables, drawn, x, share_y=not tables[0][0].population)
 
 
 def heat_map(tables: Tables) -> Figure:
@@ -95,43 +93,33 @@ def surface(tables: Tables) -> Figure:
     return kit.figure(traces, hidden, hidden, coloraxis=scale, annotations=titles, **layout)
 
 
-def _colours() -> tuple[str, ...]:
-    return PALETTE[2:]  # the first two stand for men and women
-
-
-def _compares(tables: Tables) -> bool:
-    return len({each.sex for each, _ in tables}) < len(tables)
-
-
 def _age(group: str) -> str:
     return say.text("age {age}", age=group)
 
 
-def _look(each: Series, colour: str) -> dict[str, Any]:
-    marker = {"color": colour, "size": 5, "symbol": _SYMBOLS[DASHES.index(each.dash)]}
-    joined = {"color": kit.tint(colour, 0.45), "width": 1, "dash": each.dash}
-    return {"mode": "markers+lines", "marker": marker, "line": joined}
+def _observed(x: Floats, rates: Floats, label: str, place: int, each: Series) -> Trace:
+    # The palette's first two stand for men and women.
+    name, colour = (each.population, each.colour) if each.population else (label, PALETTE[2 + place])
+    joined = {"color": kit.tint(colour, 0.45), "width": 1}
+    return kit.points(x, rates, name, colour, size=4 if each.population else 5, mode="markers+lines", line=joined)
 
 
-def _observed(x: Floats, rates: Floats, label: str, colour: str, each: Series, tables: Tables) -> Trace:
-    if not _compares(tables):
-        return kit.points(x, rates, label, colour, **_look(each, colour))
-    unlisted: dict[str, Any] = {"legendgroup": kit.plain(each.population), "showlegend": False}
-    return kit.points(x, rates, say.joined([each.population, label], ", "), colour, **_look(each, colour), **unlisted)
+def _in_panels(tables: Tables, drawn: Sequence[tuple[Series, str, Trace]], x: dict[str, Any], share_y: bool) -> Figure:
+    """Where populations are compared, each sex has a row. One whose groups or periods differ has panels of its own."""
+    sexes = list(dict.fromkeys(each.sex for each, _ in tables))
+    by_title: dict[str, list[Trace]] = {}
+    for each, label, trace in sorted(drawn, key=lambda item: sexes.index(item[0].sex)):
+        title = say.joined([SEX_LABELS[each.sex], label if each.population else ""], ", ")
+        by_title.setdefault(title, []).append(trace)
 
+    def rates(traces: Iterable[Trace]) -> dict[str, Any]:
+        title = say.text("Death rate") if tables[0][0].population else RATE
+        return kit.rate_axis(title, [rate for trace in traces for rate in trace["y"] if rate])
 
-def _keys(tables: Tables, colours: dict[str, str]) -> list[Trace]:
-    """An entry for each population and each colour: one for every pair of them would leave no room for the chart."""
-    if not _compares(tables):
-        return []
-    symbols = [kit.key(each.population, kit.NEUTRAL, **_look(each, kit.NEUTRAL)) for each, _ in tables]
-    return [*symbols, *(kit.key(label, colour) for colour, label in colours.items())]
-
-
-def _by_sex(traces: dict[str, list[Trace]], x: dict[str, Any], keys: list[Trace]) -> Figure:
-    y = kit.rate_axis(RATE, [rate for each in traces.values() for trace in each for rate in trace["y"] if rate])
-    figure = panels({SEX_LABELS[sex]: kit.figure(each, x, y) for sex, each in traces.items()})
-    return figure | {"data": kit.one_entry_each([*figure["data"], *keys])}
+    shared = rates(trace for _, _, trace in drawn)
+    figures = {title: kit.figure(own, x, shared if share_y else rates(own)) for title, own in by_title.items()}
+    columns = len(figures) if len(figures) <= 4 else math.ceil(len(figures) / len(sexes))
+    return panels(figures, columns=columns, share_y=share_y)
 
 
 def _log(rates: Floats) -> Floats:

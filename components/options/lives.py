@@ -11,7 +11,7 @@ from components.declaring.view import View
 from components.options import fits, forecasts
 from components.options.selection import Series, first_table, nearest, year_choices
 from mortality_core import DataError, Periods, Table
-from mortality_core.data import DEFAULT_INFANT_RULE, INFANT_RULES, say
+from mortality_core.data import DEFAULT_INFANT_RULE, INFANT_RULES, period_label, say
 from mortality_core.forecasting import MAX_HORIZON
 from mortality_core.lifetable import DEFAULT_CLOSURE, closure_for
 from services.recipes import Recipe, engine
@@ -119,12 +119,20 @@ def rules_from_age(view: View) -> Sequence[Choice]:
         return RULES
 
 
+def _horizon(view: View) -> int:
+    """That of the address, also on a tab that has no control for it, so that the cards of a page end together."""
+    try:
+        return View(view.query, wait=view.wait)[forecasts.HORIZON]
+    except DataError:  # its own control says what is wrong
+        return forecasts.USUAL_HORIZON
+
+
 def all_years(view: View) -> dict[str, str]:
     """The selected periods, then those that a forecast can give."""
-    future = view.once(first_table).periods.future(YEARS_AHEAD)
+    future = view.once(first_table).periods.future(max(YEARS_AHEAD, view.once(_horizon)))
     ahead = {
         str(year): say.text("{period}, forecast", period=label)
-        for year, label in zip(future.starts, future.labels, strict=True)
+        for year, label in zip(future.starts, future.names, strict=True)
     }
     return year_choices(view) | ahead
 
@@ -138,10 +146,10 @@ CURVE_YEARS = Choices(
     name="curve_years",
     label=say.text("Years of the curves"),
     help=say.text("Future years are drawn from the forecast's median rates."),
-    default=lambda view: nearest(all_years(view), 0, last_year(view), last_year(view) + 30),
+    default=lambda view: nearest(all_years(view), 0, last_year(view), last_year(view) + view.once(_horizon)),
     choices=all_years,
     most=6,
-    width=410,
+    width=330,
 )
 
 
@@ -203,13 +211,24 @@ def curves(
 
 def _holding(periods: Periods, years: Sequence[int]) -> dict[int, str]:
     """The periods that hold any of these years: a compared population may have longer ones."""
-    spans = zip(periods.starts, periods.widths, periods.labels, strict=True)
+    spans = zip(periods.starts, periods.widths, periods.names, strict=True)
     return {start: label for start, width, label in spans if any(start <= year < start + width for year in years)}
 
 
 def stacked(drawn: Sequence[tuple[Series, pd.DataFrame]], heading: str = "series") -> pd.DataFrame:
     """Frames of flat columns, one below the other, each row marked with its series."""
     return pd.concat([frame.assign(**{heading: each.label})[[heading, *frame.columns]] for each, frame in drawn])
+
+
+def named_periods(starts: pd.Series, periods: Sequence[Periods]) -> tuple[str, pd.Series]:
+    """The heading and cells for a column of first years, each of its own axis. Single years stay numbers."""
+    widths = [
+        each.widths[each.index(start)] if start in each.starts else each.widths[-1]
+        for start, each in zip(starts, periods, strict=True)
+    ]
+    if set(widths) <= {1}:
+        return say.text("Year"), starts
+    return say.text("Period"), pd.Series(list(map(period_label, starts, widths)), starts.index)
 
 
 def model_options(view: View, years: Sequence[int], *, fitted: bool = False) -> list[Option[Any]]:

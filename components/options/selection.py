@@ -8,9 +8,11 @@ from typing import Any
 import mortality_core as mc
 from components.declaring.option import Choice, Choices
 from components.declaring.view import OUTLOOK, SEX_LABELS, View
-from components.options.looks import DASHES, PALETTE, SEX_COLOURS
+from components.options.looks import POPULATION_COLOURS, SEX_COLOURS
+from components.options.names import distinct
 from mortality_core.data import say
 from mortality_core.models import MODELS
+from mortality_core.samples import SAMPLES
 from services import datasets
 from services.recipes import Recipe
 from services.storage.listing import OnDemand
@@ -33,7 +35,7 @@ class Series:
 
 def labelled(axis: mc.AgeGrid | mc.Periods) -> dict[str, str]:
     """Age groups or periods as choices: the first age or year, and its label."""
-    return dict(zip(map(str, axis.starts), axis.labels, strict=True))
+    return dict(zip(map(str, axis.starts), axis.names if isinstance(axis, mc.Periods) else axis.labels, strict=True))
 
 
 def _linked(view: View) -> list[str]:
@@ -75,8 +77,12 @@ def _select(view: View, sex: str, **ranges: Any) -> Recipe:
     return source(view).recipe.method("select", sex=sex, **named, **given)
 
 
+def _periods(view: View) -> mc.Periods:
+    return view.once(_dataset).periods(sex=sexes(view)[0], population=view[POPULATION])
+
+
 def _years(view: View) -> dict[str, str]:
-    return labelled(view.once(_dataset).periods(sex=sexes(view)[0], population=view[POPULATION]))
+    return labelled(view.once(_periods))
 
 
 def _last_observed(view: View) -> str:
@@ -126,6 +132,7 @@ DATASET = Choice(
     label=say.text("Dataset"),
     default=datasets.DEFAULT,
     choices=lambda view: view.once(_names),
+    section=lambda key: key in SAMPLES,
     width=250,
 )
 POPULATION = Choice(
@@ -133,6 +140,7 @@ POPULATION = Choice(
     label=say.text("Population"),
     default="",
     choices=lambda view: {name: name or say.text("All") for name in view.once(_dataset).populations},
+    section=bool,
     unless=lambda view: (
         say.text("The dataset holds one population.") if len(view.once(_dataset).populations) == 1 else None
     ),
@@ -220,51 +228,66 @@ def _other_populations(view: View) -> dict[str, str]:
 def _others(view: View) -> Mapping[str, str]:
     """Every other dataset, and every other population of this one, as choices."""
     names, populations = view.once(_names), view.once(_other_populations)
-    return OnDemand(
-        lambda key: None if key == view[DATASET] else populations.get(key, names.get(key)),
-        lambda: [*names, *populations],
-    )
+
+    def label(key: str) -> str | None:
+        if key in populations:
+            return populations[key] or say.text("All")
+        if key == view[DATASET] or key not in names:
+            return None
+        return say.text("Dataset: {name}", name=names[key]) if populations else names[key]
+
+    return OnDemand(label, lambda: [*names, *populations])
 
 
 COMPARE = Choices(
     name="compare",
     label=say.text("Compare with"),
-    help=say.text("Overlays other datasets, or other populations of this one."),
+    help=say.text("Adds other datasets, or other populations of this one."),
     default=(),
     choices=lambda view: view.once(_others),
+    section=lambda key: "~" not in key,
     required=False,
     most=5,
-    width=260,
+    width=200,
 )
 
 
-def _of_population(name: str, each: Series) -> Series:
-    return replace(each, label=say.joined([name, say.lower(each.label)], ", "), population=name)
+def compares(view: View) -> bool:
+    """Whether the address asks for a comparison. It reads no data, so the frame can lay out its cards by it."""
+    return bool(view.query.get(COMPARE.name))
+
+
+def _of_population(name: str, place: int, each: Series) -> Series:
+    label = say.joined([name, say.lower(each.label)], ", ")
+    return replace(each, label=label, population=name, colour=POPULATION_COLOURS[place])
 
 
 def compared(view: View) -> list[Series]:
     """`series`, then the same sexes of each population chosen in COMPARE, with all their own ages.
 
-    They keep their own years too, unless the user has narrowed the selection's.
+    They keep their own years too, unless the user has narrowed the selection's. Each population has a colour.
     """
     own = series(view)
     if not view[COMPARE]:
         return own
-    name = view[POPULATION] or source(view).name
-    drawn = [_of_population(name, each) for each in own]
+    several = len(view.once(_dataset).populations) > 1
+    names = [(view[POPULATION] if several or not source(view).entry else "") or source(view).name]
+    drawn = [_of_population(names[0], 0, each) for each in own]
     narrowed = (view[YEAR_FROM], view[YEAR_TO]) != (YEAR_FROM.fallback(view), YEAR_TO.fallback(view))
     for place, key in enumerate(view[COMPARE], start=1):
-        label, population = view.once(_others)[key], view.once(_other_populations).get(key)
+        population = view.once(_other_populations).get(key)
         other = view.once(sources)[key.split("~")[0]]
         dataset = view.peek(other.recipe)
         populations, options = dataset.populations, dict[str, Any]()
         if narrowed or dataset.projected_from:
             options["years"] = _year_range(view) if narrowed else (0, dataset.projected_from - 1)
         if len(populations) > 1:
-            options["population"] = population or populations[0]
-            label = options["population"]
-        elif other.entry is None and not any(each.population == populations[0] for each in drawn):
-            label = populations[0]  # a sample's title is too long for a legend
+            options["population"] = populations[0] if population is None else population
+        # A sample's title is too long for a legend.
+        label = options.get("population", "" if other.entry else populations[0]) or other.name
+        if label in names and label != other.name:
+            label = say.text("{population} ({dataset})", population=label, dataset=other.name)
+        names = list(distinct(dict(enumerate([*names, label]))).values())
         view.credit(other.credit)
         for each in own:
             recipe = other.recipe.method("select", sex=each.sex, **options)
@@ -275,12 +298,11 @@ def compared(view: View) -> list[Series]:
                     say.error(
                         "cannot-compare",
                         "{population} cannot be compared. {reason}",
-                        population=label,
+                        population=names[-1],
                         reason=error.message,
                     )
                 ) from error
-            colour = each.colour if len(own) > 1 else PALETTE[place + 1]
-            drawn.append(_of_population(label, replace(each, colour=colour, table=recipe, dash=DASHES[place])))
+            drawn.append(_of_population(names[-1], place, replace(each, table=recipe)))
     return drawn
 
 
@@ -291,13 +313,17 @@ def describe(view: View) -> str:
         return ""
     several = POPULATION in read and not view.why_not(POPULATION)
     parts = [view[POPULATION] if several or source(view).entry is None else source(view).name]
+    if read.get(COMPARE):
+        parts = [say.listing(dict.fromkeys(each.population for each in compared(view)))]
     if SEX in read:
         parts.append(say.lower(SEX.offered(view)[view[SEX]]))
     if AGE_TO in read:
         ages = view.once(_ages)
         parts.append(say.text("ages {first} to {last}", first=ages[view[AGE_FROM]], last=ages[view[AGE_TO]]))
     if YEAR_TO in read:
-        parts.append("–".join(dict.fromkeys((view[YEAR_FROM], view.once(_years)[view[YEAR_TO]][-4:]))))
+        periods = view.once(_periods)
+        last = int(view[YEAR_TO]) + periods.widths[periods.index(int(view[YEAR_TO]))] - 1
+        parts.append("–".join(dict.fromkeys((view[YEAR_FROM], str(last)))))
     if MODEL in read and not any(value for option, value in read.items() if option.name in ("models", "overlay")):
         parts.append(MODEL.offered(view)[view[MODEL]])
     if source(view).correction and several:  # otherwise the dataset's name stands first

@@ -67,6 +67,13 @@ class Periods:
 
     @property
     def labels(self) -> tuple[str, ...]:
+        """With both years in full: 1990–1994."""
+        spans = zip(self.starts, self.widths, strict=True)
+        return tuple(str(start) if width == 1 else f"{start}–{start + width - 1}" for start, width in spans)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """As sentences, charts and tables have them: 1990–94."""
         return tuple(map(period_label, self.starts, self.widths))
 
     def index(self, year: int) -> int:
@@ -94,5 +101,12 @@ class Periods:
 
 
 def period_label(start: int, width: int) -> str:
-    """How a period reads: 1990 or 1990–1994."""
-    return str(start) if width == 1 else f"{start}–{start + width - 1}"
+    """How a period reads.
+
+    >>> period_label(1990, 1), period_label(2020, 5), period_label(1998, 5)
+    ('1990', '2020–24', '1998–2002')
+    """
+    last = start + width - 1
+    return (
+        str(start) if width == 1 else f"{start}–{last % 100:02}" if last // 100 == start // 100 else f"{start}–{last}"
+    )

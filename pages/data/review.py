@@ -213,7 +213,7 @@ def _way_on() -> Component:
 
 def _summary(dataset: mc.Dataset, first: mc.Table) -> str:
     """What the first population holds, and how many there are."""
-    population, periods, ages = dataset.populations[0], first.periods.labels, first.ages.labels
+    population, periods, ages = dataset.populations[0], first.periods.names, first.ages.labels
     places = {
         "sexes": say.listing(_SEXES[sex] for sex in dataset.sexes(population)),
         "periods": say.plural(

@@ -77,4 +77,4 @@ def _assumptions(view: View) -> str:
     return say.joined([*trend, *bands])
 
 
-ADVICE = Card("forecast-advice", say.text("Which forecast to use"), "", advice, span=2)
+ADVICE = Card("forecast-advice", say.text("Which forecast to use"), "", advice, span=2, wide=selection.compares)

@@ -1,6 +1,7 @@
 """The tab with the fans of life expectancy and of death rates."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -11,12 +12,13 @@ from components.declaring.page import Card, Chart, OnSlide, Sheet, Tab
 from components.declaring.view import OUTLOOK, View
 from components.figures import digits, kit
 from components.figures.bands import band_sheet
+from components.figures.comparing import fewer_bands
 from components.figures.digits import Simulation
 from components.options import fits, forecasts, lives, selection
 from components.options.fits import OVERLAID_OPTIONS, OVERLAY, Shown
 from components.options.forecasts import FORECAST_OPTIONS, PATHS, SAMPLES
-from components.options.selection import MODEL, SEX, age_choices, first_table, nearest
-from mortality_core import MODELS, DataError, describe_indicator
+from components.options.selection import COMPARE, MODEL, SEX, Series, age_choices, first_table, nearest
+from mortality_core import MODELS, DataError, Periods, describe_indicator
 from mortality_core.data import period_label, say
 from mortality_core.models import covered_ages
 from pages.forecast import figures
@@ -61,41 +63,76 @@ FITTED_LINES = Toggle(
 )
 
 
-def _expectancies(view: View) -> tuple[str, list[Fan]]:
-    """Life expectancy at birth, or at 65 or the first age where the forecast starts later."""
-    made = [(each, forecasts.forecast(view, each.table)) for each in selection.series(view)]
-    first = max(ages.starts[0] for ages in view.peek([recipe.attribute("ages") for _, recipe in made]))
-    name, drawn = f"e{first and max(first, 65)}", []
-    closure = lives.rules(view, start=1)
+def _expectancies(view: View) -> tuple[str, list[Fan], list[str]]:
+    """Life expectancy at birth, or at 65 or the first age where the forecast starts later, and why any is absent."""
+    made, drawn, warnings = [], [], list[str]()
+    for each in selection.compared(view):
+        with _passing_over(view, each, warnings):
+            made.append((each, forecasts.forecast(view, each.table)))
+    with suppress(DataError):  # so that the jobs of all series start together
+        view.peek([recipe.attribute("ages") for _, recipe in made])
+    firsts = {}
+    for each, recipe in made:
+        with _passing_over(view, each, warnings):
+            firsts[each.label] = view.peek(recipe.attribute("ages")).starts[0]
+    first, made = max(firsts.values()), [(each, recipe) for each, recipe in made if each.label in firsts]
+    name, closure = f"e{first and max(first, 65)}", lives.rules(view, start=1)
     asked = [forecasts.indicator(view, recipe, name, **forecasts.samples(view), **closure) for _, recipe in made]
-    view.peek(asked)  # so that the jobs of both sexes start together
+    with suppress(DataError):
+        view.peek(asked)
     for (each, recipe), future in zip(made, asked, strict=True):
-        past = view.get(engine("indicators", recipe.attribute("table"), [name], **closure))
-        drawn.append(Fan(each, past[name], view.get(future), Simulation.of(view)))
-        if drawn[-1].future["median"].isna().all():
-            reasons = view.peek(engine("indicator_notes", recipe, [name]))
-            raise DataError(say.error("no-expectancy-forecast", say.joined(reasons)))
-    return name, drawn
+        with _passing_over(view, each, warnings):
+            if view.peek(future)["median"].isna().all():
+                reasons = view.peek(engine("indicator_notes", recipe, [name]))
+                raise DataError(say.error("no-expectancy-forecast", say.joined(reasons)))
+            past = view.get(engine("indicators", recipe.attribute("table"), [name], **closure))
+            drawn.append(Fan(each, past[name], view.get(future), Simulation.of(view)))
+    return name, drawn, warnings
+
+
+@contextmanager
+def _passing_over(view: View, each: Series, warnings: list[str]) -> Iterator[None]:
+    """What stops the selected population stops the card. A compared one gets a warning, and the others go on."""
+    try:
+        yield
+    except DataError as error:
+        if each.population == selection.compared(view)[0].population:
+            raise
+        warnings.append(say.about(each.label, error.message))
+
+
+def _periods(view: View, drawn: Iterable[Fan]) -> dict[str, Periods]:
+    return {each.series.label: view.peek(each.series.table).periods for each in drawn}
 
 
 def expectancy(view: View) -> Chart:
-    name, drawn = _expectancies(view)
-    title, periods = describe_indicator(name).title, view.once(first_table).periods
-    figure = figures.fans(drawn, kit.year_axis(periods), kit.axis(say.text("{indicator} (years)", indicator=title)))
-    data, reading = figures.fan_numbers({"": drawn}), say.joined([say.text("Points are observed."), _bands(view)])
-    return Chart(figure, data, title=title, reading=reading, sentences=[_headline(view, drawn)])
+    name, drawn, warnings = _expectancies(view)
+    title, x = describe_indicator(name).title, kit.year_axis(*_periods(view, drawn).values())
+    figure = figures.fans_by_sex(drawn, x, kit.axis(say.text("{indicator} (years)", indicator=title)))
+    reading = say.joined([say.text("Points are observed."), _bands(view, drawn)])
+    data, headline = figures.fan_numbers({"": drawn}), _headline(view, drawn)
+    return Chart(figure, data, title=title, reading=reading, sentences=[headline], warnings=warnings)
 
 
 def _headline(view: View, drawn: Sequence[Fan]) -> str:
-    level, width = forecasts.levels(view)[-1], view.once(first_table).periods.widths[-1]
-    said = []
+    level, periods, said = forecasts.levels(view)[-1], _periods(view, drawn), dict[str, list[str]]()
     for each in drawn:
         decimals = each.simulation.of_fan(last := each.future.tail(1), 1)
         columns = {"median": "median", "lower": f"lower{level:g}", "upper": f"upper{level:g}"}
         shown = {place: digits.figure(last[column].iloc[0], decimals[column][0]) for place, column in columns.items()}
-        said.append(say.text("{series} {median} ({lower} to {upper})", series=say.lower(each.series.label), **shown))
-    period, values = period_label(drawn[0].future.index[-1], width), say.joined(said, ", ")
-    return say.text("In {period}, with {level:g}% intervals: {values}.", period=period, level=level, values=values)
+        name = each.series.label if each.series.population else say.lower(each.series.label)
+        period = period_label(last.index[0], periods[each.series.label].widths[-1])
+        said.setdefault(period, []).append(say.text("{series} {median} ({lower} to {upper})", series=name, **shown))
+    between = "; " if drawn[0].series.population else ", "
+    return say.joined(
+        say.text(
+            "In {period}, with {level:g}% intervals: {values}.",
+            period=period,
+            level=level,
+            values=say.joined(values, between),
+        )
+        for period, values in said.items()
+    )
 
 
 def _rate_fan(view: View, each: Shown, age: int) -> Fan:
@@ -113,20 +150,37 @@ def _rate_fan(view: View, each: Shown, age: int) -> Fan:
     return Fan(each.series, past, future, Simulation(view[PATHS], each.fit.model == OUTLOOK), line if fitted else None)
 
 
+def _compared_fits(view: View) -> tuple[list[Shown], list[str]]:
+    shown, warnings = [], list[str]()
+    for each in selection.compared(view):
+        with _passing_over(view, each, warnings):
+            shown.append(Shown(each, recipe := fits.fit(view, each.table), view.peek(recipe)))
+    return shown, warnings
+
+
 def _rate_fans(view: View) -> tuple[dict[str, list[Fan]], list[str]]:
     """The fans of each age group, and why any other model has none."""
     by_age: dict[str, list[Fan]] = {}
-    shown, warnings = fits.overlaid(view)
+    shown, warnings = _compared_fits(view) if view[COMPARE] else fits.overlaid(view)
     for age in sorted(map(int, view[FAN_AGES])):
+        group = age_choices(view)[str(age)]
         for each in shown:
+            if group not in view.peek(each.series.table).ages.labels:
+                absent = say.text(
+                    "{population} has no age group {group}.", population=each.series.population, group=group
+                )
+                warnings.append(absent)
+                continue
             try:
                 fan = _rate_fan(view, each, age)
             except DataError as error:
-                if each is shown[0] or each.fit.model == view[MODEL]:
+                if each is shown[0] or (
+                    each.fit.model == view[MODEL] and each.series.population == shown[0].series.population
+                ):
                     raise
                 warnings.append(say.about(each.series.label, error.message))
             else:
-                by_age.setdefault(age_choices(view)[str(age)], []).append(fan)
+                by_age.setdefault(group, []).append(fan)
     return by_age, list(dict.fromkeys(warnings))
 
 
@@ -134,9 +188,10 @@ def rate_table(view: View) -> Sheet:
     by_group, warnings = _rate_fans(view)
     periods, level = view.once(first_table).periods, forecasts.levels(view)[-1]
     drawn = [(group, fan) for group, fans in by_group.items() for fan in fans]
+    own = _periods(view, (fan for _, fan in drawn))
     last = pd.DataFrame([fan.future.iloc[-1] for _, fan in drawn]) * 100
     year = period_label(drawn[0][1].future.index[-1], periods.widths[-1])
-    seen = say.text("Observed, {period} (%)", period=periods.labels[-1])
+    seen = say.text("Observed, {period} (%)", period=periods.names[-1])
     ahead = {
         "median": say.text("Median, {period} (%)", period=year),
         f"lower{level:g}": say.text("Lower {level:g}%", level=level),
@@ -144,7 +199,7 @@ def rate_table(view: View) -> Sheet:
     }
     columns: dict[str, Any] = {
         say.text("Age"): [group for group, _ in drawn],
-        say.text("Series"): [fan.series.label for _, fan in drawn],
+        say.text("Series"): [_dated(fan, own[fan.series.label], periods) for _, fan in drawn],
         seen: [100 * fan.past.iloc[-1] for _, fan in drawn],
     }
     decimals = Simulation(view[PATHS]).of_fan(last)
@@ -155,6 +210,14 @@ def rate_table(view: View) -> Sheet:
         on_slide=OnSlide(across=say.text("Series")),
         warnings=warnings,
     )
+
+
+def _dated(fan: Fan, own: Periods, selected: Periods) -> str:
+    """A series whose periods are not those of the table's headings names them."""
+    if own.names[-1] == selected.names[-1]:
+        return fan.series.label
+    periods = [period_label(part.index[-1], own.widths[-1]) for part in (fan.past, fan.future)]
+    return say.text("{series} ({periods})", series=fan.series.label, periods=say.listing(periods))
 
 
 def rates(view: View) -> Chart:
@@ -168,8 +231,11 @@ def rates(view: View) -> Chart:
         axis, title = say.text("Probability of dying in the group"), say.text("Forecast probabilities of dying")
         if len(by_age) == 1:
             title = say.text("Forecast probability of dying at age {age}", age=group)
-    figure = figures.rate_fans(by_age, view.once(first_table).periods, axis)
-    marks = [say.text("Points are observed, and each panel has its own log scale."), _bands(view)]
+    if view[COMPARE]:  # two rows of panels leave no room for more
+        axis = say.text("Death rate") if view[FAN_MEASURE] == "m" else say.text("Probability")
+    drawn = [fan for fans in by_age.values() for fan in fans]
+    figure = figures.rate_fans(by_age, list(_periods(view, drawn).values()), axis)
+    marks = [say.text("Points are observed, and each panel has its own log scale."), _bands(view, drawn)]
     reading = say.joined([*marks, *[say.text("Thin lines are fitted.")] * view[FITTED_LINES]])
     warnings = [*warnings, *_crossings(view)]
     return Chart(figure, figures.fan_numbers(by_age, "age"), title=title, reading=reading, warnings=warnings)
@@ -193,19 +259,30 @@ def _seconds(recipe: Recipe) -> float:
 
 
 def expectancy_table(view: View) -> Sheet:
-    name, drawn = _expectancies(view)
-    fans = {each.series.label: each.future for each in drawn}
-    return band_sheet(view, fans, say.text("Sex"), describe_indicator(name).title, 1)
+    name, drawn, warnings = _expectancies(view)
+    fans, whose = (
+        {each.series.label: each.future for each in drawn},
+        say.text("Series") if view[COMPARE] else say.text("Sex"),
+    )
+    sheet = band_sheet(view, fans, _periods(view, drawn), whose, describe_indicator(name).title, 1)
+    return replace(sheet, warnings=warnings)
 
 
-def _bands(view: View) -> str:
-    return say.text(
+def _bands(view: View, drawn: Sequence[Fan]) -> str:
+    held = say.text(
         "Lines are medians, and the bands hold {shares} of the simulated futures.", shares=forecasts.shares(view)
     )
+    return say.joined([held, *fewer_bands([each.series for each in drawn])])
 
 
-EXPECTANCY = Card("expectancy-fan", say.text("Life expectancy"), "", expectancy, span=4, height=325)
-RATES = Card("rate-fans", say.text("Forecast death rates"), "", rates, span=6, height=300)
+def _one_model(view: View) -> str | None:
+    return say.text("Populations are compared under one model.") if view[COMPARE] else None
+
+
+EXPECTANCY = Card(
+    "expectancy-fan", say.text("Life expectancy"), "", expectancy, span=4, height=325, wide=selection.compares
+)
+RATES = Card("rate-fans", say.text("Forecast death rates"), "", rates, span=6, height=300, wide=selection.compares)
 TABLE = Card(
     "expectancy-table",
     say.text("Life expectancy, year by year"),
@@ -227,10 +304,11 @@ RATE_TABLE = Card(
 )
 _OPTIONS: list[Option[Any]] = [
     *FORECAST_OPTIONS,
-    FAN_AGES,
+    COMPARE,
+    replace(FAN_AGES, expert=True),
     FAN_MEASURE,
     FITTED_LINES,
-    replace(OVERLAY, help=say.text("Drawn with the selected model at the ages shown."), expert=True),
+    replace(OVERLAY, help=say.text("Drawn with the selected model at the ages shown."), expert=True, unless=_one_model),
     SAMPLES,
     replace(OVERLAID_OPTIONS[0], expert=True),
     *OVERLAID_OPTIONS[1:],

@@ -1,13 +1,14 @@
 """Charts of forecasts and of their indexes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from components.figures import kit
+from components.declaring.view import SEX_LABELS
+from components.figures import comparing, kit
 from components.figures.compose import panels
 from components.figures.digits import Simulation
 from components.figures.kit import Figure, Trace
@@ -33,6 +34,7 @@ class Fan:
 def fans(drawn: Sequence[Fan], x: Mapping[str, Any], y: Mapping[str, Any], *, fitted: bool = False) -> Figure:
     """Observed values are points and fitted ones a line. Sample paths are thin lines inside the fan."""
     traces: list[Trace] = []
+    many = comparing.crowded([each.series for each in drawn])
     for each in drawn:
         name, colour, future = each.series.label, each.series.colour, each.future
         bands = kit.fan(future, name, colour, dash="dot" if fitted else each.series.dash, simulation=each.simulation)
@@ -49,8 +51,19 @@ def fans(drawn: Sequence[Fan], x: Mapping[str, Any], y: Mapping[str, Any], *, fi
             paths.append(through | {"line": {"color": colour, "width": 1, "dash": each.series.dash}})
         draw = kit.line if fitted else kit.points
         past = draw(each.past.index, each.past, name, colour, meta="past", showlegend=fitted)
-        traces += [past if fitted else past | {"marker": {"color": colour, "size": 4}}, *bands, *paths]
+        if many and each.series.population != drawn[0].series.population:
+            bands, paths = comparing.without_bands(bands), []
+        joined = {"mode": "markers+lines", "line": {"color": colour, "width": 1.4}} if many else {}
+        traces += [past if fitted else past | {"marker": {"color": colour, "size": 4}} | joined, *bands, *paths]
     return kit.figure(traces, x, y)
+
+
+def fans_by_sex(drawn: Sequence[Fan], x: Mapping[str, Any], y: Mapping[str, Any]) -> Figure:
+    return comparing.by_sex(
+        [(each.series, each) for each in drawn],
+        lambda own: fans([replace(each, series=series) for series, each in own], x, y),
+        end_labels=True,
+    )
 
 
 def fan_numbers(
@@ -71,13 +84,21 @@ def fan_numbers(
     return numbers.assign(fitted=np.concatenate(lines)) if lines else numbers
 
 
-def rate_fans(by_age: Mapping[str, Sequence[Fan]], periods: Periods, axis: str) -> Figure:
-    """One panel an age group, each on a log scale of its own."""
+def rate_fans(by_age: Mapping[str, Sequence[Fan]], periods: Sequence[Periods], axis: str) -> Figure:
+    """One panel an age group, each on a log scale of its own. Where populations are compared, each sex has a row."""
+    by_sex: dict[str, dict[str, list[Fan]]] = {}
+    for age, drawn in by_age.items():
+        for each in drawn:
+            sex, name = (SEX_LABELS[each.series.sex], each.series.population) if each.series.population else ("", "")
+            fan = replace(each, series=replace(each.series, label=name or each.series.label))
+            by_sex.setdefault(sex, {}).setdefault(age, []).append(fan)
     figures = {}
-    for title, drawn in by_age.items():
-        values = np.concatenate([np.append(each.past, each.future) for each in drawn])
-        figures[title] = fans(drawn, kit.year_axis(periods), kit.rate_axis(axis, values))
-    return panels(figures, columns=len(figures), share_y=False)
+    for sex, row in by_sex.items():
+        for age, drawn in row.items():
+            values = np.concatenate([np.append(each.past, each.future) for each in drawn])
+            title = say.joined([sex, say.lower(age)], ", ") if sex else age
+            figures[title] = fans(drawn, kit.year_axis(*periods), kit.rate_axis(axis, values))
+    return panels(figures, columns=len(by_age), share_y=False)
 
 
 def index_fans(by_index: Mapping[str, Sequence[Fan]], periods: Periods) -> Figure:

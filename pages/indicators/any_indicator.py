@@ -12,7 +12,6 @@ from components.figures.bands import band_sheet
 from components.options import forecasts, selection
 from components.options.lives import (
     AT_AGE,
-    FANS,
     RULES,
     rules,
     rules_between,
@@ -21,7 +20,7 @@ from components.options.selection import COMPARE
 from mortality_core import DataError
 from mortality_core.data import say
 from mortality_core.lifetable import OLDEST
-from pages.indicators.history import described, no_forecast, over_time
+from pages.indicators.history import OBSERVED_ONLY, described, forecast_options, ignores, no_forecast, over_time
 from pages.indicators.inequality import FORMULAS
 
 _KINDS = {
@@ -96,7 +95,8 @@ def bands(view: View) -> Result:
     if not fans:
         return Result(reading="", sentences=[say.text("There is no forecast to list. The chart above says why.")])
     most = 2 if about.unit.code == "years" else None
-    return replace(band_sheet(view, fans, say.text("Series"), about.title, most), warnings=warnings)
+    periods = {each.label: view.peek(each.table).periods for each in selection.compared(view)}
+    return replace(band_sheet(view, fans, periods, say.text("Series"), about.title, most), warnings=warnings)
 
 
 BANDS = Card(
@@ -105,6 +105,7 @@ BANDS = Card(
     say.advised(say.text("To the digits that the simulation supports."), say.advice("More paths give more.")),
     bands,
     span=6,
+    hidden=lambda view: view[OBSERVED_ONLY],
 )
 ANY = Card("indicator", say.text("Indicator"), "", lambda view: over_time(view, _name(view)), span=6)
 
@@ -117,7 +118,7 @@ def _any_options(view: View) -> list[Option[Any]]:
     with suppress(DataError):  # the card says what is wrong with the ages
         about = described(view, _name(view))
         applying = rules_between(view, about.start, about.stop)
-    return [KIND, *asked, COMPARE, *applying, *FANS]
+    return [KIND, *asked, COMPARE, *applying, *forecast_options(view)]
 
 
-TAB = Tab("any", say.text("Any indicator"), [ANY, BANDS], _any_options)
+TAB = Tab("any", say.text("Any indicator"), [ANY, BANDS], _any_options, ignores)

@@ -8,6 +8,7 @@ from components.options import forecasts, selection
 from components.options.lives import (
     RULES,
     SIMULATING,
+    named_periods,
     on_every_path,
     rules,
     stacked,
@@ -74,10 +75,14 @@ def by_year(view: View) -> Sheet:
         [(each, frame.rename_axis("year").reset_index().reindex(columns=list(_HEADINGS))) for each, frame in parts],
         say.text("Series"),
     )
-    formats: dict[str, str | list[str]] = {"year": "d", "e0_lower": ".2f", "e0_upper": ".2f"}
+    periods = [own for each, frame in parts for own in [view.peek(each.table).periods] * len(frame)]
+    year, named = named_periods(rows["year"], periods)
+    rows["year"], headings = named.to_numpy(), _HEADINGS | {"year": year}
+    formats: dict[str, str | list[str]] = {"year": "d"} if named.dtype.kind == "i" else {}
+    formats |= {"e0_lower": ".2f", "e0_upper": ".2f"}
     formats |= {name: digits.formats([each for part in decimals for each in part[name]]) for name in most}
     data = rows.dropna(axis=1, how="all")
-    shown = {_HEADINGS[name]: form for name, form in formats.items() if name in data}
+    shown = {headings[name]: form for name, form in formats.items() if name in data}
     warnings, actions = list(dict.fromkeys(warnings)), remedies(view, view.notes())
     on_slide = OnSlide(
         [_HEADINGS[name] for name in ("e0", "e65", "gini0", "modal_age")],
@@ -85,7 +90,7 @@ def by_year(view: View) -> Sheet:
         rows=[_HEADINGS["year"], _HEADINGS["rates"]],
     )
     return Sheet(
-        data.rename(columns=_HEADINGS), shown, sortable=True, on_slide=on_slide, warnings=warnings, actions=actions
+        data.rename(columns=headings), shown, sortable=True, on_slide=on_slide, warnings=warnings, actions=actions
     )
 
 

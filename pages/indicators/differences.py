@@ -8,6 +8,7 @@ import pandas as pd
 from components.declaring.option import Choice, Option
 from components.declaring.page import Card, Chart, Result, Tab
 from components.declaring.view import SEX_LABELS, View
+from components.figures import kit
 from components.options import selection
 from components.options.lives import (
     AT_AGE,
@@ -81,12 +82,12 @@ def _between_populations(view: View) -> list[_Pair]:
     return [
         _Pair(
             other.label,
-            PALETTE[place] if len(view[COMPARE]) > 1 else other.colour,
+            other.colour if other.sex == everyone[0].sex else kit.tint(other.colour, 0.55),
             (own[other.sex].label, other.label),
             (own[other.sex].table, other.table),
             (year, _period_holding(view, other, year)),
         )
-        for place, other in enumerate(everyone[len(own) :])
+        for other in everyone[len(own) :]
     ]
 
 

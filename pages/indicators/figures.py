@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from components.figures import kit
+from components.figures import comparing, kit
 from components.figures.digits import Simulation
 from components.figures.kit import Figure, Trace
 from components.figures.lives import Drawn, lines_by_year
@@ -33,23 +33,28 @@ class History:
     chance: pd.DataFrame | None = None
 
 
-def over_time(histories: Sequence[History], periods: Periods, title: str, *, log: bool = False) -> Figure:
-    """Observed points, the fit as a line, and the forecast as a fan."""
-    traces: list[Trace] = []
-    for each in histories:
-        name, colour, dash = each.series.label, each.series.colour, each.series.dash
-        if each.fitted is not None:
-            thin = {"color": colour, "width": 1.4, "dash": dash}
-            traces.append(kit.line(each.fitted.index, each.fitted, name, colour, line=thin, meta="fitted"))
-        if each.forecast is not None:
-            traces += kit.fan(each.forecast, name, colour, dash=dash, simulation=each.simulation)
-        seen = kit.points(each.observed.index, each.observed, name, colour, size=4.5, meta="observed")
-        seen["marker"]["symbol"] = ("circle", "diamond-open", "square-open", "x", "triangle-up", "cross")[
-            DASHES.index(dash)
-        ]
-        traces.append(seen if each.chance is None else kit.with_interval(seen, *each.chance.to_numpy().T))
+def over_time(histories: Sequence[History], periods: Sequence[Periods], title: str, *, log: bool = False) -> Figure:
+    """Observed points, the fit as a line, and the forecast as a fan. Of many populations, the first has bands."""
     values = np.concatenate([each.observed.to_numpy() for each in histories])
-    return kit.figure(traces, kit.year_axis(periods), kit.rate_axis(title, values) if log else kit.axis(title))
+    axes = kit.year_axis(*periods), kit.rate_axis(title, values) if log else kit.axis(title)
+    many = comparing.crowded([each.series for each in histories])
+
+    def draw(own: Sequence[tuple[Series, History]]) -> Figure:
+        traces: list[Trace] = []
+        for place, (series, each) in enumerate(own):
+            name, colour = series.label, series.colour
+            thin = {"color": colour, "width": 1.4}
+            if each.fitted is not None and not many:
+                traces.append(kit.line(each.fitted.index, each.fitted, name, colour, line=thin, meta="fitted"))
+            if each.forecast is not None:
+                fan = kit.fan(each.forecast, name, colour, simulation=each.simulation)
+                traces += comparing.without_bands(fan) if many and place else fan
+            joined = {"mode": "markers+lines", "line": thin} if many or each.fitted is None else {}
+            seen = kit.points(each.observed.index, each.observed, name, colour, size=4.5, meta="observed") | joined
+            traces.append(seen if each.chance is None else kit.with_interval(seen, *each.chance.to_numpy().T))
+        return kit.figure(traces, *axes)
+
+    return comparing.by_sex([(each.series, each) for each in histories], draw, end_labels=True)
 
 
 def formulas(drawn: Drawn, titles: Mapping[str, str], periods: Periods) -> Figure:
@@ -63,6 +68,10 @@ def formulas(drawn: Drawn, titles: Mapping[str, str], periods: Periods) -> Figur
 
 
 def lorenz(drawn: Drawn) -> Figure:
+    return comparing.by_sex(drawn, _lorenz)
+
+
+def _lorenz(drawn: Drawn) -> Figure:
     traces = lines_by_year(drawn, "dead", "years_lived", _ON_CURVE)
     equal = kit.line([0, 1], [0, 1], "", kit.NEUTRAL, line={"color": kit.NEUTRAL, "width": 1}, hoverinfo="skip")
     del equal["hovertemplate"]
@@ -70,7 +79,7 @@ def lorenz(drawn: Drawn) -> Figure:
     x, y = kit.axis(_DEAD, **share), kit.axis(say.text("Their share of the years lived"), **share)
     figure = kit.figure([*traces, equal], x, y)
     short = len("Women, 1950–1954")  # not shown
-    if len(traces) <= 6 and all(len(trace["name"]) <= short for trace in traces):
+    if len(traces) <= 6 and all(len(trace["name"]) <= short for trace in traces) and not drawn[0][0].population:
         # No curve rises above the diagonal, so a short legend has that corner to itself.
         figure["layout"]["legend"] |= {"orientation": "v", "yanchor": "top", "bgcolor": "rgba(0,0,0,0)"}
     return figure
@@ -79,9 +88,17 @@ def lorenz(drawn: Drawn) -> Figure:
 def lorenz_gaps(drawn: Drawn) -> Figure:
     """The same curves with the diagonal laid flat, where those of low mortality can be told apart."""
     gaps = [(series, frame.assign(gap=frame["years_lived"] - frame["dead"])) for series, frame in drawn]
-    traces = lines_by_year(gaps, "dead", "gap", _ON_CURVE)
-    x = kit.axis(_DEAD, range=[0, 1], tickformat=".0%")
-    return kit.figure(traces, x, kit.axis(say.text("Years lived − died (share)"), tickformat=".1~%"))
+    return _flat(gaps, "gap", say.text("Years lived − died (share)"))
+
+
+def lorenz_differences(drawn: Drawn) -> Figure:
+    """Of frames with a `difference` from one of the curves."""
+    return _flat(drawn, "difference", say.text("Difference (share of years lived)"))
+
+
+def _flat(drawn: Drawn, column: str, title: str) -> Figure:
+    axes = kit.axis(_DEAD, range=[0, 1], tickformat=".0%"), kit.axis(title, tickformat=".2~%")
+    return comparing.by_sex(drawn, lambda own: kit.figure(lines_by_year(own, "dead", column, _ON_CURVE), *axes))
 
 
 def contributions(parts: Sequence[tuple[str, str, AgeGrid, pd.DataFrame]]) -> Figure:

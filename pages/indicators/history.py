@@ -2,26 +2,46 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from components.declaring.option import Option, Toggle
 from components.declaring.page import Action, Chart, Result
 from components.declaring.view import View
+from components.figures.comparing import crowded, fewer_bands
 from components.figures.digits import Simulation
 from components.options import fits, forecasts, selection
 from components.options.lives import (
     AT_AGE,
+    FANS,
+    NO_MODEL,
     rules,
     stacked,
 )
 from components.options.remedies import remedies
-from components.options.selection import Series, first_table
+from components.options.selection import Series
 from mortality_core import DataError
 from mortality_core.data import Message, say
 from mortality_core.lifetable import Indicator
 from pages.indicators import figures
 from services.recipes import engine
+
+OBSERVED_ONLY = Toggle(
+    name="observed_only",
+    label=say.text("Observed only"),
+    help=say.text("Leaves out the fit and the forecast."),
+    default=False,
+)
+
+
+def forecast_options(view: View) -> list[Option[Any]]:
+    return [OBSERVED_ONLY] if view[OBSERVED_ONLY] else [OBSERVED_ONLY, *FANS]
+
+
+def ignores(view: View) -> dict[str, str]:
+    return NO_MODEL if view[OBSERVED_ONLY] else {}
 
 
 def described(view: View, name: str) -> Indicator:
@@ -56,6 +76,8 @@ def _continued(
     name, chosen = about.name, rules(view, about.start, about.stop)
     if observed[name].isna().all():
         warnings += absences(observed)
+        return figures.History(each, observed[name])
+    if view[OBSERVED_ONLY]:
         return figures.History(each, observed[name])
     try:
         fitted = view.get(engine("indicators", fits.fit(view, each.table), [name], **chosen))
@@ -97,7 +119,8 @@ def over_time(view: View, name: str, meaning: str | None = None) -> Result:
         rows = pd.concat([pd.concat([past, each.forecast]), each.chance], axis=1)
         numbers.append((each.series, rows.reset_index()))
     axis = {"years": say.text("Years"), "probability": say.text("Probability")}.get(about.unit.code, figures.GINI_AXIS)
-    figure = figures.over_time(histories, view.once(first_table).periods, axis, log=about.unit.code == "probability")
+    periods = [view.peek(each.series.table).periods for each in histories]
+    figure = figures.over_time(histories, periods, axis, log=about.unit.code == "probability")
     too_young = (
         AT_AGE in view.values and view[AT_AGE] < 55 and any(each.code == "ages-not-forecast" for each in warnings)
     )
@@ -114,7 +137,10 @@ def _marks(view: View, histories: Sequence[figures.History]) -> str:
     bars = say.text("Bars are 95% intervals.") if any(each.chance is not None for each in histories) else None
     if all(each.forecast is None for each in histories):
         return say.joined([say.text("Points are observed."), bars])
-    shares = forecasts.shares(view)
+    shares, series = forecasts.shares(view), [each.series for each in histories]
+    if crowded(series):
+        marks = say.text("Points are observed, and the forecast's bands hold {shares}.", shares=shares)
+        return say.joined([marks, bars, *fewer_bands(series)])
     marks = say.text(
         "Points are observed, the thin line is fitted, and the forecast's bands hold {shares}.", shares=shares
     )

@@ -137,8 +137,8 @@ def _played(view: View, column: str) -> Chart:
     drawn, sentences, absent = _survival(view, [*periods.starts, *periods.future(horizon).starts], horizon)
     reading = say.text(
         "Dotted curves stay at {first}. Years after {last} are forecast medians.",
-        first=periods.labels[0],
-        last=periods.labels[-1],
+        first=periods.names[0],
+        last=periods.names[-1],
     )
     figure = lives.through_years(drawn, column)
     return Chart(figure, stacked(drawn), reading=reading, sentences=sentences, warnings=absent)

@@ -37,7 +37,7 @@ def _profiles(shown: Sequence[Shown], years: Sequence[int]) -> Figure:
         for colour, year in zip(PALETTE[2:], years, strict=False):
             if year in table.periods.starts:
                 column = table.periods.index(year)
-                name, x = table.periods.labels[column], table.ages.midpoints
+                name, x = table.periods.names[column], table.ages.midpoints
                 traces += [
                     kit.points(x, table.mx[:, column], name, colour, meta="observed", showlegend=False),
                     kit.line(x, fitted[:, column], name, colour, meta="fitted"),

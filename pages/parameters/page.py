@@ -134,7 +134,7 @@ def _level_and_pace(view: View, shown: list[Shown], failures: list[str]) -> Char
     return Chart(
         figures.level_and_pace(frames),
         data.drop(columns="years_seen"),
-        title=say.text("Level and pace by age, {period}", period=shown[0].fit.table.periods.labels[-1]),
+        title=say.text("Level and pace by age, {period}", period=shown[0].fit.table.periods.names[-1]),
         reading=say.text(
             "Solid lines are this population's own, with 95% bands. Dotted lines are the world's at the same life "
             "expectancy. The forecast starts from the level, and the pace fades to the world's."

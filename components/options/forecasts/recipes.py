@@ -25,12 +25,11 @@ from components.options.forecasts.options import (
     levels,
     order_of,
     shocks,
-    years_to,
 )
-from components.options.selection import MODEL
-from mortality_core import DataError, Forecast, Table
+from components.options.selection import MODEL, first_table
+from mortality_core import DataError, Forecast, Periods, Table
 from mortality_core.data import say
-from mortality_core.forecasting import require_room
+from mortality_core.forecasting import MAX_HORIZON, require_room
 from mortality_core.lifetable import impossible_start
 from services.recipes import Recipe, engine
 
@@ -72,8 +71,7 @@ def forecast(
     It is refused if it would start from a life expectancy at `from_age` that cannot be true.
     """
     paths, observed = paths or view[PATHS], view.peek(table)
-    if horizon is None:  # a compared population may end in another year
-        horizon = view[HORIZON] if view[TO_YEAR] is None else years_to(view[TO_YEAR] or 0, observed.periods)
+    horizon = horizon or horizon_of(view, observed.periods)
     require_room(paths, len(observed.ages), _steps(observed, horizon))  # before a job is started for it
     source, options = fits.fit(view, table, model), _settings(view, reading)
     left_out = [*options.get("shocks", ()), *source.options.get("leave_out_years", ())]
@@ -89,6 +87,15 @@ def forecast(
     indexes = len(observed.ages) if by_age else _MOST_INDEXES
     size = _BYTES * paths * _steps(observed, horizon) * (len(observed.ages) + indexes)
     return recipe.weighing(size).taking(seconds, say.text("Simulating"))
+
+
+def horizon_of(view: View, periods: Periods) -> int:
+    """The chosen one. A compared population whose data end in another year is forecast to the same year."""
+    own = view.once(first_table).periods
+    if view[TO_YEAR] is None and (periods.starts[-1], periods.step) == (own.starts[-1], own.step):
+        return view[HORIZON]
+    year = view[TO_YEAR] or own.future(view[HORIZON]).starts[-1]
+    return min(max(int(year - periods.starts[-1]) // periods.step, 1) * periods.step, MAX_HORIZON)
 
 
 def outline(view: View, forecast: Recipe) -> Forecast:
