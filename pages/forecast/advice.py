@@ -36,7 +36,7 @@ def advice(view: View) -> Result:
         )
         sentences += [jumped if jumps else "", forecasts.ENDS_IN_PANDEMIC if unmarked != jumps else ""]
         actions.insert(0, forecasts.marking(view, unmarked))
-    actions.append(Action(say.text("Backtest on these data"), {"tab": "rolling"}, "/models"))
+    actions.append(Action(say.text("Backtest on these data"), {"tab": None, MODEL.name: None}, "/models"))
     return Result(subtitle="", sentences=[*filter(None, sentences)], actions=actions)
 
 

@@ -1,41 +1,22 @@
-"""The tab that ranks the models' fits and writes out their formulas."""
+"""The tab that says which model to use, ranks the models' fits and writes out their formulas."""
+
+from dataclasses import replace
 
 import pandas as pd
 
-from components.declaring.option import Choice, Toggle
 from components.declaring.page import Action, Card, OnSlide, Sheet, Tab
 from components.declaring.view import View
 from components.figures.models import scale_of, written
-from components.options import fits, selection
+from components.options import fits, forecasts
 from components.options.fits import FIT_OPTIONS, TICKED, chosen
 from components.options.selection import first_table
 from mortality_core import MODELS
 from mortality_core.data import Message, say
-from mortality_core.models import covered_ages
-from services.recipes import engine
-
-
-def _already_the_same(view: View) -> str | None:
-    table, first = view.once(first_table), 0 if view[fits.YOUNG_AGES] else None
-    covered = {covered_ages(table, MODELS[name], first)[0].ages for name in chosen(view)}
-    return say.text("These models already cover the same ages.") if len(covered) == 1 else None
-
-
-RANK_BY = Choice(
-    name="rank_by",
-    label=say.text("Rank by"),
-    help=say.text("BIC charges more for each parameter than AIC; the deviance charges nothing."),
-    default="bic",
-    choices={"bic": say.text("BIC"), "aic": say.text("AIC"), "deviance": say.text("Deviance")},
-    width=120,
-)
-SAME_AGES = Toggle(
-    name="same_ages",
-    label=say.text("Same ages for all"),
-    help=say.text("Fits every model to the ages that the CBD family covers, so that all can be ranked together."),
-    default=False,
-    unless=_already_the_same,
-)
+from pages.models import ranks
+from pages.models.backtests.rolling import AHEAD, ORIGINS
+from pages.models.backtests.running import GROUP
+from pages.models.ranks import RANK_BY, SAME_AGES
+from pages.models.verdict import FIT_AND_ERROR, VERDICT
 
 _HEADINGS = {
     "sex": say.text("Sex"),
@@ -55,13 +36,7 @@ _HEADINGS = {
 
 
 def comparison(view: View) -> Sheet:
-    names, rankings = chosen(view), {}
-    options = fits.options(view, names) | {"by": view[RANK_BY]} | ({"same_ages": True} if view[SAME_AGES] else {})
-    for each in selection.series(view):
-        seconds = sum(fits.seconds(view.peek(each.table), name) for name in names)
-        rankings[each.label] = view.get(
-            engine("compare", each.table, names, **options).taking(seconds, say.text("Fitting"))
-        )
+    names, rankings = chosen(view), ranks.rankings(view)
     rows = pd.concat(rankings, names=["sex"]).reset_index("sex").reset_index(drop=True)
     bases = list(rows["basis"].dropna().unique())
     shown = rows.assign(
@@ -90,7 +65,6 @@ def comparison(view: View) -> Sheet:
             [
                 scope,
                 say.text("Lower is better. A close fit need not forecast well."),
-                say.advice("See the backtest for that."),
             ]
         ),
         warnings=[*_warnings(rankings, notes), *fits.same_fit(names, notes)],
@@ -171,4 +145,9 @@ FORMULAS = Card(
     span=6,
     model="lc",
 )
-TAB = Tab("compare", say.text("Compare"), [COMPARISON, FORMULAS], [TICKED, RANK_BY, SAME_AGES, *FIT_OPTIONS])
+TAB = Tab(
+    "compare",
+    say.text("Compare"),
+    [VERDICT, FIT_AND_ERROR, COMPARISON, FORMULAS],
+    [TICKED, RANK_BY, forecasts.SHOCKS, SAME_AGES, *FIT_OPTIONS, replace(AHEAD, expert=True, group=GROUP), ORIGINS],
+)

@@ -20,14 +20,14 @@ def unmarked_shocks(view: View, tables: Sequence[Recipe]) -> list[int]:
     return sorted({*jumps(view, tables), *unmarked_pandemic(view)})
 
 
-def jumps(view: View, tables: Sequence[Recipe]) -> list[int]:
+def jumps(view: View, tables: Sequence[Recipe], model: str | None = None) -> list[int]:
     """The years that look like shocks in any of the tables, and are not marked as such.
 
     The outlook has its own control for the pandemic, and soon forgets any other shock.
     """
-    found = view.peek([engine("suggest_shocks", fits.fit(view, table)) for table in tables])
+    found = view.peek([engine("suggest_shocks", fits.fit(view, table, model)) for table in tables])
     years = {year for years in found for year in years}
-    if is_outlook(view):
+    if model is None and is_outlook(view):
         last = view.once(first_table).periods.starts[-1]
         years = {year for year in years if year > last - _REMEMBERED} - {*fits.pandemic_years(view)}
     return sorted(years - {*shocks(view)})

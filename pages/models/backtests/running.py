@@ -1,6 +1,6 @@
 """What both backtests share: their options, their recipes and the ranking of the models."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -38,15 +38,24 @@ OPTIONS: tuple[Option[Any], ...] = (TEXTBOOK, SHOCKS, INDEX_MODEL, *_FITTING)
 
 
 def recipes_by_sex(view: View, function: str, trials: int, periods: float, **options: Any) -> dict[str, Recipe]:
-    """A recipe for each sex. The ensemble always takes part, as the best of the classical models."""
-    names = list(dict.fromkeys((*fits.chosen(view, TICKED), "ensemble")))
+    """A recipe for each sex, of the models and settings of a backtest's tab."""
+    names = fits.chosen(view, TICKED)
     chosen = {"textbook": view[TEXTBOOK], "shocks": forecasts.shocks(view)}
-    others = [name for name in names if name != OUTLOOK]  # the shock years say what the pandemic is, for all alike
-    options |= fits.options(view, others) | {name: value for name, value in chosen.items() if value}
+    options |= {name: value for name, value in chosen.items() if value}
     if view[INDEX_MODEL] == "auto":
         options["index_model"] = "auto"
+    return backtests(view, function, names, trials, periods, options)
+
+
+def backtests(
+    view: View, function: str, models: Sequence[str], trials: int, periods: float, options: Mapping[str, Any]
+) -> dict[str, Recipe]:
+    """The ensemble always takes part, as the best of the classical models."""
+    names = list(dict.fromkeys((*models, "ensemble")))
+    others = [name for name in names if name != OUTLOOK]  # the shock years say what the pandemic is, for all alike
+    options = {**options, **fits.options(view, others)}
     table, recipes = view.once(first_table), {}
-    each_model = _PER_TRIAL * (3 if view[INDEX_MODEL] == "auto" else 1) + _PER_CELL * len(table.ages) * periods
+    each_model = _PER_TRIAL * (3 if "index_model" in options else 1) + _PER_CELL * len(table.ages) * periods
     seconds = trials * sum(fits.seconds(table, name) + each_model for name in names)
     for each in selection.series(view):
         recipes[each.label] = engine(function, each.table, names, **options).taking(seconds, say.text("Backtesting"))
@@ -82,13 +91,9 @@ def _ranking(view: View, recipes: dict[str, Recipe]) -> Sheet:
         formats |= {error: ".2f", coverage: ".0%"}
     notes = dict.fromkeys(note for result in results.values() for note in result.notes)
     failures = [note for note in notes if note.code == "model-not-tested"]
-    best = set(rows.drop_duplicates("sex")["model"])
     verdicts = view.peek({label: recipe.attribute("verdict") for label, recipe in recipes.items()})
     sentences = [say.about(label, verdict) if len(recipes) > 1 else verdict for label, verdict in verdicts.items()]
-    actions = [
-        Action(say.text("Forecast with {model}", model=TITLES[name]), {"model": name, "tab": None}, "/forecast")
-        for name in sorted(best)
-    ]
+    actions = [Action(say.text("Which model to use"), {"tab": None})]
     if years := sorted({*fits.pandemic_years(view)} - {*forecasts.shocks(view)}):
         sentences.append(
             say.text("No model can foresee a pandemic. Unless marked as shocks, its years are scored too.")
