@@ -19,6 +19,7 @@ COPY --chown=lab pyproject.toml README.md app.py ./
 COPY --chown=lab assets assets
 COPY --chown=lab components components
 COPY --chown=lab data data
+COPY --chown=lab docs docs
 COPY --chown=lab mortality_core mortality_core
 COPY --chown=lab pages pages
 COPY --chown=lab services services

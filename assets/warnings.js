@@ -13,8 +13,8 @@
 
   function gathered(marks) {
     const kinds = new Map();
-    for (const { kind, seriousness, cases, buttons } of marks.flatMap((mark) => JSON.parse(mark.dataset.warnings))) {
-      if (!kinds.has(kind)) kinds.set(kind, { kind, seriousness, cases: [], buttons: [] });
+    for (const { kind, seriousness, cases, buttons, terms } of marks.flatMap((mark) => JSON.parse(mark.dataset.warnings))) {
+      if (!kinds.has(kind)) kinds.set(kind, { kind, seriousness, cases: [], buttons: [], terms });
       const all = kinds.get(kind);
       for (const each of cases) {
         const same = all.cases.find(({ text }) => text === each.text);
@@ -41,10 +41,22 @@
     return make("details", "", make("summary", "", summary), make("ul", "", ...rest.map((each) => make("li", "", worded(each)))));
   }
 
-  function row({ kind, cases, buttons }) {
+  function explained(text, terms) {
+    const forms = Object.keys(terms).sort((a, b) => b.length - a.length);
+    if (!forms.length) return [text];
+    const pattern = forms.map((form) => form.replace(/[^\p{L}\p{N} -]/gu, ".")).join("|");
+    return text.split(new RegExp(`(?<![\\p{L}\\p{N}-])(${pattern})(?![\\p{L}\\p{N}-])`, "u")).map((part, place, parts) => {
+      if (place % 2 === 0 || !terms[part] || parts.indexOf(part) < place) return part;
+      const term = Object.assign(make("span", "term", part), { tabIndex: 0 });
+      term.dataset.meaning = terms[part];
+      return term;
+    });
+  }
+
+  function row({ kind, cases, buttons, terms }) {
     const [first, ...rest] = cases;
     const remedy = [...new Set(cases.map((each) => each.remedy))].join(" ").trim();
-    const words = make("div", "words", worded(first), " ", remedy && make("span", "remedy", remedy), " ", rest.length && others(first, rest));
+    const words = make("div", "words", ...explained(worded(first), terms), " ", remedy && make("span", "remedy", remedy), " ", rest.length && others(first, rest));
     const element = make("div", "alert warning", words);
     element.dataset.kind = kind;
     for (const { label, marks } of buttons) {

@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from components.declaring.option import SEPARATOR, Bounded, Choice, Choices, Option, Toggle, Words
 from components.declaring.view import View
+from components.drawing.terms import Terms
 from components.options.names import alphabetical, distinct
 from mortality_core import DataError
 from mortality_core.data import say
@@ -58,7 +59,7 @@ def state(option: Option[Any], view: View, ignored: str | None = None) -> tuple[
 
 
 def control(option: Option[Any], props: dict[str, Any]) -> Component:
-    common = {"id": control_id(option), "label": option.label, "size": "sm", **props}
+    common = {"id": control_id(option), "label": html.Span(Terms()(option.label)), "size": "sm", **props}
     field = common | {"inputWrapperOrder": ["label", "input", "description", "error"]}
     listed = field | {"nothingFoundMessage": say.text("Nothing matches"), "maxDropdownHeight": 320}
     listed |= {"filter": {"function": "withoutAccents"}}  # in assets/labels.js

@@ -14,7 +14,7 @@ from dash.development.base_component import Component
 from components.declaring.option import Option
 from components.declaring.page import Action, Card, Page, Panel, Tab, cards_of, with_twins
 from components.declaring.view import View
-from components.drawing import cards
+from components.drawing import cards, manual
 from components.drawing.controls import control, control_id, state
 from components.drawing.marks import aria, data
 from components.drawing.results import action_button, alerts
@@ -37,6 +37,7 @@ def mount(app: Dash, pages: Sequence[Page], prefix: str) -> None:
     cards.register(app, all_cards)
     downloads.register(app.server, all_cards)
     reports.register(app.server, all_cards)
+    manual.register(app.server, prefix)
     downloads.register_workbooks(app.server, pages)
 
     @app.callback(

@@ -11,6 +11,7 @@ from dash.development.base_component import Component
 from components.declaring.page import Action
 from components.declaring.view import OUTLOOK, View
 from components.drawing.marks import data
+from components.drawing.terms import Terms, marked
 from components.options import forecasts, registration, selection
 from components.options.remedies import remedies as data_remedies
 from mortality_core import DataError
@@ -69,28 +70,29 @@ def _told(kind: Kind, actions: Sequence[Action]) -> dict[str, Any]:
         for case in kind.cases
     ]
     buttons = [{"label": action.label, "marks": action_marks(action)} for action in actions]
-    return {"kind": kind.key, "seriousness": kind.seriousness, "cases": cases, "buttons": buttons}
+    terms = marked(say.joined(case.said for case in kind.cases))
+    return {"kind": kind.key, "seriousness": kind.seriousness, "cases": cases, "buttons": buttons, "terms": terms}
 
 
-def folded_notes(notes: Sequence[str], view: View) -> Component:
+def folded_notes(notes: Sequence[str], view: View, terms: Terms) -> Component:
     """An entry for each kind, and one for all that concerns the data as they were read."""
     of_data = view.notes_on_data()
     on_data = [note for note in notes if say.apart(say.verbatim(note))[1] in of_data]
     if len(on_data) == len(notes) or len(by_kind(on_data)) < 2:
         on_data = []
-    entries = [_entry(kind) for kind in by_kind(note for note in notes if note not in on_data)]
+    entries = [_entry(kind, terms) for kind in by_kind(note for note in notes if note not in on_data)]
     if on_data:
-        inner = [_entry(kind) for kind in by_kind(on_data)]
+        inner = [_entry(kind, terms) for kind in by_kind(on_data)]
         entries.append(html.Li(_fold(say.text("About the data, and how they were read"), inner)))
     return _fold(say.plural("{count} note", "{count} notes", len(entries)), entries)
 
 
-def _entry(kind: Kind) -> Component:
+def _entry(kind: Kind, terms: Terms) -> Component:
     first, *rest = (case.whole for case in kind.cases)
     if not rest:
-        return html.Li(first)
+        return html.Li(terms(first))
     more = say.plural("{count} more of this kind", "{count} more of this kind", len(rest))
-    return html.Li([first, _fold(more, [html.Li(note) for note in rest])])
+    return html.Li([html.Span(terms(first)), _fold(more, [html.Li(note) for note in rest])])
 
 
 def _fold(summary: str, entries: Sequence[Component]) -> Component:

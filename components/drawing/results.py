@@ -17,6 +17,7 @@ from components.declaring.view import View
 from components.drawing.marks import aria, data
 from components.drawing.remarks import action_marks, folded_notes, remedies, warning_mark
 from components.drawing.tables import sheet
+from components.drawing.terms import Terms
 from components.exports.exhibits import describe_result
 from components.figures.kit import CONFIG
 from mortality_core.data import say
@@ -64,12 +65,13 @@ def _parts(card: Card, view: View, result: Result) -> list[Component]:
     exhibit = describe_result(card, view, result)
     asides = [html.Button(a.label, className="tool aside", **action_marks(a)) for a in result.actions if a.aside]
     result = replace(result, actions=[action for action in result.actions if not action.aside])
-    parts: list[Component] = [html.H2(exhibit.title)]
+    terms = Terms()
+    parts: list[Component] = [html.H2(terms(exhibit.title))]
     if exhibit.warnings and not view.strict:  # a pin stands alone, and keeps its own
         offered = [action for action in remedies(view, exhibit.warnings) if action not in result.actions]
         mark, others = warning_mark(exhibit.warnings, [*offered, *result.actions])
         parts, result = [html.Div([*parts, mark], className="card-title")], replace(result, actions=others)
-    parts += [html.P(exhibit.subtitle, className="subtitle")] if exhibit.subtitle else []
+    parts += [html.P(terms(exhibit.subtitle), className="subtitle")] if exhibit.subtitle else []
     if result.actions and exhibit.data is not None and card.span == 6:  # there is room beside the title
         parts = [html.Div([html.Div(parts), _actions(result)], className="card-head")]
         result = replace(result, actions=())
@@ -77,7 +79,7 @@ def _parts(card: Card, view: View, result: Result) -> list[Component]:
         parts += alerts([kind.brief for kind in by_kind(exhibit.warnings)])
     elif exhibit.warnings and exhibit.data is None and not exhibit.sentences:
         parts.append(html.P(say.text("There is nothing to show. The warning above says why."), className="sentence"))
-    parts += [html.P(sentence, className="sentence") for sentence in exhibit.sentences]
+    parts += [html.P(terms(sentence), className="sentence") for sentence in exhibit.sentences]
     if result.actions:
         parts.append(_actions(result))
     if isinstance(result, Chart):
@@ -92,10 +94,10 @@ def _parts(card: Card, view: View, result: Result) -> list[Component]:
             )
         )
     elif isinstance(result, Sheet):
-        parts.append(sheet(result, card.height, exhibit.title))
-    parts += [html.P(exhibit.reading, className="reading")] if exhibit.reading else []
+        parts.append(sheet(result, card.height, exhibit.title, terms))
+    parts += [html.P(terms(exhibit.reading), className="reading")] if exhibit.reading else []
     parts += [] if view.strict else asides
-    parts += [folded_notes(exhibit.notes, view)] if exhibit.notes else []
+    parts += [folded_notes(exhibit.notes, view, terms)] if exhibit.notes else []
     if exhibit.data is not None:
         parts.append(_footer(exhibit, view))
     return parts

@@ -22,6 +22,7 @@ def shell(pages: Sequence[Page], prefix: str) -> Component:
         [
             html.Span("Mortality Lab", className="brand"),  # not shown
             html.Nav(links, **aria(label=say.text("Pages"))),
+            html.A(say.text("Help"), href=f"{prefix}help", target="_blank", className="help"),
             html.Button(say.text("Copy link"), className="button quiet", **data(tool="link")),
             html.Button(
                 say.text("Theme"),
