@@ -16,7 +16,7 @@
     const { annotations = [], showlegend, xaxis } = plot.layout;
     if (!annotations.some((mark) => mark.name)) return;
     const [left, right] = xaxis.domain ?? [0, 1];
-    const fit = plot.offsetWidth * (right - left) >= NARROWEST_PANEL && xaxis.autorange === true;
+    const fit = plot.offsetWidth * (right - left) >= NARROWEST_PANEL && xaxis.autorange === true && !xaxis.autorangeoptions?.maxallowed;
     const shown = new Set(plot.data.filter((trace) => (trace.visible ?? true) === true).map((trace) => trace.legendgroup));
     const changes = showlegend === !fit ? {} : { showlegend: !fit };
     for (const [place, { name, visible = true }] of annotations.entries()) {

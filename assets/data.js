@@ -80,6 +80,7 @@
     dialog()?.classList.toggle("changing", Boolean(saved));
     setProps("upload-over", { data: saved?.id ?? null });
     setProps("upload-name", { value: saved?.name ?? "" });
+    setProps("upload-source", { value: saved?.source ?? "" });
     undo();
   }
 
@@ -212,6 +213,7 @@
     if (button.dataset.all) taking = button.closest(".question").dataset.kind;
     setHints(answered(...JSON.parse(button.dataset.answer)));
   };
+  tools["upload-another"] = () => document.querySelector(".drop-zone.another input[type=file]").click();
   tools["upload-remove"] = (button) => {
     const name = button.dataset.file;
     const inside = (block) => block.file === name || lab.pointing.uploadOf(block.file) === name;

@@ -17,7 +17,9 @@ from services.storage import listing
 
 DEFAULT = "denmark"
 KIND = "dataset"
-_CORRECTION = "correct_deaths"  # among an entry's choices: that function's arguments. The others are the reader's
+_CORRECTION = "correct_deaths"  # among an entry's choices: that function's arguments
+_SOURCE = "source_line"  # and whom its charts credit. The other choices are the reader's
+LONGEST_SOURCE = 200
 
 
 @dataclass(frozen=True)
@@ -54,8 +56,7 @@ def names(linked: Iterable[str] = ()) -> Mapping[str, str]:
 
 
 def uploaded(entry: store.Entry) -> Source:
-    files = say.joined((file.name for file in entry.files), ", ")
-    credit = say.text("{dataset} (from {files})", dataset=entry.name, files=files)
+    credit = source_of(entry) or entry.name
     # The files are read anew by today's reader, which may have doubts that nobody is there to settle.
     recipe = engine("read", *entry.files, **hints_of(entry) | {"doubts": "note"})
     if not (chosen := _correction_of(entry)):
@@ -66,7 +67,23 @@ def uploaded(entry: store.Entry) -> Source:
 
 def hints_of(entry: store.Entry) -> dict[str, Any]:
     """The choices with which its files are read."""
-    return {name: value for name, value in entry.choices.items() if name != _CORRECTION}
+    return {name: value for name, value in entry.choices.items() if name not in (_CORRECTION, _SOURCE)}
+
+
+def source_of(entry: store.Entry) -> str:
+    """Where its owner says that the data come from."""
+    return str(entry.choices.get(_SOURCE, ""))
+
+
+def _with_source(choices: Mapping[str, Any], source: str) -> dict[str, Any]:
+    tidy = " ".join(source.split())[:LONGEST_SOURCE].encode(errors="replace").decode()
+    return {name: value for name, value in choices.items() if name != _SOURCE} | ({_SOURCE: tidy} if tidy else {})
+
+
+def set_source(key: str, source: str) -> None:
+    entry = store.to_change(key, access.owner())
+    files = [store.content(file) for file in entry.files]
+    store.change(key, entry.name, files, _with_source(entry.choices, source), access.owner())
 
 
 def _correction_of(entry: store.Entry) -> dict[str, Any]:
@@ -126,7 +143,9 @@ def left_over(check: Check) -> tuple[str, str] | None:
     return (text.values["hint"], text.values["key"]) if text.code == "hint-unused" and "key" in text.values else None
 
 
-def save(name: str, files: Sequence[File], hints: Mapping[str, Any], over: str | None = None) -> store.Entry:
+def save(
+    name: str, files: Sequence[File], hints: Mapping[str, Any], over: str | None = None, source: str = ""
+) -> store.Entry:
     """Keep files that can be read, with the hints that read them. Of individual records, keep only the totals.
 
     `over` is the id of a saved dataset that they are to replace. A corrected one stays corrected.
@@ -139,6 +158,7 @@ def save(name: str, files: Sequence[File], hints: Mapping[str, Any], over: str |
         hints[hint] = {key: value for key, value in hints[hint].items() if key != lost}
     if reading.has_records and (totals := reading.totals()):
         files, hints = [totals], {hint: value for hint, value in hints.items() if hint in AFTER_READING}
+    hints = _with_source(hints, source)
     if over is not None:
         if chosen := _correction_of(store.to_change(over, access.owner())):
             correct_deaths(reading.dataset, **chosen)  # a reading that cannot be corrected is not saved

@@ -88,8 +88,10 @@ def _ranged(axis: dict[str, Any], ends: Range) -> dict[str, Any]:
         low, high = ends
     own = axis.get("range", (None, None))
     low, high = own[0] if low is None else low, own[1] if high is None else high
-    automatic = {(True, True): True, (True, False): "min", (False, True): "max", (False, False): False}
-    return axis | {"range": [low, high], "autorange": automatic[low is None, high is None]}
+    if low is not None and high is not None:
+        return axis | {"range": [low, high], "autorange": False}
+    fixed = {name: end for name, end in (("minallowed", low), ("maxallowed", high)) if end is not None}
+    return axis | {"autorangeoptions": fixed}
 
 
 def _shows_data(ends: Range, axis: str, traces: list[dict[str, Any]], layout: Mapping[str, Any]) -> bool:

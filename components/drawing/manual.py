@@ -7,10 +7,11 @@ from itertools import pairwise
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from flask import Flask, Response, abort, render_template_string, send_from_directory
+from flask import Flask, abort, redirect, render_template_string, send_from_directory
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
 from markupsafe import Markup
+from werkzeug import Response
 
 from components.options.glossary import GLOSSARY
 from components.options.names import alphabetical
@@ -25,7 +26,7 @@ _TEMPLATE = Path(__file__).with_name("manual.html.j2")
 def register(server: Flask, prefix: str) -> None:
     @server.get("/help", strict_slashes=False)
     def help_start() -> Response:
-        return Response(status=302, headers={"Location": f"{prefix}help/{_FIRST}"})
+        return redirect(f"{prefix}help/{_FIRST}")
 
     @server.get("/help/docs/images/<name>")
     def help_image(name: str) -> Response:

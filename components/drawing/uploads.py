@@ -124,6 +124,10 @@ def _receive(contents: str | None, answers: list[str], name: str, changes: dict[
     try:
         file, keep = mc.File(name, base64.b64decode(contents.partition(",")[2])), _KINDS[kind].keep
         entry = keep(file) if keep else files.add(kind, file, choices)
+    except mc.AmbiguityError as error:  # its own message says how to answer in Python
+        in_file = say.text("Make that plain in the file, as the template does, and add it again.")
+        how = say.text("Answer below.") if error.question.hint in asked else in_file
+        return alerts([say.joined([error.question.text, how])], "info"), no_update
     except mc.DataError as error:
         return alerts([error.message], "error"), no_update
     except Exception as error:

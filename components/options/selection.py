@@ -286,7 +286,8 @@ def compared(view: View) -> list[Series]:
         # A sample's title is too long for a legend.
         label = options.get("population", "" if other.entry else populations[0]) or other.name
         if label in names and label != other.name:
-            label = say.text("{population} ({dataset})", population=label, dataset=other.name)
+            told = say.text("{population} ({dataset})", population=label, dataset=other.name)
+            label = other.name if len(populations) == 1 else told
         names = list(distinct(dict(enumerate([*names, label]))).values())
         view.credit(other.credit)
         for each in own:

@@ -13,6 +13,7 @@ from mortality_core.data.messages import Message
 from mortality_core.data.messages import say as say
 from mortality_core.data.periods import Periods
 from mortality_core.data.periods import period_label as period_label
+from mortality_core.data.plausibility import FAULTS as FAULTS
 from mortality_core.data.table import Table
 
 __all__ = ["AgeGrid", "Check", "DataError", "Dataset", "Message", "Periods", "Table"]

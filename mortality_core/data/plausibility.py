@@ -17,6 +17,16 @@ from mortality_core.data.rough import RoughLives, rough_lives
 
 JUMP = 10
 WHIPPLE = 125  # the United Nations call data with a higher index rough
+# The codes of the findings that something is wrong with the figures, the most serious first.
+FAULTS = (
+    "one-year-q-in-groups",
+    "life-expectancy-implausible",
+    "open-rate-too-low",
+    "rate-jump",
+    "age-heaping",
+    "missing-rates",
+    "deaths-exceed-exposure",
+)
 _ENOUGH_DEATHS = 30  # among fewer, a tenfold jump can be chance
 
 

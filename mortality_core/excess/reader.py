@@ -92,8 +92,8 @@ def _headings(rows: Rows, causes_as: str | None) -> tuple[dict[int, Heading], li
         raise DataError(
             say.error(
                 "cause-kind-unclear",
-                "{file}: does the column {heading!r} hold rates per 100,000 or counts of deaths? Add _rate or "
-                "_deaths to the heading, say which on reading (causes_as), or remove it if it is not a cause.",
+                "{file}: does the column {heading!r} hold rates per 100,000 or counts of deaths? Say what such "
+                "columns hold, add _rate or _deaths to the heading, or remove it if it is not a cause.",
                 file=name,
                 heading=rows.header[bare[0]],
             )

@@ -45,6 +45,7 @@ def _item(key: str, source: datasets.Source, *, is_current: bool) -> Component:
     entry = source.entry
     name: Component = html.Strong(source.name)
     tools: list[Component] = []
+    fields: list[Component] = []
     if entry is None:
         sample = SAMPLES[key]
         about = say.text(
@@ -57,7 +58,7 @@ def _item(key: str, source: datasets.Source, *, is_current: bool) -> Component:
         about = say.text("From {files}.", files=", ".join(file.name for file in entry.files))
         about = say.joined([about, say.text("{how}.", how=say.upper(source.correction)) if source.correction else None])
         if store.may_change(entry, access.owner()):
-            name = _name_field(entry)
+            name, fields = _name_field(entry), [_source_field(entry)]
             tools = [reopening.button(entry), delete_button(entry, {"type": "library-delete", "entry": entry.id})]
         else:
             shared = say.text("Shared with you by a link: only its owner can change, rename or delete it.")
@@ -69,7 +70,7 @@ def _item(key: str, source: datasets.Source, *, is_current: bool) -> Component:
         else html.Button(say.text("Open"), className="tool", **marks)
     )
     head = html.Div([name, *tools, opener], className="library-head")
-    return html.Li([head, html.P(about, className="reading")], **data(dataset=key))
+    return html.Li([head, *fields, html.P(about, className="reading")], **data(dataset=key))
 
 
 def _name_field(entry: store.Entry) -> Component:
@@ -84,15 +85,29 @@ def _name_field(entry: store.Entry) -> Component:
     return field
 
 
+def _source_field(entry: store.Entry) -> Component:
+    field: Component = dmc.TextInput(
+        id={"type": "library-source", "entry": entry.id},
+        value=datasets.source_of(entry),
+        placeholder=say.text("Its source, for the foot of every chart"),
+        debounce=True,
+        size="xs",
+        mt=4,
+        **aria(label=say.text("Source of {name}", name=entry.name)),
+    )
+    return field
+
+
 @callback(
     Output("library-list", "children"),
     Output("library-said", "children"),
     Input({"type": "library-name", "entry": ALL}, "value"),
+    Input({"type": "library-source", "entry": ALL}, "value"),
     Input({"type": "library-delete", "entry": ALL}, "submit_n_clicks"),
     State("library-current", "data"),
     prevent_initial_call=True,
 )
-def _change(_names: list[str], _deletions: list[int | None], current: str) -> tuple[Any, Any]:
+def _change(_names: list[str], _sources: list[str], _deletions: list[int | None], current: str) -> tuple[Any, Any]:
     if len(ctx.triggered) != 1 or not ctx.triggered_id:  # the list has only been drawn
         return no_update, no_update
     key, value = ctx.triggered_id["entry"], ctx.triggered[0]["value"]
@@ -103,6 +118,9 @@ def _change(_names: list[str], _deletions: list[int | None], current: str) -> tu
         elif ctx.triggered_id["type"] == "library-name" and value != datasets.name_of(key):
             store.rename(key, str(value), access.owner())
             change_view(say=say.text("Renamed."))
+        elif ctx.triggered_id["type"] == "library-source" and value != datasets.source_of(store.load(key)):
+            datasets.set_source(key, str(value))
+            change_view(say=say.text("The source is saved."))
         else:
             return no_update, no_update
     except DataError as error:

@@ -8,7 +8,7 @@ from components.figures import observed
 from components.options import selection
 from components.options.selection import POPULATION
 from mortality_core.data import say
-from pages.data import library, review, uploads
+from pages.data import findings, library, uploads
 from pages.data.completeness import tab as completeness
 
 
@@ -27,8 +27,8 @@ def checks(view: View) -> Sheet:
     source = selection.source(view)
     view.credit(source.credit)
     frame = view.get(source.recipe.method("checks_frame", view[POPULATION]))
-    worded = frame.assign(status=frame["status"].map(review.STATUSES))
-    return Sheet(worded[list(review.CHECK_HEADINGS)].rename(columns=review.CHECK_HEADINGS))
+    worded = frame.assign(status=frame["status"].map(findings.STATUSES))
+    return Sheet(worded[list(findings.CHECK_HEADINGS)].rename(columns=findings.CHECK_HEADINGS))
 
 
 OVERVIEW = Card(

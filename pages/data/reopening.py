@@ -32,7 +32,13 @@ def reopened(key: str) -> dict[str, Any]:
         {"name": file.name, "content": f"data:;base64,{b64encode(file.content).decode()}"}  # not shown
         for file in map(store.content, entry.files)
     ]
-    return {"id": entry.id, "name": entry.name, "files": files, "hints": datasets.hints_of(entry)}
+    return {
+        "id": entry.id,
+        "name": entry.name,
+        "source": datasets.source_of(entry),
+        "files": files,
+        "hints": datasets.hints_of(entry),
+    }
 
 
 @callback(
@@ -58,7 +64,13 @@ def reread(key: str, hints: dict[str, str]) -> str:
             "Only the owner of {name} can change how it is read. Ask whoever sent you the link to press this button.",
             name=entry.name,
         )
-    datasets.save(entry.name, [store.content(file) for file in entry.files], datasets.hints_of(entry) | hints, entry.id)
+    datasets.save(
+        entry.name,
+        [store.content(file) for file in entry.files],
+        datasets.hints_of(entry) | hints,
+        entry.id,
+        datasets.source_of(entry),
+    )
     return say.text("{name} is saved with the new reading. To undo it, press Change on the Data page.", name=entry.name)
 
 

@@ -20,12 +20,15 @@ from components.options.looks import SEX_COLOURS
 from components.options.selection import Series
 from mortality_core.data import Message, say
 from mortality_core.reading import HINTS, Preview
-from services.datasets import left_over
+from pages.data import findings
 from services.recipes import engine
 
-_MOST_CHECKS, _MOST_ASSUMPTIONS, _MOST_PREVIEWS, _MOST_REFUSALS, _MOST_OFFERS = 40, 60, 8, 3, 6
-STATUSES = {"passed": say.text("Passed"), "noted": say.text("Noted"), "refused": say.text("Refused")}
-CHECK_HEADINGS = {"status": say.text("Status"), "check": say.text("Check"), "finding": say.text("Finding")}
+_MOST_ASSUMPTIONS, _MOST_PREVIEWS, _MOST_OFFERS = 60, 8, 6
+_OF_THE_TEXT = ("delimiter", "encoding")  # hints that are seldom wrong, and come last
+_NEXT_STEPS = {
+    "deaths-without-population": say.text("Next: add the population"),
+    "population-without-deaths": say.text("Next: add the deaths"),
+}
 _SEXES = {"female": say.text("women"), "male": say.text("men"), "total": say.text("both sexes")}
 _UNIT_LABELS = {"exposure": say.text("The exposure is"), "population_count": say.text("The population count is")}
 _UNITS = {1: say.text("in persons"), 1000: say.text("in thousands")}
@@ -107,17 +110,17 @@ def draw(reading: mc.Reading, names: Sequence[str], form: Form, excerpts: Sequen
     """`excerpts` show the cells at fault."""
     asked = reading.question and (reading.question.hint, reading.question.key)
     settled = [question for question in reading.settled if (question.hint, question.key) != asked]
-    settled.sort(key=lambda question: question.hint in ("delimiter", "encoding"))
-    assumptions = [form.question(question) for question in settled[:_MOST_ASSUMPTIONS] if question.answer is not None]
+    assumed = sorted((each for each in settled if each.answer is not None), key=lambda each: each.hint in _OF_THE_TEXT)
+    assumptions = [form.question(each) for each in assumed[:_MOST_ASSUMPTIONS] if each.hint not in _OF_THE_TEXT]
+    of_text = [form.question(each) for each in assumed[:_MOST_ASSUMPTIONS] if each.hint in _OF_THE_TEXT]
     offers = [form.question(question) for question in settled if question.answer is None][:_MOST_OFFERS]
     saving = (
         [html.Div([html.H3(say.text("An answer may save what was left out")), *offers], className="question")]
         if offers
         else []
     )
-    checks = _checks([check for check in reading.checks if not left_over(check)])
     previews = [_preview(preview, form) for preview in reading.previews[:_MOST_PREVIEWS]]
-    left = [*_outcome(reading, form), *saving, *excerpts, *previews]
+    left = [*_outcome(reading, form), *saving, *excerpts, *previews, *findings.in_full(reading)]
     right = [
         *(
             [html.H3(say.text("Assumptions")), html.P(say.text("Change any that is wrong."), className="reading")]
@@ -126,9 +129,10 @@ def draw(reading: mc.Reading, names: Sequence[str], form: Form, excerpts: Sequen
         ),
         *assumptions,
         *([html.H3(say.text("Prepare the data")), *_preparation(reading, form)] if reading.previews else []),
+        *([html.H3(say.text("The file's text")), *of_text] if of_text else []),
     ]
     files = html.Ul([_file(name) for name in names], className="review-files")
-    return [files, html.Div([html.Div([*left, *checks]), html.Div(right)], className="review-columns")]
+    return [files, html.Div([html.Div(left), html.Div(right)], className="review-columns")]
 
 
 def suggested_name(reading: mc.Reading, file: str) -> str:
@@ -148,6 +152,8 @@ def _outcome(reading: mc.Reading, form: Form) -> list[Component]:
         return [_asking(reading.question, form), *said, _way_on()]
     if reading.dataset is None:
         problem = say.verbatim(reading.problem or "")
+        if problem.code in _NEXT_STEPS:
+            return [_next_step(problem), *said, _way_on()]
         if not reading.previews and (retyping := _retyping(problem, form)):
             return [*alerts([problem], "error"), html.Div(retyping, className="question")]
         return [*alerts([problem], "info" if problem.code == "block-without-ages" else "error"), *said, _way_on()]
@@ -160,9 +166,13 @@ def _outcome(reading: mc.Reading, form: Form) -> list[Component]:
     config: Any = CONFIG
     graph = dcc.Graph(figure=figure, config=config, responsive=True, style={"height": "270px"})
     chart = html.Div(graph, role="figure", **aria(label=say.text("Death rates as read")))
-    refusals = [check.text for check in reading.checks if check.status == "refused"]
-    said += alerts(refusals[:_MOST_REFUSALS], "error")
     return [html.P(_summary(dataset, tables[0]), className="outcome", role="status"), *said, chart]
+
+
+def _next_step(problem: Message) -> Component:
+    button = html.Button(say.text("Choose the file"), className="button", **data(tool="upload-another"))
+    parts = [html.H3(_NEXT_STEPS[problem.code]), html.P(problem), html.Div(button, className="actions")]
+    return html.Div(parts, className="question next-step", role="status")
 
 
 def _asking(question: mc.Question, form: Form) -> Component:
@@ -297,26 +307,3 @@ def _preparation(reading: mc.Reading, form: Form) -> list[Component]:
         if measure in measures and not asked:
             controls.append(form.control("unit", measure, label, _UNITS, 1))
     return controls
-
-
-def _checks(checks: Sequence[mc.Check]) -> list[Component]:
-    def row(check: mc.Check) -> Component:
-        whose = check.population if check.status == "noted" else None
-        status = html.Td(STATUSES[check.status], className=f"status {check.status}")
-        return html.Tr([status, html.Td(check.title), html.Td(say.about(whose, check.text) if whose else check.text)])
-
-    if not checks:
-        return []
-    ordered = sorted(
-        checks, key=lambda check: (check.status == "passed", check.status == "noted", bool(check.population))
-    )
-    head = html.Thead(html.Tr([html.Th(name, scope="col") for name in CHECK_HEADINGS.values()]))
-    table = html.Table([head, html.Tbody([row(check) for check in ordered[:_MOST_CHECKS]])])
-    rest = len(checks) - _MOST_CHECKS
-    unseen = say.plural(
-        "{count:,} more is shown with its population after saving.",
-        "{count:,} more are shown with their populations after saving.",
-        rest,
-    )
-    more = [html.P(unseen, className="reading")] if rest > 0 else []
-    return [html.H3(say.text("Checks")), html.Div(table, className="sheet checks"), *more]

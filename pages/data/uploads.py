@@ -17,7 +17,7 @@ from components.drawing.results import alerts
 from components.drawing.shell import change_view
 from mortality_core.data import say
 from mortality_core.reading import sheets_in
-from pages.data import library, review, sheets
+from pages.data import findings, library, review, sheets
 from services import datasets
 from services.faults import explain
 from services.settings import MB, settings
@@ -82,8 +82,15 @@ def _dialog() -> Component:
         *_paste_box("another"),
     ]
     footer = [
+        html.Div(id="upload-findings", tabIndex=0, role="group", **aria(label=say.text("What to know before saving"))),
         html.Div(id="upload-said"),
         dmc.TextInput(id="upload-name", label=say.text("Name of the dataset"), size="xs"),
+        dmc.TextInput(
+            id="upload-source",
+            label=say.text("Source, for the foot of every chart"),
+            placeholder=say.text("such as INEC, vital statistics"),
+            size="xs",
+        ),
         html.P(
             say.text("Saving replaces the dataset. Links to it will show the new reading."),
             className="reading replaces",
@@ -150,6 +157,7 @@ def _sheets(_wanted: int, sent: list[dict[str, str]] | None, hints: dict[str, An
     Output("upload-save", "disabled"),
     Output("upload-name", "placeholder"),
     Output("upload-marks", "data"),
+    Output("upload-findings", "children"),
     Input("upload-files", "data"),
     Input("upload-hints", "data"),
     running=[(Output("upload-busy", "children"), say.text("Reading…"), "")],
@@ -157,7 +165,7 @@ def _sheets(_wanted: int, sent: list[dict[str, str]] | None, hints: dict[str, An
 )
 def _review(sent: list[dict[str, str]] | None, hints: dict[str, Any] | None) -> tuple[Any, ...]:
     if not sent:
-        return [], None, True, "", None
+        return [], None, True, "", None, []
     try:
         files = datasets.decode(sent)
         form = review.Form(hints or {})
@@ -167,10 +175,11 @@ def _review(sent: list[dict[str, str]] | None, hints: dict[str, Any] | None) -> 
         content = review.draw(reading, [file.name for file in files], form, sheets.excerpts(cells, reading.faults))
         marks = sheets.marks(cells, reading.faults, blocks)
     except mc.DataError as error:
-        return alerts([error.message], "error"), {}, True, "", None
+        return alerts([error.message], "error"), {}, True, "", None, []
     except Exception as error:
-        return alerts([explain(error, "upload")], "fault"), {}, True, "", None
-    return content, form.shown, reading.dataset is None, review.suggested_name(reading, files[0].name), marks
+        return alerts([explain(error, "upload")], "fault"), {}, True, "", None, []
+    name = review.suggested_name(reading, files[0].name)
+    return content, form.shown, reading.dataset is None, name, marks, findings.before_saving(reading)
 
 
 @callback(
@@ -182,6 +191,7 @@ def _review(sent: list[dict[str, str]] | None, hints: dict[str, Any] | None) -> 
     State("upload-name", "value"),
     State("upload-name", "placeholder"),
     State("upload-over", "data"),
+    State("upload-source", "value"),
     running=[
         (Output("upload-busy", "children"), say.text("Saving…"), ""),
         (Output("upload-save", "disabled"), True, False),
@@ -195,11 +205,12 @@ def _save(
     name: str | None,
     suggested: str,
     over: str | None,
+    source: str | None,
 ) -> tuple[Any, Any]:
     if not clicks or not sent:
         return no_update, no_update
     try:
-        entry = datasets.save((name or "").strip() or suggested, datasets.decode(sent), hints or {}, over)
+        entry = datasets.save((name or "").strip() or suggested, datasets.decode(sent), hints or {}, over, source or "")
     except mc.DataError as error:
         return alerts([error.message], "error"), no_update
     except Exception as error:

@@ -181,14 +181,19 @@ def fit_and_error(view: View) -> Result:
         if name in fitted.index:
             x, side = row["behind"], "right" if row["behind"] > 0.7 * widest else "left"
             traces.append(kit.points([x], [row["error"]], title, colour, size=11, hovertemplate=hover))
-            place = {"xanchor": side, "xshift": 7 if side == "left" else -7}
+            place = {"xanchor": side, "xshift": 4 if side == "left" else -4, "yanchor": "bottom"}
         else:
             x = 0.5 * widest
+            dashed = {"color": kit.tint(colour, 0.8), "width": 1.2, "dash": "dash"}
             across = [-0.03 * widest, x, 1.03 * widest]
-            traces.append(kit.line(across, [row["error"]] * 3, title, colour, dash="dash", hovertemplate=hover))
+            traces.append(kit.line(across, [row["error"]] * 3, title, colour, line=dashed, hovertemplate=hover))
             place = {"yanchor": "top" if row["error"] == scores["error"].min() else "bottom"}
         marks.append({"text": kit.plain(title), "x": x, "y": row["error"], "showarrow": False, **place})
-    x_axis = kit.axis(say.text("{criterion} above the best fit", criterion=criterion), zeroline=False)
+    x_axis = kit.axis(
+        say.text("{criterion} above the best fit", criterion=criterion),
+        zeroline=False,
+        tickformat=",~g" if widest < 1e5 else "~s",
+    )
     y_axis = kit.axis(say.text("Error of forecast rates"), tickformat=".1~%")
     rows = scores.rename(index=TITLES).rename_axis("model").reset_index()
     names = say.listing(TITLES[name] for name in found.left_out)

@@ -156,3 +156,22 @@ def test_a_dropped_file_is_read_unless_it_is_too_large(small_server):
     with reviewing(small_server):
         drop(SMALL)
     expect(dialog(small_server).locator(".outcome")).to_contain_text("2 periods")
+
+
+def test_a_missing_population_is_the_next_step_and_a_fault_stands_beside_save(lab):
+    men = DENMARK.query("sex == 'male'").copy()
+    men.loc[(men["year"] == 2000) & (men["age"] == 60), "deaths"] *= 100
+    lab.open("/")
+    add(lab, ("deaths.csv", csv(men, "sex", "year", "group", "deaths")))
+    expect(dialog(lab).locator(".next-step")).to_contain_text("Next: add the population")
+    expect(dialog(lab).locator(".alert.error:visible")).to_have_count(0)
+    with lab.page.expect_file_chooser() as chooser:
+        dialog(lab).get_by_role("button", name="Choose the file").click()
+    with reviewing(lab):
+        content = csv(men, "sex", "year", "group", "exposure").encode()
+        chooser.value.set_files({"name": "people.csv", "mimeType": "text/csv", "buffer": content})
+    expect(dialog(lab).locator(".review-foot .alert").filter(has_text="jumps tenfold")).to_be_in_viewport()
+    assert dialog(lab).locator(".hint").last.get_attribute("data-hint") in ("delimiter", "encoding")
+    dialog(lab).get_by_label("Source, for the foot").fill("Our <office>")
+    save(lab, "Ours")
+    assert lab.card("overview").locator(".source").inner_text() == "Source: Our <office>"

@@ -16,8 +16,8 @@ def test_edits_go_with_the_link_the_picture_and_the_pin(lab):
     lab.open("/indicators", observed_only=1)
     lab.card("expectancy").get_by_role("button", name="Edit").click()
     dialog = lab.page.locator("#edit-dialog")
-    dialog.get_by_label("Title", exact=True).fill("Danes <live> longer")
-    dialog.get_by_label("Source", exact=True).fill("Our office")
+    dialog.get_by_role("textbox", name="Title", exact=True).fill("Danes <live> longer")
+    dialog.get_by_role("textbox", name="Source").fill("Our office")
     dialog.get_by_label("Vertical: Years, from").fill("60")
     dialog.get_by_label("Men", exact=True).uncheck()
     with lab.changing():
@@ -60,7 +60,8 @@ def test_a_zoom_and_a_click_on_the_legend_are_pinned_and_can_be_reset(lab):
     _pin(lab, "trends")
 
     lab.card("trends").get_by_role("button", name="Edit").click()
-    lab.press("Reset")
+    with lab.changing():
+        lab.page.locator("#edit-dialog").get_by_role("button", name="Reset").click()
     assert _layout(lab, "trends")["xaxis"]["range"][0] < zoomed[0] - 5 and "edit.trends" not in lab.query
 
     lab.open("/report")

@@ -71,3 +71,18 @@ def test_axes_keep_their_ranges_after_a_zoom_is_undone(lab):
     lab.page.wait_for_timeout(1500)
     low, high = plot.evaluate("(plot) => plot._fullLayout.xaxis2.range")
     assert 1965 < low < 1974 and 2012 < high < 2020
+
+
+def test_a_term_explains_itself_on_hover_and_focus_and_help_opens_the_manual(lab):
+    lab.open("/life-tables")
+    tip, term = lab.page.get_by_role("tooltip"), lab.page.locator("h2 .term").first
+    term.focus()
+    assert "newborns" in tip.inner_text()
+    lab.page.keyboard.press("Escape")
+    assert not tip.is_visible()
+    lab.page.locator("th, .ag-header-cell").get_by_text("Tx", exact=True).first.hover()
+    assert "from the start of the age group on" in tip.inner_text()
+    with lab.context.expect_page() as opened:
+        lab.page.get_by_role("link", name="Help").click()
+    assert opened.value.locator("h1").inner_text() == "Using the dashboard"
+    opened.value.close()

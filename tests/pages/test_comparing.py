@@ -62,8 +62,8 @@ def test_the_area_under_a_lorenz_difference_is_half_the_difference_of_the_ginis(
 
 
 def test_five_year_periods_have_one_name():
-    query = {"dataset": "latin-america", "paths": 50, "sex": "male"}
-    assert build("expectancy-table", **query).data["Period"].iloc[0] == "2020–24"
+    query = {"dataset": "chile", "paths": 50, "sex": "male"}
+    assert build("expectancy-table", **query).data["Period"].iloc[0] == "1995–99"
     assert build("expectancy-fan", **query).figure["layout"]["xaxis"]["labelalias"]["2020"] == "2020–24"
     assert "2020–24" in set(build("indicator-table", **query).data["Period"])
 

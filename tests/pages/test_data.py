@@ -125,3 +125,15 @@ def test_a_mistyped_choice_keeps_a_box_to_correct_it(hints):
     form = review.Form(hints)
     review.draw(mc.examine(RATES, **hints), [RATES.name], form)
     assert list(form.shown.values()) in (["85"], ["last"], ["1990"])
+
+
+def test_charts_credit_the_source_given_once_and_never_the_files():
+    entry = datasets.save("Mine", [RATES], {"measure": "mx"})
+    try:
+        assert datasets.uploaded(entry).credit == "Mine"
+        datasets.set_source(entry.id, "  Our\noffice ")
+        reopening.reread(entry.id, {"completeness": "0.9"})
+        assert datasets.available()[entry.id].credit == reopening.reopened(entry.id)["source"] == "Our office"
+        assert build("trends", dataset=entry.id).figure["data"]
+    finally:
+        store.delete(entry.id, store.LOCAL)

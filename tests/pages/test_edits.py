@@ -26,7 +26,7 @@ def test_words_replace_the_cards_own_and_stay_text():
 def test_a_range_is_in_the_units_of_the_data_and_may_leave_one_end_free():
     layout = edited("trends", {"ranges": {"yaxis": [0.001, 0.1], "xaxis": [1990, None]}}).figure["layout"]
     assert layout["yaxis"]["range"] == [math.log10(0.001), -1] and layout["yaxis"]["autorange"] is False
-    assert layout["xaxis"]["range"] == [1990, None] and layout["xaxis"]["autorange"] == "max"
+    assert layout["xaxis"]["autorangeoptions"] == {"minallowed": 1990}
     go.Layout(layout)
 
 

@@ -13,7 +13,7 @@ from mortality_core.samples import SAMPLES
 from pages.regions.options import DATASET as REGIONAL_DATASET
 from tests.pages.sweep import QUICK, TABS, cards, controls, telling_values
 
-MANY_FITS = {"/models#backtest", "/models#rolling", "/models#batch", "/report#papers"}
+MANY_FITS = {"/models#compare", "/models#backtest", "/models#rolling", "/models#batch", "/report#papers"}
 
 
 def samples_of(name):

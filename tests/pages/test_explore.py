@@ -25,10 +25,11 @@ def test_another_population_is_overlaid_with_its_own_years():
     assert traces[1]["y"] == mc.sample("usa").select(sex="female").mx[0].tolist()
 
 
-def test_a_comparison_lists_each_population_and_each_age_once():
+def test_a_comparison_lists_each_population_once_and_has_a_panel_for_each_sex_and_age():
     traces = build("trends", ages="0,50", compare="chile,usa,denmark-single").figure["data"]
     listed = [trace["name"] for trace in traces if trace["showlegend"]]
-    assert listed == ["Denmark", "Chile", "USA", "Denmark 1974–2012, single ages", "age 0", "age 50–54"]
+    assert listed == ["Denmark", "Chile", "USA", "Denmark 1974–2012, single ages"]
+    assert len({trace["yaxis"] for trace in traces}) == 6  # the single ages have a group 50, where others have 50–54
 
 
 def test_a_few_years_are_each_marked_once():

@@ -51,7 +51,7 @@ def test_chile_is_forecast_five_years_at_a_time_and_overlaid():
     medians = [trace for trace in chart.figure["data"] if trace.get("meta") == "median"]
     assert [trace["x"][:2] for trace in medians] == [[2013, 2014], [1995, 2000]]
     curves = build("lorenz", sex="male", compare="chile", curve_years=1982, **FEW).data
-    assert curves["period"].unique().tolist() == ["1982", "1980–1984"]
+    assert curves["period"].unique().tolist() == ["1982", "1980–84"]
 
 
 def test_what_is_absent_says_why():
