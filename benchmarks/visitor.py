@@ -41,17 +41,17 @@ class Visitor:
     def view(self, path: str, query: Query) -> list[dict[str, Any]]:
         """Open a view: its frame, and then its cards, six at a time. Gives each card's last answer."""
         address = {"path": path, "query": dict(query), "stamp": "1"}
-        cards = list(_cards(self._call("region-cards", {"address": address})))
+        cards = list(_cards(self.call("region-cards", {"address": address})))
         with ThreadPoolExecutor(6) as pool:
             return list(pool.map(lambda card: self._card(card, address), cards))
 
     def _card(self, card: str, address: dict[str, Any]) -> dict[str, Any]:
         values = {"address": address, "card-spec": {"card": card, "query": None}}
-        while (answer := self._call("card-body", values, card))["card-job"]["className"] == "job running":
+        while (answer := self.call("card-body", values, card))["card-job"]["className"] == "job running":
             time.sleep(0.25)
         return answer
 
-    def _call(self, output: str, values: dict[str, Any], slot: str = "") -> dict[str, Any]:
+    def call(self, output: str, values: dict[str, Any], slot: str = "") -> dict[str, Any]:
         """Call the callback that writes to `output`. Components go by their id, or by the type in their id."""
         callback = next(each for each in self._callbacks if output in each["output"])
 
@@ -61,7 +61,9 @@ class Visitor:
 
         body = {
             "output": callback["output"],
-            "outputs": [filled(*each.rsplit(".", 1)) for each in callback["output"].strip(".").split("...")],
+            "outputs": [
+                filled(*each.rsplit(".", 1)) | {"value": None} for each in callback["output"].strip(".").split("...")
+            ],
             "changedPropIds": ["address.data"],
             **{kind: [filled(each["id"], each["property"]) for each in callback[kind]] for kind in ("inputs", "state")},
         }

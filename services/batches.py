@@ -4,19 +4,22 @@ import os
 import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, cast
 
 import mortality_core as mc
 from mortality_core.data import Progress, say
+from mortality_core.reading import examine_upload, to_keep
 from services import compute, jobs, store
 from services.jobs import local
+from services.jobs.board import KEPT_SECONDS
 from services.recipes import Recipe, engine
 from services.settings import PREFIX, settings
 
 # Enough parts to keep many workers busy to the end, and few enough that handing them out costs little.
 MOST_PARTS = 32
 _SERIES_A_PART = 4
+_KIND = "batch"
 _SECONDS_A_SERIES = {"lc": 0.1, "lc2": 0.1, "lc_svd": 0.1, "arima": 2.0, "outlook": 0.3}
 
 
@@ -42,11 +45,23 @@ def run(
 ) -> mc.Batch:
     """Read files and run their batch: on the Celery workers if Redis is set, or else on `workers` processes."""
     with _workplace(workers):
-        entry = store.save("batch", say.text("A batch run from the command"), files, {}, store.LOCAL)
+        if settings().redis_url:  # the store is a server's
+            _clear_abandoned()
+            kept = to_keep(examine_upload(files, hints, bounded=False))
+            files, hints = kept.files, kept.hints
+        entry = store.save(_KIND, say.text("A batch run from the command"), files, {}, store.LOCAL)
         try:
             return _awaited(recipe(engine("read", *entry.files, **hints), model, **options), progress)
         finally:
             store.delete(entry.id, store.LOCAL)
+
+
+def _clear_abandoned() -> None:
+    """The files of commands that were killed."""
+    for entry in store.entries(_KIND, store.LOCAL):
+        if time.time() - entry.created > KEPT_SECONDS:
+            with suppress(mc.DataError):
+                store.delete(entry.id, store.LOCAL)
 
 
 def _awaited(batch: Recipe, progress: Progress) -> mc.Batch:

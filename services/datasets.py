@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mortality_core import Check, DataError, File, correct_deaths, examine
+from mortality_core import DataError, File, correct_deaths
 from mortality_core.data import Message, say
-from mortality_core.reading import AFTER_READING
+from mortality_core.reading import left_over, without_key
 from mortality_core.regions import correction_label
 from mortality_core.samples import SAMPLES
-from services import access, compute, store
+from services import access, compute, reviewing, steps, store
 from services.recipes import Recipe, engine
 from services.settings import MB, settings
 from services.storage import listing
@@ -57,12 +57,16 @@ def names(linked: Iterable[str] = ()) -> Mapping[str, str]:
 
 def uploaded(entry: store.Entry) -> Source:
     credit = source_of(entry) or entry.name
-    # The files are read anew by today's reader, which may have doubts that nobody is there to settle.
-    recipe = engine("read", *entry.files, **hints_of(entry) | {"doubts": "note"})
+    recipe = _reading(entry)
     if not (chosen := _correction_of(entry)):
         return Source(entry.name, credit, recipe, entry)
     how = correction_label(chosen["ages"], chosen["method"], chosen["children"])
     return Source(entry.name, say.joined([credit, how], ", "), _corrected(recipe, chosen), entry, how)
+
+
+def _reading(entry: store.Entry) -> Recipe:
+    """The files are read anew by today's reader, which may have doubts that nobody is there to settle."""
+    return engine("read", *entry.files, **hints_of(entry) | {"doubts": "note"})
 
 
 def hints_of(entry: store.Entry) -> dict[str, Any]:
@@ -137,31 +141,27 @@ def too_large() -> Message:
     )
 
 
-def left_over(check: Check) -> tuple[str, str] | None:
-    """The hint and key of an answer that has lost its question, as one may when another choice is changed."""
-    text = say.verbatim(check.text)
-    return (text.values["hint"], text.values["key"]) if text.code == "hint-unused" and "key" in text.values else None
-
-
 def save(
     name: str, files: Sequence[File], hints: Mapping[str, Any], over: str | None = None, source: str = ""
 ) -> store.Entry:
-    """Keep files that can be read, with the hints that read them. Of individual records, keep only the totals.
+    """Keep what was read of these files, with the hints that read it. Of individual records, keep only the totals.
 
     `over` is the id of a saved dataset that they are to replace. A corrected one stays corrected.
     """
-    reading = examine(*files, **hints)
-    if reading.dataset is None:
-        raise DataError(reading.problem)
-    hints = dict(hints)
-    for hint, lost in filter(None, map(left_over, reading.checks)):
-        hints[hint] = {key: value for key, value in hints[hint].items() if key != lost}
-    if reading.has_records and (totals := reading.totals()):
-        files, hints = [totals], {hint: value for hint, value in hints.items() if hint in AFTER_READING}
-    hints = _with_source(hints, source)
-    if over is not None:
+    kept = reviewing.accept(files, hints)
+    dataset, lost = kept.reading.dataset, list(filter(None, map(left_over, kept.reading.checks)))
+    assert dataset is not None
+    hints = kept.hints
+    for hint, key in lost:
+        hints = without_key(hints, hint, key)
+    choices = _with_source(hints, source)
+    if over is None:
+        entry = store.save(KIND, name, kept.files, choices, access.owner())
+    else:
         if chosen := _correction_of(store.to_change(over, access.owner())):
-            correct_deaths(reading.dataset, **chosen)  # a reading that cannot be corrected is not saved
-            hints[_CORRECTION] = chosen
-        return store.change(over, name, files, hints, access.owner())
-    return store.save(KIND, name, files, hints, access.owner())
+            correct_deaths(dataset, **chosen)  # a reading that cannot be corrected is not saved
+            choices = choices | {_CORRECTION: chosen}
+        entry = store.change(over, name, kept.files, choices, access.owner())
+    if kept.is_settled and not lost:
+        steps.kept(_reading(entry), dataset)  # so that opening it does not read it again
+    return entry

@@ -7,6 +7,7 @@ from typing import Any
 
 import mortality_core as mc
 from mortality_core.data import say
+from mortality_core.reading import first_table
 from services import access, store
 from services.recipes import Recipe, engine
 from services.storage import listing
@@ -32,9 +33,9 @@ def recipe(entry: store.Entry) -> Recipe:
 
 
 def add(kind: str, file: mc.File, choices: Mapping[str, Any]) -> store.Entry:
-    """Keep a file if it can be read. If not, the DataError says why and nothing is stored."""
+    """Keep a file's table if it can be read. If not, the DataError says why and nothing is stored."""
     getattr(mc, _READERS[kind])(file, **choices)
-    return store.save(kind, file.name, [file], choices, access.owner())
+    return store.save(kind, file.name, [first_table(file)], choices, access.owner())
 
 
 def causes_template() -> str:

@@ -7,10 +7,10 @@ With words, only the cases that have one of them in their name are run.
 
 import sys
 
-from benchmarks.memory import pages
+from benchmarks.memory import pages, uploads
 from benchmarks.memory.measuring import measure
 
-CASES = {**pages.CASES}
+CASES = {**pages.CASES, **uploads.CASES}
 
 
 def main(words: list[str]) -> int:

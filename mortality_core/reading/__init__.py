@@ -13,7 +13,7 @@ A stage imports only those above it, and two folders that all of them share:
     decisions/  the user's hints, open questions, and the ledger of what was assumed, noted or refused
 
 report.py holds what `examine` shows of a reading. rows.py is the short way, through files/ and cells/ alone, for small
-tables that are not datasets.
+tables that are not datasets. keeping.py says what a server may store of an upload.
 """
 
 from mortality_core.reading.cells.sheets import Sheet as Sheet
@@ -24,6 +24,13 @@ from mortality_core.reading.decisions.hints import HINTS as HINTS
 from mortality_core.reading.decisions.hints import MEASURES as MEASURES
 from mortality_core.reading.decisions.questions import AmbiguityError, Question
 from mortality_core.reading.files.loading import File
+from mortality_core.reading.keeping import Upload as Upload
+from mortality_core.reading.keeping import examine_upload as examine_upload
+from mortality_core.reading.keeping import first_table as first_table
+from mortality_core.reading.keeping import left_over as left_over
+from mortality_core.reading.keeping import to_keep as to_keep
+from mortality_core.reading.keeping import without_key as without_key
+from mortality_core.reading.layout.pointing.viewing import members_of as members_of
 from mortality_core.reading.layout.pointing.viewing import sheets_in as sheets_in
 from mortality_core.reading.layout.pointing.viewing import typed_labels as typed_labels
 from mortality_core.reading.reader import examine, read

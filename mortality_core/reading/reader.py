@@ -27,17 +27,22 @@ from mortality_core.reading.decisions.hints import checked
 from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.decisions.questions import AmbiguityError
 from mortality_core.reading.decisions.unused import check_hints, check_keys
-from mortality_core.reading.files.loading import File, NoTableError, Source, load, unpack
+from mortality_core.reading.files.loading import File, NoTableError, Source, has_hidden_members, load, unpack
 from mortality_core.reading.files.streaming import load_population
 from mortality_core.reading.layout.blocks import NOTE, find_blocks
 from mortality_core.reading.layout.columns import columns_of, one_for_each_key
 from mortality_core.reading.layout.pointing.tidying import TidySheet, as_pointed, check_blocks
 from mortality_core.reading.layout.titles import titles_of
 from mortality_core.reading.meaning.facts import Facts, facts_of
+from mortality_core.reading.meaning.people import lists_people
 from mortality_core.reading.meaning.records import find_records, totals_of
-from mortality_core.reading.report import Reading, Trace, values_of
+from mortality_core.reading.report import Part, Reading, Trace, values_of
 
 _MOST_TRIES = 20
+_OUT_OF_MEMORY = say.error(
+    "out-of-memory-reading",
+    "There is not enough memory to read these files. Split them, or take one population with --population NAME.",
+)
 
 
 def read(*files: Source, **hints: Any) -> Dataset:
@@ -60,7 +65,10 @@ def examine(*files: Source, **hints: Any) -> Reading:
     >>> reading.dataset is None, reading.question.text
     (True, 'What are the figures in table.csv?')
     """
-    ledger, trace = Ledger(), Trace()
+    return examined(files, hints, Ledger(), Trace())
+
+
+def examined(files: Sequence[Source], hints: dict[str, Any], ledger: Ledger, trace: Trace) -> Reading:
     dataset, question, problem = None, None, None
     try:
         ledger.hints = checked(hints)
@@ -80,6 +88,8 @@ def _read(sources: Sequence[Source], ledger: Ledger, trace: Trace) -> Dataset:
     while True:
         try:
             return _attempt(sources, ledger, trace)
+        except MemoryError:
+            raise DataError(_OUT_OF_MEMORY) from None
         except AmbiguityError:
             raise
         except DataError as error:
@@ -94,7 +104,9 @@ def _attempt(sources: Sequence[Source], ledger: Ledger, trace: Trace) -> Dataset
     if not sources:
         raise DataError(say.error("no-files", "Give at least one file."))
     check_blocks(sources, ledger)
-    tables = [table for file in _load(sources, ledger) for table in _tables_in(file, ledger, trace)]
+    trace.parts, trace.sheets = trace.parts and [], []
+    loaded = enumerate(_load(sources, ledger))
+    tables = [table for number, file in loaded for table in _tables_in(file, number, ledger, trace)]
     if len(tables) > merging.MAX_TABLES:
         text = say.plural(
             "The files hold {count:,} table. Give at most {most:,} at a time.",
@@ -117,16 +129,7 @@ def _attempt(sources: Sequence[Source], ledger: Ledger, trace: Trace) -> Dataset
     facts = merging.refuse_faults(belonging.join_names(merging.merge(tables, ledger), ledger), origins, ledger)
     agreement.compare_rates_with_counts(facts, origins, ledger)
     facts = merging.refuse_repeats(prefer_counts(facts), origins, ledger)
-    files = origins.of_file()
-    of_file = {file: part for file, own in files.items() if len(part := facts[facts["table"].isin(own)])}
-    for file, part in of_file.items():
-        if not any(column.census for i in files[file] for column in tables[i].columns):
-            of_file[file] = close_periods(part, file, ledger)
-    parts = [
-        units.to_plain_units(part, file, {i: tables[i] for i in files[file]}, ledger)
-        for file, part in age_groups.close_groups(of_file, ledger).items()
-    ]
-    facts = pd.concat(parts, ignore_index=True)
+    facts = _in_plain_units(facts, origins, ledger)
     facts["stated"] = np.array([table.stated_moment for table in tables])[facts["table"].to_numpy()]
     facts = _one_figure_a_cell(facts, origins, ledger)
     facts = units.ask_for_unstated_units(facts, origins, ledger)
@@ -152,21 +155,25 @@ def _load(sources: Sequence[Source], ledger: Ledger) -> Iterator[File]:
         )
 
 
-def _tables_in(file: File, ledger: Ledger, trace: Trace) -> list[Facts]:
+def _tables_in(file: File, number: int, ledger: Ledger, trace: Trace) -> list[Facts]:
     """A file must hold a table. Its other sheets, or an archive's other files, may be notes."""
     tables: list[Facts] = []
     passed_over: dict[str, DataError] = {}
     for member in unpack(file):
         try:
-            sheets = as_pointed(sheets_of(member, ledger), ledger)
+            sheets = as_pointed(whole := sheets_of(member, ledger), ledger)
         except NoTableError as error:
-            passed_over[member.name] = error
-            continue
+            passed_over[member.name], whole, sheets = error, [], []
+        before = len(tables)
+        trace.sheets += whole if trace.parts is not None else []
         for sheet in sheets:
             try:
                 tables += _tables_on(sheet, ledger, trace)
             except NoTableError as error:
                 passed_over[sheet.source] = error
+        if trace.parts is not None:
+            read = frozenset(table.block.sheet.name for table in tables[before:])
+            trace.parts.append(_part(file, number, member.name, whole, read, ledger))
     if not tables:
         check_keys(ledger, ("sheets",))
         empty = say.error("file-empty", "{file} is empty. Give a table of deaths or rates by age.", file=file.name)
@@ -183,6 +190,14 @@ def _tables_in(file: File, ledger: Ledger, trace: Trace) -> list[Facts]:
             ),
         )
     return tables
+
+
+def _part(file: File, number: int, member: str, sheets: list[Sheet], read: frozenset[str], ledger: Ledger) -> Part:
+    unread = [sheet.source for sheet in sheets if sheet.name not in read and sheet.codes.any()]
+    unread = [*unread, *ledger.unread.get(member, ())] if read else [member]
+    has_more = bool(unread) or member in ledger.unread
+    people = any(lists_people(sheet) for sheet in sheets if sheet.name in read)
+    return Part(number, read, tuple(unread), has_more, not (has_more or has_hidden_members(file)), people)
 
 
 def _tables_on(sheet: Sheet, ledger: Ledger, trace: Trace) -> Iterator[Facts]:
@@ -232,6 +247,20 @@ def _tables_on(sheet: Sheet, ledger: Ledger, trace: Trace) -> Iterator[Facts]:
         yield table
     if not found:
         raise error
+
+
+def _in_plain_units(facts: pd.DataFrame, origins: merging.Origins, ledger: Ledger) -> pd.DataFrame:
+    """Each file closes its own periods and age groups, and has its own units."""
+    files, tables = origins.of_file(), origins.tables
+    of_file = {file: part for file, own in files.items() if len(part := facts[facts["table"].isin(own)])}
+    for file, part in of_file.items():
+        if not any(column.census for i in files[file] for column in tables[i].columns):
+            of_file[file] = close_periods(part, file, ledger)
+    parts = [
+        units.to_plain_units(part, file, {i: tables[i] for i in files[file]}, ledger)
+        for file, part in age_groups.close_groups(of_file, ledger).items()
+    ]
+    return pd.concat(parts, ignore_index=True)
 
 
 def _one_figure_a_cell(facts: pd.DataFrame, origins: merging.Origins, ledger: Ledger) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from mortality_core.data.checks import Check
 from mortality_core.data.counts import OPEN
 from mortality_core.data.dataset import Dataset
 from mortality_core.data.messages import Message, say
+from mortality_core.reading.cells.sheets import Sheet
 from mortality_core.reading.decisions.faults import Cell, cells_in
 from mortality_core.reading.decisions.hints import MEASURES, ROLES
 from mortality_core.reading.decisions.questions import Question
@@ -68,6 +69,7 @@ class Reading:
         values = self.values
         # Exact dates are kept as fractions of a year, with enough digits not to be taken for anything else.
         dates = (values["year"] + values["moment"].clip(0, 1 - 1e-9)).map("{:.9f}".format, na_action="ignore")
+        dates = dates.astype(object)
         dates = dates.mask(values["moment"] < 0, values["year"].astype(str) + "-")
         dates = dates.mask(values["moment"] == 0, values["year"].astype(str) + "-01-01")
         dates = dates.mask(values["moment"] == 1, values["year"].astype(str) + "-12-31")
@@ -76,14 +78,32 @@ class Reading:
         return File("totals.csv", table.to_csv(index=False, float_format="%.17g", lineterminator="\n").encode())
 
 
+@dataclass(frozen=True)
+class Part:
+    """What was read of one file, or of one member of an archive. `upload` is the place of its file among those given.
+
+    `read` names the sheets that gave figures, and `unread` describes what did not. `has_more` says that it holds
+    anything but the sheets that were read, and `is_whole` that neither it nor its archive does.
+    """
+
+    upload: int
+    read: frozenset[str]
+    unread: tuple[str, ...]
+    has_more: bool
+    is_whole: bool
+    lists_people: bool
+
+
 @dataclass
 class Trace:
-    """What a reading has got through so far."""
+    """What a reading has got through so far. `parts` and `sheets` are noted only if `parts` starts as a list."""
 
     shown: dict[Block, Preview] = field(default_factory=dict)
     facts: pd.DataFrame | None = None
     has_records: bool = False
     has_previews: bool = True
+    parts: list[Part] | None = None
+    sheets: list[Sheet] = field(default_factory=list)
 
     @property
     def previews(self) -> list[Preview]:

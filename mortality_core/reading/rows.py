@@ -11,6 +11,7 @@ from mortality_core.data.messages import Message, say
 from mortality_core.reading.cells.sheets import Sheet, sheets_of
 from mortality_core.reading.decisions.hints import checked
 from mortality_core.reading.decisions.ledger import Ledger
+from mortality_core.reading.decisions.room import Room
 from mortality_core.reading.files.loading import Source, load, unpack
 from mortality_core.reading.vocabulary.age_labels import BARE, UNREADABLE, read_ages
 from mortality_core.reading.vocabulary.labels import read_sexes
@@ -91,7 +92,7 @@ def read_rows(source: Source, **hints: object) -> Rows:
     >>> table.header, table.ages(0), table.numbers(1).tolist()
     (('Edad', 'Tasa'), [(0, 1), (1, None)], [3.9, 1.3])
     """
-    file, ledger = load(source), Ledger(checked(hints))
+    file, ledger = load(source), Ledger(checked(hints), room=Room.for_upload())
     for sheet in (sheet for member in unpack(file) for sheet in sheets_of(member, ledger)):
         filled = np.count_nonzero(sheet.codes, axis=1)
         rows = np.flatnonzero(filled > 1)

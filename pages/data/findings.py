@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 import mortality_core as mc
 from components.drawing.results import alerts
 from mortality_core.data import FAULTS, say
-from services.datasets import left_over
+from mortality_core.reading import left_over
 
 _MOST_CHECKS, _MOST_BESIDE_SAVE = 40, 3
 STATUSES = {"passed": say.text("Passed"), "noted": say.text("Noted"), "refused": say.text("Refused")}

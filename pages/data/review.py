@@ -19,7 +19,7 @@ from components.figures.kit import CONFIG
 from components.options.looks import SEX_COLOURS
 from components.options.selection import Series
 from mortality_core.data import Message, say
-from mortality_core.reading import HINTS, Preview
+from mortality_core.reading import HINTS, Preview, Upload
 from pages.data import findings
 from services.recipes import engine
 
@@ -107,7 +107,7 @@ class Form:
 
 
 def draw(reading: mc.Reading, names: Sequence[str], form: Form, excerpts: Sequence[Component] = ()) -> list[Component]:
-    """`excerpts` show the cells at fault."""
+    """`excerpts` follow the outcome: what will not be saved, and the cells at fault."""
     asked = reading.question and (reading.question.hint, reading.question.key)
     settled = [question for question in reading.settled if (question.hint, question.key) != asked]
     assumed = sorted((each for each in settled if each.answer is not None), key=lambda each: each.hint in _OF_THE_TEXT)
@@ -133,6 +133,19 @@ def draw(reading: mc.Reading, names: Sequence[str], form: Form, excerpts: Sequen
     ]
     files = html.Ul([_file(name) for name in names], className="review-files")
     return [files, html.Div([html.Div(left), html.Div(right)], className="review-columns")]
+
+
+def not_kept(upload: Upload) -> list[Component]:
+    """What saving will leave out. Where the records themselves were read, the outcome says so."""
+    if upload.reading.dataset is None or upload.reading.has_records:
+        return []
+    if upload.lists_people:
+        text = say.text("These files seem to list people. Only the figures by sex, year and age will be saved.")
+    else:
+        text = say.text(
+            "Only what was read will be saved. Keep your own copy of: {parts}.", parts=say.listing(upload.left_out, 6)
+        )
+    return alerts([text] if upload.lists_people or upload.left_out else [], "info")
 
 
 def suggested_name(reading: mc.Reading, file: str) -> str:

@@ -10,7 +10,8 @@ from dash.development.base_component import Component
 from components.drawing.marks import aria
 from mortality_core import File
 from mortality_core.data import say
-from mortality_core.reading import MEASURES, Cell, Sheet, letter, sheets_in, typed_labels
+from mortality_core.reading import MEASURES, Cell, Sheet, letter, members_of, typed_labels
+from services import reviewing
 
 _CELLS, _MOST_ROWS, _LEAST_ROWS, _LONGEST_TEXT = 400_000, 5000, 24, 120
 _FAULTS_SHOWN, _SHEETS_SHOWN, _FIRST_COLUMNS = 4, 3, 8
@@ -19,8 +20,9 @@ _KINDS = np.array(list(" tmnnnnn"))  # by a cell's form: empty, text, a mark for
 
 def to_point_at(files: Sequence[File], hints: Mapping[str, Any]) -> dict[str, Any]:
     """Every sheet, or the first and last rows of one that is too large to send."""
-    sheets = [(sheet, file.name) for file in files for sheet in sheets_in([file], hints)]
-    sent = [_cells(sheet, _CELLS // len(sheets)) | {"upload": upload} for sheet, upload in sheets]
+    sheets = reviewing.sheets(files, hints)
+    owners = {member: file.name for file in files for member in members_of(file)}
+    sent = [_cells(sheet, _CELLS // len(sheets)) | {"upload": owners[sheet.file]} for sheet in sheets]
     return {"sheets": sent, "measures": MEASURES}
 
 

@@ -1,7 +1,7 @@
 """Adding a dataset: the drop zone, and the dialog that reviews it. assets/data.js is its other half.
 
-Until they are saved, the files live only in the browser, which sends them with each change. So individual death
-records never reach the server's disk, and any of several server processes can answer.
+Until they are saved, the files live in the browser, which sends them with each change. So individual death records
+never reach the server's disk, and any of several server processes can answer.
 """
 
 from typing import Any
@@ -16,9 +16,8 @@ from components.drawing.marks import aria, data
 from components.drawing.results import alerts
 from components.drawing.shell import change_view
 from mortality_core.data import say
-from mortality_core.reading import sheets_in
 from pages.data import findings, library, review, sheets
-from services import datasets
+from services import datasets, reviewing
 from services.faults import explain
 from services.settings import MB, settings
 
@@ -169,10 +168,11 @@ def _review(sent: list[dict[str, str]] | None, hints: dict[str, Any] | None) -> 
     try:
         files = datasets.decode(sent)
         form = review.Form(hints or {})
-        reading = mc.examine(*files, **form.hints)
-        blocks = form.hints.get("blocks", [])
-        cells = sheets_in(files, form.hints) if reading.faults or blocks else []
-        content = review.draw(reading, [file.name for file in files], form, sheets.excerpts(cells, reading.faults))
+        upload = reviewing.review(files, form.hints)
+        reading, blocks = upload.reading, form.hints.get("blocks", [])
+        cells = reviewing.sheets(files, form.hints) if blocks else upload.faulty
+        shown = [*review.not_kept(upload), *sheets.excerpts(cells, reading.faults)]
+        content = review.draw(reading, [file.name for file in files], form, shown)
         marks = sheets.marks(cells, reading.faults, blocks)
     except mc.DataError as error:
         return alerts([error.message], "error"), {}, True, "", None, []

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import count
+from typing import cast
 from unicodedata import normalize
 
 import numpy as np
@@ -17,6 +18,7 @@ from mortality_core.reading.cells.text import text_rows
 from mortality_core.reading.cells.workbooks import sheet_label, workbook_rows
 from mortality_core.reading.decisions.faults import Cell, marking
 from mortality_core.reading.decisions.ledger import Ledger
+from mortality_core.reading.decisions.room import Room
 from mortality_core.reading.files.loading import File, check_shape
 from mortality_core.reading.files.signatures import kind_of
 from mortality_core.reading.formats.binary import binary_tables
@@ -28,6 +30,7 @@ from mortality_core.reading.formats.tables import Table
 from mortality_core.reading.vocabulary.numerals import Form, read_number
 
 Codes = NDArray[np.int32]
+_MANY = 100_000  # cells
 _MARKS = {"point": say.text("the point (1,234.5)"), "comma": say.text("the comma (1.234,5)")}
 
 
@@ -38,7 +41,7 @@ class Sheet:
     file: str
     name: str
     codes: Codes
-    cells: list[str | float]
+    cells: Sequence[str | float]
     forms: NDArray[np.int8]
     numbers: Floats
 
@@ -114,7 +117,8 @@ class Sheet:
 
 
 def sheets_of(file: File, ledger: Ledger) -> list[Sheet]:
-    return [_sheet(file.name, name, plain_rows(rows, file.name, ledger)) for name, rows in _tables(file, ledger)]
+    tables = _tables(file, ledger)
+    return [_sheet(file.name, name, plain_rows(rows, file.name, ledger), ledger.room) for name, rows in tables]
 
 
 def _tables(file: File, ledger: Ledger) -> Iterable[Table]:
@@ -147,16 +151,18 @@ def letter(column: int) -> str:
     return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
-def _sheet(file: str, name: str, rows: Iterable[Sequence[str | float]]) -> Sheet:
+def _sheet(file: str, name: str, rows: Iterable[Sequence[str | float]], room: Room) -> Sheet:
     known: defaultdict[str | float, int] = defaultdict(count(1).__next__, {"": 0})
-    flat, lengths, width = array("i"), array("i"), 1
+    flat, lengths, width, checked = array("i"), array("i"), 1, 0
     for row in rows:
         lengths.append(len(row))
-        if len(row) > width or not len(lengths) % 4096:
+        if len(row) > width or len(lengths) * width > checked + _MANY:
             width = max(width, len(row))
             check_shape(file, len(lengths), width)
+            room.check(file, cells=(checked := len(lengths) * width), distinct=len(known))
         flat.extend(map(known.__getitem__, row))
     check_shape(file, len(lengths), width)
+    room.take(file, cells=len(lengths) * width, distinct=len(known))
     cells = [_trim(cell) if isinstance(cell, str) else float(cell) for cell in known]
     same = np.arange(len(cells), dtype=np.int32)
     for code, (raw, cell) in enumerate(zip(list(known), cells, strict=True)):
@@ -164,9 +170,16 @@ def _sheet(file: str, name: str, rows: Iterable[Sequence[str | float]]) -> Sheet
             same[code] = known.setdefault(cell, code)
     del known
     codes = np.zeros((len(lengths), width), dtype=np.int32)
-    codes[np.arange(width) < np.array(lengths)[:, None]] = same[np.array(flat, dtype=np.int32)]
+    codes[np.arange(width) < np.array(lengths)[:, None]] = same[np.frombuffer(flat, dtype=np.int32)]
     parsed = np.fromiter(map(_parse, cells), dtype=[("form", np.int8), ("number", np.float64)], count=len(cells))
-    return Sheet(file, name, codes, cells, parsed["form"].copy(), parsed["number"].copy())
+    return Sheet(file, name, codes, _compact(cells), parsed["form"].copy(), parsed["number"].copy())
+
+
+def _compact(cells: list[str | float]) -> Sequence[str | float]:
+    """In an array, a short text takes a quarter of the memory."""
+    if len(cells) > _MANY and all(isinstance(cell, str) for cell in cells):
+        return cast(Sequence[str], np.array(cells, dtype=np.dtypes.StringDType()))
+    return cells
 
 
 def _trim(cell: str) -> str:

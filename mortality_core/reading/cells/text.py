@@ -2,15 +2,16 @@
 
 import codecs
 import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain, islice
 
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 from mortality_core.reading.cells.aligned import split_aligned
+from mortality_core.reading.cells.lines import LONGEST_ROW, lines_of, pieces_of, row_too_long
 from mortality_core.reading.decisions.hints import ENCODINGS
 from mortality_core.reading.decisions.ledger import Ledger
 from mortality_core.reading.files.encoding import BYTE_ORDER_MARKS, guess_encoding
@@ -31,28 +32,30 @@ _NOT_TABLES = {
     rb'\s*(\{\s*"|\[\s*[\[{])': say.text("JSON"),
     rb"Rar!|7z\xbc\xaf|\x28\xb5\x2f\xfd": say.text("an archive other than zip, gzip, bzip2 or xz"),
 }
-_SAMPLE_LINES = 400
+_SAMPLE_LINES, _SAMPLE_LETTERS = 400, 500_000
 
 
 def text_rows(file: File, ledger: Ledger) -> Iterator[list[str]]:
     """The cells of each line of a delimited or space-aligned file."""
-    text = _decode(file, ledger).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    check_shape(file.name, text.count("\n"), 1)
-    declared = re.match(r'"?sep=(.)"?\n', text)  # Excel's way to name the delimiter
-    text = text[declared.end() - 1 :] if declared else text
-    head = text[:500_000].split("\n")[:_SAMPLE_LINES]
+    encoding = _encoding(file, ledger)
+    start = _checked_start(file, encoding)
+    declared = re.match(r'"?sep=(.)"?\n', start)  # Excel's way to name the delimiter
+    start = start[declared.end() - 1 :] if declared else start
+    lines = lines_of(pieces_of(file, encoding))
+    lines = chain(["\n"], islice(lines, 1, None)) if declared else lines
+    head = start.split("\n")[:_SAMPLE_LINES]
     question = say.note("which-delimiter", "What separates the columns of {file}?", file=file.name)
     name = ledger.settle("delimiter", question, _SEPARATORS, default=_guess_delimiter(head), keys=(file.name,))
     if name == "spaces":
-        return split_aligned(text.split("\n"))
-    rows = _delimited(text, DELIMITERS[name], file.name)
-    if name != "comma" and re.match(r"(\w+,)+\w+\\", text):
+        return split_aligned([line.removesuffix("\n") for line in lines])
+    rows = _delimited(lines, DELIMITERS[name], file.name)
+    if name != "comma" and re.match(r"(\w+,)+\w+\\", start):
         # Eurostat packs its keys into the first column: freq,unit,sex,age,geo\TIME_PERIOD
         return ([*row[0].split(","), *row[1:]] if row else row for row in rows)
     return rows
 
 
-def _decode(file: File, ledger: Ledger) -> str:
+def _encoding(file: File, ledger: Ledger) -> str:
     for pattern, kind in _NOT_TABLES.items():
         if re.match(pattern, file.content[:200].removeprefix(codecs.BOM_UTF8), re.IGNORECASE):
             raise NoTableError(
@@ -67,8 +70,19 @@ def _decode(file: File, ledger: Ledger) -> str:
     if encoding not in BYTE_ORDER_MARKS.values() and (encoding != "utf-8" or ledger.given("encoding", file.name)):
         question = say.note("which-encoding", "In which encoding is {file} written?", file=file.name)
         encoding = ledger.settle("encoding", question, ENCODINGS, default=encoding, keys=(file.name,))
-    text = file.content.decode(encoding, "replace").replace("\ufeff", "").rstrip("\0")
-    if not text.strip():
+    return encoding
+
+
+def _checked_start(file: File, encoding: str) -> str:
+    """The start of the text, once all of it is known to be text, and within the limits on rows."""
+    start, count, is_blank, has_zeros = "", 0, True, False
+    for piece in pieces_of(file, encoding):
+        start += piece[: _SAMPLE_LETTERS - len(start)]
+        count, is_blank, has_zeros = count + piece.count("\n"), is_blank and not piece.strip(), "\0" in piece
+        if has_zeros:
+            break
+        check_shape(file.name, count, 1)
+    if is_blank:
         raise NoTableError(
             say.error(
                 "file-empty",
@@ -76,7 +90,7 @@ def _decode(file: File, ledger: Ledger) -> str:
                 file=file.name,
             )
         )
-    if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x19\ufffd]", text[:2000])) > 40:
+    if has_zeros or len(re.findall(r"[\x01-\x08\x0e-\x19\ufffd]", start[:2000])) > 40:
         raise DataError(
             say.error(
                 "file-not-text",
@@ -84,7 +98,7 @@ def _decode(file: File, ledger: Ledger) -> str:
                 file=file.name,
             )
         )
-    return text
+    return start
 
 
 def _guess_delimiter(lines: list[str]) -> str:
@@ -112,14 +126,23 @@ def _regular_lines(lines: list[str], delimiter: str) -> float:
     return count if delimiter != "," or beside_words else 0.5
 
 
-def _delimited(text: str, delimiter: str, name: str) -> Iterator[list[str]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line = 0
+def _delimited(lines: Iterator[str], delimiter: str, name: str) -> Iterator[list[str]]:
+    line = letters = 0
+
+    def counted() -> Iterator[str]:
+        """Quoted line breaks let one row run on over any number of lines."""
+        nonlocal letters
+        for each in lines:
+            if (letters := letters + len(each)) > LONGEST_ROW:
+                raise row_too_long(name, line + 1)
+            yield each
+
+    reader = csv.reader(counted(), delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:
             if reader.line_num > line + 1 and re.search(rf"\n.*\d{re.escape(delimiter)}\d.*\n", "".join(row)):
                 raise csv.Error  # an open quotation has swallowed rows of figures
-            line = reader.line_num
+            line, letters = reader.line_num, 0
             yield row
     except csv.Error:
         raise DataError(

@@ -10,6 +10,7 @@ from mortality_core.data.messages import Message, say
 from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.hints import HINTS
 from mortality_core.reading.decisions.questions import AmbiguityError, Question
+from mortality_core.reading.decisions.room import Room
 
 
 @dataclass
@@ -22,10 +23,13 @@ class Ledger:
     consulted: set[str] = field(default_factory=set)
     offers: dict[str, list[Question]] = field(default_factory=dict)  # by the code of the refusal that each may avert
     taken: list[Question] = field(default_factory=list)  # offers whose suggestion was taken without asking
+    room: Room = field(default_factory=Room)
+    unread: dict[str, list[str]] = field(default_factory=dict)  # by file that holds more than was cut into sheets
 
     @property
     def reads_on(self) -> bool:
         """Whether a doubt is to be a warning. So a stored upload is read, about which nobody can be asked."""
+        self.consulted.add("doubts")
         return self.hints.get("doubts") == "note"
 
     def given(self, hint: str, *keys: str | None) -> Any:

@@ -11,7 +11,7 @@ import sys
 from contextlib import suppress
 
 TOO_LARGE, NOT_INSTALLED = 3, 4  # exit codes
-_MEMORY = 3 * 2**30
+_ADDRESS_SPACE = 3 * 2**30  # against one huge allocation; confined.py watches the memory in use
 _OUTPUT = 600 * 2**20
 
 
@@ -21,7 +21,7 @@ def main(script: str, *limits: str) -> None:
 
         with suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-            resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY))
+            resource.setrlimit(resource.RLIMIT_AS, (_ADDRESS_SPACE, _ADDRESS_SPACE))
     room = _OUTPUT
     try:
         for part in runpy.run_path(script)["parse"](sys.stdin.buffer.read(), *map(int, limits)):

@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from collections import deque
+from collections.abc import Iterator
 from itertools import islice
 
 BYTE_ORDER_MARKS = {
@@ -12,6 +14,14 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _FAMILIAR = re.compile(r"(?<=[A-Za-z])[áéíóúñãõçâêôü](?![A-Z])|(?<![a-z])[ÁÉÍÓÚÑÃÇ](?=[A-Z])|(?<=\d)[–\xa0](?=\d)")
+_CHUNK = 2**20
+
+
+def decoded(content: bytes, encoding: str, errors: str = "strict") -> Iterator[str]:
+    """The text, a megabyte at a time."""
+    if encoding in ("utf-16", "utf-32") and not content.startswith(tuple(BYTE_ORDER_MARKS)):
+        encoding += "-le"  # piece by piece, Python insists on a mark
+    return codecs.iterdecode((content[i : i + _CHUNK] for i in range(0, len(content), _CHUNK)), encoding, errors)
 
 
 def guess_encoding(content: bytes) -> str:
@@ -23,7 +33,7 @@ def guess_encoding(content: bytes) -> str:
         if half.count(0) > 0.8 * len(half):
             return encoding
     try:
-        content.decode()
+        deque(decoded(content, "utf-8"), maxlen=0)
     except UnicodeDecodeError:
         words = b" ".join(islice((match[0] for match in re.finditer(rb".?[\x80-\xff]+.?", content)), 2000))
         return max(

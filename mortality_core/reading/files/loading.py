@@ -107,6 +107,22 @@ def unpack(file: File) -> list[File]:
     return members
 
 
+def is_archive(file: File) -> bool:
+    """Whether `unpack` gives something other than the file itself."""
+    if not file.content.startswith(_ZIP):
+        return decompressing(io.BytesIO(file.content)) is not None
+    with unpacking(file.name), zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        return not _WORKBOOK_PARTS & set(archive.namelist())
+
+
+def has_hidden_members(file: File) -> bool:
+    """Whether a zip archive holds files that `unpack` passes over."""
+    if not file.content.startswith(_ZIP) or not is_archive(file):
+        return False
+    with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        return any(_hidden(info.filename) and info.file_size for info in archive.infolist())
+
+
 def decompressing(stream: IO[bytes]) -> IO[bytes] | None:
     """The content of a gzip, bzip2 or xz stream; None for any other."""
     mark = stream.read(10)

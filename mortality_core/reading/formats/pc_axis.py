@@ -81,6 +81,8 @@ def _keywords(text: str, name: str) -> tuple[Keywords, int]:
     while (statement := _STATEMENT.match(text, position)) and statement[1].upper() != "DATA":
         if not (value := _VALUE.match(text, statement.end())):
             raise _damaged(name)
+        if text.count('"', position, value.end()) > MAX_ROWS:
+            raise too_much(name)
         key = (statement[1].upper(), *_texts(statement[3] or ""))
         by_language.setdefault(statement[2] or "", {})[key] = _texts(value[1]) or [value[1].strip()]
         position = value.end()

@@ -16,6 +16,7 @@ from mortality_core.reading.formats.r_classes import package_cubes
 from mortality_core.reading.formats.r_matrices import with_measures
 from mortality_core.reading.formats.tables import Table, choose
 from mortality_core.reading.vocabulary.labels import describe
+from mortality_core.reading.vocabulary.odd_dates import has_odd_dates
 from mortality_core.reading.vocabulary.words import heading_role, measure_of
 
 _ALL, _MATRICES = "all together", "loose matrices"  # not shown
@@ -53,6 +54,8 @@ def r_tables(items: Sequence[Item], file: str, ledger: Ledger) -> Iterator[Table
     if passed := [name for name in (*found.objects, *found.frames) if name not in chosen]:
         text = say.note("objects-unused", "{file}: objects not read: {names}.", file=file, names=say.listing(passed, 8))
         ledger.remark(topics.SHEETS, text)
+    if passed or _has_dates(items):
+        ledger.unread[file] = [say.text("{file}, object {name}", file=file, name=name) for name in passed]
     for name in chosen:
         if name in frames:
             is_letter = len(name) == 1 == len(chosen)  # a table called m need not be of men
@@ -61,6 +64,11 @@ def r_tables(items: Sequence[Item], file: str, ledger: Ledger) -> Iterator[Table
             if sum(cube.values.size for cube in cubes) > 2 * MAX_ROWS:
                 raise too_much(file)
             yield name if name in found.objects else "", long_rows(cubes)
+
+
+def _has_dates(items: Sequence[Item]) -> bool:
+    """A workspace may hold people in loose vectors too."""
+    return any(has_odd_dates(item.values) or _has_dates(item.parts) for item in items)
 
 
 def _chosen(choices: dict[str, str], found: _Found, frames: dict[str, Item], file: str, ledger: Ledger) -> list[str]:

@@ -1,7 +1,7 @@
 """The raw files of the WHO Mortality Database: a row for each cause, with the age groups in numbered columns."""
 
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
@@ -28,6 +28,7 @@ _FORMATS = {
 }
 _ALL_CAUSES = {"AAA", "1000", "A000", "B000", "B00", "C001", "CH00"}
 _DETAILED = ("103", "104", "10M")  # the lists whose causes do not overlap, and in which A000 is cholera
+_MOST_SERIES = MAX_ROWS // 20  # each becomes a row for every age group
 _SEXES = {"1": "male", "2": "female", "9": "unknown"}
 Key = tuple[str, str, str]  # place, sex and year
 Figures = list[float | None]
@@ -45,7 +46,8 @@ def who_rows(header: Sequence[Cell], rows: Rows, file: str, ledger: Ledger) -> I
     index = {text_of(cell).lower(): i for i, cell in enumerate(header)}
     prefixes = [prefix for prefix in ("deaths", "pop") if f"{prefix}26" in index]
     headings = {"deaths": HEADINGS["deaths"], "pop": "Mid-year population"}  # not shown
-    rows = list(rows) if len(prefixes) > 1 else rows
+    if len(prefixes) > 1 and len(rows := list(islice(rows, _MOST_SERIES + 1))) > _MOST_SERIES:
+        raise too_much(file)
     yield ["country", SEX, YEAR, AGE, *(headings[prefix] for prefix in prefixes)]
     lines: dict[tuple[Cell, ...], list[Cell]] = {}
     for column, prefix in enumerate(prefixes):
@@ -97,6 +99,8 @@ def _all_causes(
             figures = [None if row[i] in ("", MISSING, ".") else float(row[i]) for i in columns]
         except ValueError:
             raise _unreadable(file, number) from None
+        if len(whole) + len(sums) > 2 * _MOST_SERIES:
+            raise too_much(file)
         if is_whole:
             whole.append((key, form, figures))
         else:

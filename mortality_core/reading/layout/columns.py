@@ -76,7 +76,7 @@ def _as_given(block: Block, columns: list[Column], aliases: dict[int, list[str]]
         given = ledger.given("columns", f"{file}: {column.name}", column.name, letter(column.index), *keys)
         if given:
             column = replace(column, role=given, given=True)
-        elif sexes == [column] and ledger.reads_on and _is_unread_sex(block, column, ledger):
+        elif sexes == [column] and _is_unread_sex(block, column, ledger):
             column = replace(column, role="further")
         chosen.append(column)
     return chosen
@@ -89,6 +89,8 @@ def _is_unread_sex(block: Block, column: Column, ledger: Ledger) -> bool:
         label for label in _labels(block, column.index) if read_number(label)[0] not in (Form.EMPTY, Form.MISSING)
     ]
     if any(sex_of(label) or ledger.given("sex_labels", f"{file}: {label}", label) for label in unread):
+        return False
+    if not ledger.reads_on:
         return False
     if unread:
         text = say.warning(

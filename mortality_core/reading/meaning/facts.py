@@ -112,6 +112,7 @@ def facts_of(block: Block, titles: Titles, columns: list[Column], ledger: Ledger
     is_bare = not across.fields and not any(any(each.headings) or each.given for each in columns if each.holds_values)
     if is_bare and len(set(headed)) == 1 and not (rows.find("year") or titles.first("time")[0]):
         across = with_typed_years(block, across, ledger)
+    ledger.room.take(sheet.file, figures=len(rows.positions) * len(across.positions))
     grid = Grid(block, titles, rows, across, ledger)
     (age, end), (year, last, moment), sex = _ages(grid), _years(grid), _sexes(grid)
     measure, texts = with_units(rows, *measures_of(grid, headed, columns))

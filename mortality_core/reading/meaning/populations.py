@@ -42,7 +42,7 @@ def population_labels(
     always = [each for each in places if each is places[0] or not each.column or each.column.given]
     further = [each for each in rows.fields if each.role in ("further", "population") and each not in always]
     naming = [each for each in further if not _is_measurement(each, rows)]
-    for column in (each.column for each in further if ledger.reads_on and each.column and each not in naming):
+    for column in (each.column for each in further if each.column and each not in naming and ledger.reads_on):
         # Better populations with odd names than a saved dataset that does not open.
         question = say.note("which-column", "What is {column} in {file}?", column=column.label, file=block.sheet.file)
         keys = (f"{block.sheet.file}: {column.name}",)

@@ -28,6 +28,7 @@ from mortality_core.reading.vocabulary.words import UNKNOWN, fold, heading_role
 
 _ROLES = ("birth_date", "death_date", "sex")
 _HEADER_WITHIN = 30
+_FIGURES_A_SERIES = 3 * 112  # measures and ages
 
 
 def find_records(sheet: Sheet, ledger: Ledger) -> tuple[Block, list[Column]] | None:
@@ -91,6 +92,8 @@ def totals_of(block: Block, titles: Titles, columns: list[Column], ledger: Ledge
         .groupby(["population", "sex", "year", "age"])
         .sum()
     )
+    series = sums.groupby(["population", "sex", "year"]).ngroups
+    ledger.room.take(sheet.file, figures=series * _FIGURES_A_SERIES)
     if sums.empty:
         raise DataError(
             say.error(

@@ -122,6 +122,7 @@ def _tidied(block: Mapping[str, str], area: Area, ledger: Ledger) -> Iterator[Ti
                 source=sheet.source,
             )
         )
+    ledger.room.take(sheet.file, cells=len(area.rows) * len(area.columns) * len(LABELS))
     labels = {role: labels_of(area, role, block[role]) for role in LABELS if role in block}
     labels["age"] = _plain_ages(labels["age"], sheet, ledger)
     _note_text(area, ledger)
