@@ -154,7 +154,8 @@ class _Frame:
         return shown
 
     def _group(self, name: str, options: Sequence[Option[Any]]) -> Component:
-        controls = self._controls([option for option in options if option.group == name])
+        own = [option for option in options if option.group == name]
+        controls = self._controls(sorted(own, key=lambda option: self.controls[option.name]["props"]["disabled"]))
         return html.Div([html.H2(name), html.Div(controls)], className="option-group")
 
     def _cards(self) -> list[Component]:

@@ -43,7 +43,7 @@ def remedies(view: View, problems: Sequence[str]) -> list[Action]:
 
 
 def _is_other_model(view: View) -> bool:
-    return view.values.get(selection.MODEL, view.query.get(selection.MODEL.name, OUTLOOK)) != OUTLOOK
+    return bool(view.values.get(selection.MODEL, view.query.get(selection.MODEL.name, OUTLOOK)) != OUTLOOK)
 
 
 def warning_mark(warnings: Sequence[str], actions: Sequence[Action]) -> tuple[Component, list[Action]]:

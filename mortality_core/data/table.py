@@ -193,7 +193,7 @@ def _checked(name: str, values: ArrayLike, ages: AgeGrid, periods: Periods) -> F
     wrong = (array < 0) | (array > 1 if name == "qx" else np.isinf(array))
     if wrong.any():
         row, column = np.argwhere(wrong)[0]
-        value, age, period = array[row, column], ages.labels[row], periods.labels[column]
+        value, age, period = array[row, column], ages.labels[row], periods.names[column]
         if name == "qx":
             raise DataError(
                 say.error(

@@ -45,7 +45,7 @@ def broken_start(forecast: Forecast) -> list[Message]:
                 old=int((ages.first + ages.spans)[judged_ages(ages)][-1]),
                 last=step.last,
                 first=step.first,
-                year=forecast.periods.labels[0],
+                year=forecast.periods.names[0],
             ),
             say.advice("Fit fewer years, pool the oldest ages, or use the outlook."),
         )
@@ -76,7 +76,7 @@ def men_ahead(forecast: Forecast) -> list[Message]:
     warning = say.warning(
         "men-outlive-women",
         "By {year} men outlive women under this model, with a median life expectancy at {age} of {years:.1f} years.",
-        year=forecast.periods.labels[-1],
+        year=forecast.periods.names[-1],
         age=forecast.ages.starts[0],
         years=last,
     )

@@ -210,7 +210,7 @@ def _implausible_lives(forecast: Forecast) -> list[Message]:
     for name, values in values_like(forecast.fit.table, ends, [f"e{age}", f"e{youngest}"]).items():
         if np.isnan(values).any():
             continue
-        start, when = int(name[1:]), forecast.periods.labels[-1]
+        start, when = int(name[1:]), forecast.periods.names[-1]
         (_, low), (first, last), (_, high) = quantiles(values, [0.025, 0.5, 0.975])
         if start == age and last - first > 0.5 + _RECORD_GAIN * np.ptp(forecast.periods.first):
             notes.append(

@@ -40,7 +40,7 @@ class Forecast:
     notes: tuple[Message, ...] = ()
 
     def __repr__(self) -> str:
-        years = self.periods.labels
+        years = self.periods.names
         return f"<Forecast {self.fit.model}: {len(self.paths):,} paths, {years[0]} to {years[-1]}>"
 
     @property
@@ -138,7 +138,7 @@ class Forecast:
             "Men's median death rates fall below women's at ages {ages}, first in {year}.",
             len(ages),
             ages=listed(ages),
-            year=self.periods.labels[int(crossed.any(axis=0).argmax())],
+            year=self.periods.names[int(crossed.any(axis=0).argmax())],
         )
         warning = say.error("sexes-cross", text)
         if self.fit.model in ("li_lee", "outlook"):  # these forecast the sexes together

@@ -119,7 +119,7 @@ def period_annuity(
     terms, rates = Terms(interest, timing, deferred, term, frequency), rates_of(source)
     column = len(rates.periods) - 1 if year is None else rates.periods.index(year)
     schedules = central_schedules(schedules_of(source, infant_rule, closure, [column]))
-    first, labels = rates.ages.starts[0], [rates.periods.labels[column]]
+    first, labels = rates.ages.starts[0], [rates.periods.names[column]]
     ages, doubts = np.arange(first, max(FOLLOW_TO, first + 1)), doubts_of(schedules, labels)
     qx, lived = single_years(schedules, first)
     values = [terms.present_values(qx[row:], lived[row:])[0] for row in range(len(ages))]

@@ -104,17 +104,17 @@ class Timeline:
 
     def past_years(self, age: int) -> Floats:
         """`single_years` of the past, missing in the periods whose figures from `age` up cannot be true."""
-        return np.where(doubts_of(self.past, self.past_periods.labels).at(age), np.nan, single_years(self.past, age))
+        return np.where(doubts_of(self.past, self.past_periods.names).at(age), np.nan, single_years(self.past, age))
 
     def gap(self, age: int) -> Message:
         """Why a cohort followed from `age` came out missing."""
-        doubts = doubts_of(self.past, self.past_periods.labels)
+        doubts = doubts_of(self.past, self.past_periods.names)
         if doubts.at(age).any():
             return say.joined([say.text("The rates cannot be true."), doubts.notes[0]])
-        return shape_gap(self.past, self.past_periods.labels, age)
+        return shape_gap(self.past, self.past_periods.names, age)
 
     def notes(self, cohort: int) -> list[Message]:
-        notes = closure_notes(self.past, self.past_periods.labels)
+        notes = closure_notes(self.past, self.past_periods.names)
         if not self.past.ages.is_single:
             notes.append(
                 say.note(
@@ -129,7 +129,7 @@ class Timeline:
                     "From age {age} up, the cohort of {cohort} keeps the rates of {period}.",
                     age=reached,
                     cohort=cohort,
-                    period=self.periods.labels[-1],
+                    period=self.periods.names[-1],
                 )
             )
         return notes

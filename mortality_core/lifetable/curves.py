@@ -116,7 +116,7 @@ def _by_year_and_age(
     chosen = [periods.index(year) for year in (periods.starts if years is None else years)]
     schedules = central_schedules(schedules_of(source, infant_rule, closure, chosen))
     values = schedules.measure(lambda lives: np.vstack([rows[:count] for rows in columns(lives)]), len(names) * count)
-    labels = [periods.labels[column] for column in chosen]
+    labels = [periods.names[column] for column in chosen]
     doubts = doubts_of(schedules, labels)
     values[:, doubts.at(first)] = np.nan
     by_name = values.reshape(len(names), count, len(chosen)).swapaxes(1, 2).reshape(len(names), -1)

@@ -76,7 +76,7 @@ def arriaga(
 def _side(source: Source, year: int | None, age: int, infant_rule: str, closure: str) -> tuple[Lives, list[Message]]:
     periods = rates_of(source).periods
     column = len(periods) - 1 if year is None else periods.index(year)
-    schedules, label = central_schedules(schedules_of(source, infant_rule, closure, [column])), periods.labels[column]
+    schedules, label = central_schedules(schedules_of(source, infant_rule, closure, [column])), periods.names[column]
     lives, start = only(schedules), schedules.ages.starts[0]
     if age < start:
         raise DataError(

@@ -107,7 +107,7 @@ def _why_withheld(table: Table, column: int, age: int) -> Message | None:
     examined = _examined.setdefault(table, {})
     if column not in examined:
         schedules = schedules_of(table, DEFAULT_INFANT_RULE, DEFAULT_CLOSURE, [column])
-        examined[column] = doubts_of(schedules, [table.periods.labels[column]])
+        examined[column] = doubts_of(schedules, [table.periods.names[column]])
     return examined[column].notes[0] if examined[column].at(age)[0] else None
 
 

@@ -71,7 +71,7 @@ def single_ages(table: Table, *, progress: Progress | None = None) -> Table:
     if table.ages.is_single:
         return table
     parts = []
-    for done, (qx, label) in enumerate(zip(table.qx.T, table.periods.labels, strict=True)):
+    for done, (qx, label) in enumerate(zip(table.qx.T, table.periods.names, strict=True)):
         if progress:
             progress(done / len(table.periods))
         try:

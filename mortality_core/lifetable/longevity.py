@@ -185,7 +185,7 @@ def _valued(buyer: _Buyer, timeline: Timeline, age: int, terms: Terms, warnings:
     usable = complete & np.isin(timeline.past_periods.starts, buyer.fitted_years)
     latest = int(np.flatnonzero(complete).max(initial=-1))
     last = int(np.flatnonzero(usable)[-1]) if usable.any() else latest
-    today, labels = past[..., [last]], timeline.past_periods.labels
+    today, labels = past[..., [last]], timeline.past_periods.names
     qx, lived = np.concatenate([today, buyer.table], axis=2)
     years = sum_upward(lived, 1 - qx)[0]
     if np.isnan(years).any():

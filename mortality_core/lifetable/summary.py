@@ -78,7 +78,7 @@ def indicators(
     if schedules.mx.ndim == 3:
         # The lower median is a value that some path has, as the first age of a group must be.
         values = {name: quantiles(paths, [0.5], lower=name == "modal_group")[0] for name, paths in values.items()}
-    values, notes = _examined(_typical(schedules), periods.labels, values)
+    values, notes = _examined(_typical(schedules), periods.names, values)
     if level is not None and isinstance(source, Table) and (deaths := counted_deaths(source)) is not None:
         for name, errors in indicator_errors(schedules, deaths, list(values)).items():
             values[f"{name}_lower"], values[f"{name}_upper"] = limits_of(name, values[name], errors, level)
@@ -98,7 +98,7 @@ def indicator_notes(
 ) -> tuple[Message, ...]:
     """How the life tables were closed, and why any of these indicators is absent. A forecast's median is read."""
     schedules = _typical(schedules_of(source, infant_rule, closure))
-    return _examined(schedules, rates_of(source).periods.labels, _values(schedules, _listed(names)))[1]
+    return _examined(schedules, rates_of(source).periods.names, _values(schedules, _listed(names)))[1]
 
 
 def closure_used(source: Source, closure: str = DEFAULT_CLOSURE) -> Message:

@@ -68,7 +68,7 @@ def life_table(
     column = len(rates.periods) - 1 if year is None else rates.periods.index(year)
     if isinstance(rates, Table) and rates.has_counts and rates.ages.is_open and open_age in rates.ages.starts:
         rates = rates.select(open_age=open_age)
-    label, paths = rates.periods.labels[column], schedules_of(rates, infant_rule, closure, [column])
+    label, paths = rates.periods.names[column], schedules_of(rates, infant_rule, closure, [column])
     central = central_schedules(paths)
     lives = only(central)
     grid = shown_grid(lives.ages, open_age)

@@ -133,7 +133,7 @@ def covered_ages(table: Table, model: Model, min_age: int | None) -> tuple[Table
 def _uneven(periods: Periods, model: Model) -> Message:
     """The refusal of uneven periods, which names those around the first change of step or width."""
     stop = next(stop for stop in range(2, len(periods) + 1) if not periods.part(0, stop).is_even)
-    *before, after = periods.labels[max(stop - 3, 0) : stop]
+    *before, after = periods.names[max(stop - 3, 0) : stop]
     problem = say.error(
         "uneven-periods",
         "{model} follows cohorts from one period to the next, which takes evenly spaced periods, and these are not: "
@@ -257,7 +257,7 @@ def _require_cells(weights: Bools, table: Table, model: Model) -> None:
 
 def cut_notes(whole: Table, part: Table) -> tuple[Message, ...]:
     ages = [label for label in whole.ages.labels if label not in part.ages.labels]
-    years = [label for label in whole.periods.labels if label not in part.periods.labels]
+    years = [label for label in whole.periods.names if label not in part.periods.names]
     notes = []
     if ages:
         notes.append(say.note("ages-cut", "Ages with too few rates to fit are left out: {ages}.", ages=listed(ages)))
@@ -266,8 +266,8 @@ def cut_notes(whole: Table, part: Table) -> tuple[Message, ...]:
             say.note(
                 "years-cut",
                 "The fit covers {first} to {last}. Left out, or without enough rates: {years}.",
-                first=part.periods.labels[0],
-                last=part.periods.labels[-1],
+                first=part.periods.names[0],
+                last=part.periods.names[-1],
                 years=listed(years),
             )
         )
@@ -291,7 +291,7 @@ def _weight_notes(observed: Observations, wanted: Bools, unclipped: Bools, weigh
             say.note("cells-clipped", "Cells left out for the oldest and youngest cohorts: {count:,}.", count=count)
         )
     if not (used := weights.any(axis=0)).all():
-        years = listed(np.array(observed.table.periods.labels)[~used])
+        years = listed(np.array(observed.table.periods.names)[~used])
         notes.append(
             say.note("years-without-index", "There is no index and there are no fitted rates for {years}.", years=years)
         )

@@ -67,7 +67,7 @@ def parameter_frame(
             axis, places = "cohort", (born, map(str, born), map(float, born))
             values, years_seen = np.where(seen > 0, values, np.nan), seen
         elif term.startswith("kt"):
-            axis, places = "year", (periods.starts, periods.labels, periods.first)
+            axis, places = "year", (periods.starts, periods.names, periods.first)
         else:
             axis, places = "age", (ages.starts, ages.labels, ages.midpoints)
         rows += [(name, term, axis, *row) for row in zip(*places, values, years_seen, strict=True)]

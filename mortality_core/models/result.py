@@ -71,7 +71,7 @@ class Fit:
         return cls(model, observed, frozen(predictor), deviance, likelihood, n_parameters, notes=notes, **fields)
 
     def __repr__(self) -> str:
-        ages, years = self.table.ages.labels, self.table.periods.labels
+        ages, years = self.table.ages.labels, self.table.periods.names
         state = "" if self.converged else ", NOT CONVERGED"
         return f"<Fit {self.model}: {self.formula}; ages {ages[0]} to {ages[-1]}, {years[0]} to {years[-1]}{state}>"
 

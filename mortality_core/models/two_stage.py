@@ -66,7 +66,7 @@ def lee_carter_by_svd(observed: Observations, adjust: str) -> Estimate:
     kt, matched = _root(gap_at, start, reach)
     if not matched.all():
         kt = np.where(matched, kt, _nearest(gap_at, start, reach))
-        if missed := [observed.table.periods.labels[i] for i in np.flatnonzero(~(np.abs(gap_at(kt)) < 1e-6))]:
+        if missed := [observed.table.periods.names[i] for i in np.flatnonzero(~(np.abs(gap_at(kt)) < 1e-6))]:
             notes.append(_unmatched(adjust, listed(missed)))
     return replace(first, terms=replace(terms, kt=np.where(years, kt, np.nan)[None]), notes=tuple(notes))
 

@@ -115,7 +115,7 @@ def regional_forecast(
             say.warning(
                 "regional-shock",
                 "The losses of {year} in {names} are far out of line. They are taken as passing, and left out.",
-                year=table.periods.labels[np.flatnonzero(table.periods.first <= pooled.last)[-1]],
+                year=table.periods.names[np.flatnonzero(table.periods.first <= pooled.last)[-1]],
                 names=say.listing((stack.names[row] for row in struck), 8),
             )
         )

@@ -169,6 +169,6 @@ def _remark(stack: Stack, columns: Ints, row: int, present: Bools, usable: bool)
         return say.note(
             "region-lacks-years",
             "It has figures only for {years}, and is set against the whole in those years.",
-            years=say.listing((stack.periods.labels[column] for column in columns[present]), 6),
+            years=say.listing((stack.periods.names[column] for column in columns[present]), 6),
         )
     return None

@@ -39,7 +39,7 @@ def lorenz_chart(
     """Of these `years`, or else of all that are chosen."""
     series, age, years = selection.compared(view), view[AT_AGE], years or curve_years(view)
     drawn, absent = curves(view, "lorenz_curves", series, years, horizon, age=age)
-    sentences = [say.text("Of those who reach age {age}.", age=age)] if age else []
+    sentences: list[str] = [say.text("Of those who reach age {age}.", age=age)] if age else []
     sentences += [say.text("Fainter curves are earlier years.")] if view[COMPARE] and len(years) > 1 else []
     if draw is figures.lorenz_differences:
         drawn, less = _less_first(drawn, last_year(view))
@@ -55,7 +55,8 @@ def _less_first(drawn: lives.Drawn, now: int) -> tuple[list[tuple[Series, pd.Dat
 
     def base(each: Series, year: int) -> pd.DataFrame:
         rows, aim = (bases[each.sex], year) if each.population else (bases[first.sex], now)
-        return rows[rows["year"] == min(rows["year"], key=lambda other: abs(other - aim))]
+        nearest: int = min(rows["year"], key=lambda other: abs(other - aim))
+        return rows[rows["year"] == nearest]
 
     for each, frame in known:
         if each.sex in bases:

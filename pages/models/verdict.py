@@ -49,10 +49,10 @@ def _fit_gaps(view: View) -> pd.Series:
     ranked = []
     for ranking in rankings(view).values():
         rows = ranking[ranking["rank"].notna()]
-        widest = rows.loc[rows["n_cells"].idxmax(), "basis"] if len(rows) else None
+        widest = rows["basis"].iloc[int(rows["n_cells"].argmax())] if len(rows) else None
         ranked.append(rows[rows["basis"] == widest].set_index("model")["behind"])
     total = pd.concat(ranked, axis=1).dropna().sum(axis=1)
-    return total - total.min()
+    return total.sub(total.min())
 
 
 def _shocks(view: View) -> list[int]:
@@ -115,7 +115,9 @@ def _best_fit(view: View, found: _Evidence) -> Message:
     gaps, criterion = found.scores["behind"].dropna(), RANK_BY.offered(view)[view[RANK_BY]]
     if gaps.empty:
         return say.text("Best fit: none of these models could be ranked.")
-    return say.text("Best fit to the past, by {criterion}: {model}.", criterion=criterion, model=TITLES[gaps.idxmin()])
+    return say.text(
+        "Best fit to the past, by {criterion}: {model}.", criterion=criterion, model=TITLES[str(gaps.idxmin())]
+    )
 
 
 def _best_forecast(view: View, found: _Evidence) -> Message:
@@ -126,7 +128,7 @@ def _best_forecast(view: View, found: _Evidence) -> Message:
         "Best forecast up to {years} years ahead, in a backtest of these data: {model}, with death rates off by "
         "about {error:.1%}.",
         years=view[AHEAD],
-        model=TITLES[errors.idxmin()],
+        model=TITLES[str(errors.idxmin())],
         error=_as_share(errors.min()),
     )
     shocks = say.text("Shock years are left out: {years}.", years=year_ranges(found.shocks)) if found.shocks else ""

@@ -27,7 +27,7 @@ def test_another_dataset_drops_the_choices_made_for_the_old_one(lab):
     lab.open("/explore", sex="male", year_from=2001)
     lab.choose("dataset", "Chile 1950–1994, five-year periods")
     assert lab.query == {"sex": "male", "dataset": "chile"}
-    assert lab.control("year_from").input_value() == "1950–1954"
+    assert lab.control("year_from").input_value() == "1950–54"
     assert lab.page.locator("#notices").inner_text() == ""
 
 

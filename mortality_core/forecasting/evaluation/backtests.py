@@ -115,7 +115,7 @@ def rolling_backtest(
         origin, following = starts[place], starts[place + 1]
         past = table.select(years=(starts[0] if window is None else origin - window + 1, origin))
         splits.append((past, table.select(years=(following, max(origin + horizon, following)))))
-    years = ", ".join(past.periods.labels[-1] for past, _ in splits)
+    years = ", ".join(past.periods.names[-1] for past, _ in splits)
     text = say.plural(
         "The origin, or last year fitted, is {years}. Overlapping forecasts are not independent tests.",
         "The origins, or last years fitted, are {years}. Overlapping forecasts are not independent tests.",
@@ -235,5 +235,5 @@ def _ages(table: Table, rows: Rows) -> Message:
 
 
 def _span(table: Table) -> str:
-    labels = table.periods.labels
+    labels = table.periods.names
     return from_to(labels[0], labels[-1]) if labels[1:] else labels[0]

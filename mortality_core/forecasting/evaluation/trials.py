@@ -47,8 +47,8 @@ def trial(
             say.error(
                 "not-converged",
                 "It did not converge on {first} to {last}.",
-                first=past.periods.labels[0],
-                last=past.periods.labels[-1],
+                first=past.periods.names[0],
+                last=past.periods.names[-1],
             )
         )
     forecast = without_notes(fit, later.periods, replace(settings, shocks=()))[0]

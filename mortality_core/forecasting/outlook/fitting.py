@@ -69,7 +69,7 @@ def fit_outlook(
         # A pandemic cannot have saved so many, so it is the level before it that was wrong.
         used[-1], pandemic[-1] = given[-1], False
         learned, loss = learn(evidence, used, world, spreads()), 0 * loss
-        said += (notes.of_no_loss(periods.labels[-1]),)
+        said += (notes.of_no_loss(periods.names[-1]),)
     filtered = learned.filtered
     observed = Observations.of(part, "log")
     return OutlookFit.of(

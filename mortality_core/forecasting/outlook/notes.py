@@ -18,7 +18,7 @@ _WIDE, _NARROW = 1.3, 0.8
 
 def of_gross_errors(table: Table, aside: Bools, used: Bools) -> Iterator[Message]:
     """`aside` and `used` are age x period."""
-    labels, last = np.array(table.periods.labels), np.flatnonzero(used.any(axis=0))[-1]
+    labels, last = np.array(table.periods.names), np.flatnonzero(used.any(axis=0))[-1]
     whole = aside.any(axis=0) & (aside == used).all(axis=0)
     if whole[last]:
         yield say.advised(
@@ -63,8 +63,8 @@ def of_old_ages(table: Table, too_low: Bools) -> Iterator[Message]:
             "outlook sets them aside, as life tables do.",
             len(periods),
             age=table.ages.starts[int(too_low.any(axis=1).argmax())],
-            first=table.periods.labels[periods[0]],
-            last=table.periods.labels[periods[-1]],
+            first=table.periods.names[periods[0]],
+            last=table.periods.names[periods[-1]],
         )
         yield say.note("old-ages-set-aside", text)
 
@@ -146,13 +146,13 @@ def _of_loss(fit: OutlookFit, settings: Settings) -> Iterator[Message]:
             "loss-stays",
             "{share:.0%} of the loss seen in {year} is taken to stay for good.",
             share=settings.lasting,
-            year=fit.table.periods.labels[-1],
+            year=fit.table.periods.names[-1],
         )
     elif fit.loss.any():
         yield say.note(
             "loss-passes",
             "None of the loss seen in {year} is taken to stay: the forecast goes on from the years before the shock.",
-            year=fit.table.periods.labels[-1],
+            year=fit.table.periods.names[-1],
         )
     elif settings.lasting:
         yield say.note("loss-known", "The data do not end in a shock, so they show how much of any loss has stayed.")

@@ -77,7 +77,7 @@ def rank_families(
     else:
         value = float(kind.of(mx, table.sex, qx))
     if np.isnan(value):
-        label = table.periods.labels[0]
+        label = table.periods.names[0]
         raise DataError(
             say.advised(
                 say.error(

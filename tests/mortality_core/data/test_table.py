@@ -54,7 +54,7 @@ def test_results_cannot_be_changed():
         (lambda: counts().select(ages=(60, 70)).select(open_age=65), "stops at age 70–74"),
         (lambda: Table.build(AGES, YEARS, "male", mx=-np.ones((4, 2))), "-1 at age 60–64 in 2000"),
         (lambda: Table.build(AGES, YEARS, "male", deaths=np.ones((4, 2))), "deaths with an exposure"),
-        (lambda: Periods((2000, 2003), (5, 5)), "2000–2004 runs into"),
+        (lambda: Periods((2000, 2003), (5, 5)), "2000–04 runs into"),
     ],
 )
 def test_bad_input_says_what_to_do(attempt, message):
