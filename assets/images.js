@@ -6,7 +6,15 @@
   const ZOOM = 1.45; // drawn small and enlarged, so that lines and points grow with the type
   const SVG = "http://www.w3.org/2000/svg";
   const LEAST_CHART = 400; // a picture with much to say grows taller, and keeps this much for its chart
-  lab.SLIDE_ZOOM = 7 / 6; // a chart's 12-pixel type is 14 points on a slide
+  const [SLIDE_ZOOM, USUAL_HEIGHT, SQUEEZE] = [7 / 6, 400, 0.75]; // a chart's 12-pixel type is 14 points on a slide
+
+  // The size at which to draw a chart so that, enlarged by `zoom`, it fills a box. One that is tall on the page has
+  // many rows or panels, and keeps the room that they need.
+  lab.framed = (plot, box, most = SLIDE_ZOOM) => {
+    const needed = plot.offsetHeight - (1 - SQUEEZE) * Math.min(plot.offsetHeight, USUAL_HEIGHT);
+    const zoom = Math.min(most, box.height / needed);
+    return { zoom, size: { width: Math.floor(box.width / zoom), height: Math.floor(box.height / zoom) } };
+  };
 
   // The chart as it stands on the page, without its controls, for a frame of this size.
   lab.still = (plot, size) => {
@@ -52,14 +60,15 @@
     const top = MARGIN / 2 + tall(above) + 8;
     const taken = Math.round(top + tall(below) + MARGIN / 2);
     const height = Math.max(HEIGHT - taken, LEAST_CHART);
-    const size = { width: (WIDTH - 2 * MARGIN) / ZOOM, height: Math.floor(height / ZOOM) };
-    const chart = await lab.drawing(lab.still(result.querySelector(".js-plotly-plot"), size), size);
+    const plot = result.querySelector(".js-plotly-plot");
+    const { zoom, size } = lab.framed(plot, { width: WIDTH - 2 * MARGIN, height }, ZOOM);
+    const chart = await lab.drawing(lab.still(plot, size), size);
 
     const font = getComputedStyle(document.body).fontFamily;
     const svg = add(null, "svg", { width: WIDTH, height: taken + height, viewBox: `0 0 ${WIDTH} ${taken + height}`, "font-family": font });
     add(svg, "rect", { width: WIDTH, height: taken + height, fill: "#fff" });
     const drawing = new DOMParser().parseFromString(chart, "image/svg+xml").documentElement;
-    add(svg, "g", { transform: `translate(${MARGIN} ${top}) scale(${ZOOM})` }).appendChild(drawing);
+    add(svg, "g", { transform: `translate(${MARGIN} ${top}) scale(${zoom})` }).appendChild(drawing);
     for (let [block, y] of [[above, MARGIN / 2], [below, top + height]]) {
       for (const { text, size, fill, weight } of block) {
         y += size * 1.35;
@@ -69,16 +78,16 @@
     return new Blob([new XMLSerializer().serializeToString(svg)], { type: "image/svg+xml" });
   }
 
-  async function raster(svg) {
+  lab.raster = async (svg, sharpness) => {
     const image = Object.assign(new Image(), { src: URL.createObjectURL(svg) });
     await image.decode();
-    const canvas = new OffscreenCanvas(image.width * SHARPNESS, image.height * SHARPNESS);
+    const canvas = new OffscreenCanvas(image.width * sharpness, image.height * sharpness);
     canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
     URL.revokeObjectURL(image.src);
     return canvas.convertToBlob({ type: "image/png" });
-  }
+  };
 
   const name = (button, extension) => `${button.closest(".card").dataset.card}.${extension}`;
   tools.svg = async (button) => lab.save(await slide(button.closest(".result")), name(button, "svg"));
-  tools.png = async (button) => lab.save(await raster(await slide(button.closest(".result"))), name(button, "png"));
+  tools.png = async (button) => lab.save(await lab.raster(await slide(button.closest(".result")), SHARPNESS), name(button, "png"));
 })();

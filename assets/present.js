@@ -13,12 +13,12 @@
     return element;
   }
 
-  function words(stage, { role, paragraphs, size, box }) {
-    const block = placed(add(stage, role === "title" ? "h2" : "div", { className: `said-${role}` }), { ...box, fontSize: size });
+  function words(stage, { role, paragraphs, size, box, spacing }) {
+    const block = placed(add(stage, role === "title" ? "h2" : "div", { className: `said-${role}` }), { ...box, fontSize: size, gap: spacing });
     for (const paragraph of paragraphs) add(block, "span", { textContent: paragraph });
   }
 
-  function table(stage, { columns, spans, widths, heights, size, indents }, { left, top }) {
+  function table(stage, { columns, spans, widths, heights, size, indents, insets }, { left, top }) {
     const width = widths.reduce((sum, each) => sum + each);
     const grid = placed(add(stage, "table"), { left, top, width, fontSize: size });
     const group = add(grid, "colgroup");
@@ -31,19 +31,19 @@
       for (const [name, colSpan] of spans) add(series, name ? "th" : "td", { textContent: name, colSpan, className: "series" });
     }
     const headings = row(head);
-    for (const column of columns) add(headings, "th", { textContent: column.heading, className: kind(column) });
+    const cell = (line, tag, textContent, place) =>
+      placed(add(line, tag, { textContent, className: kind(columns[place]) }), { paddingLeft: insets[place] });
+    columns.forEach(({ heading }, place) => cell(headings, "th", heading, place));
     columns[0].cells.forEach((_, at) => {
       const line = row(body);
-      columns.forEach((column, place) => {
-        add(line, "td", { textContent: column.cells[at], className: kind(column) }).style.setProperty("--indent", `${indents[place][at]}em`);
-      });
+      columns.forEach(({ cells }, place) => cell(line, "td", cells[at], place).style.setProperty("--indent", `${indents[place][at]}em`));
     });
   }
 
   function chart(stage, { plot, frames, body, texts }) {
-    const size = { width: body.width / lab.SLIDE_ZOOM, height: body.height / lab.SLIDE_ZOOM };
+    const { zoom, size } = lab.framed(plot, body);
     const place = placed(add(stage, "div", { className: "live", role: "figure", ariaLabel: texts[0].paragraphs[0] }), { ...body, ...size });
-    place.style.transform = `scale(${lab.SLIDE_ZOOM})`;
+    place.style.transform = `scale(${zoom})`;
     const { data, layout } = JSON.parse(JSON.stringify({ data: plot.data, layout: plot.layout }));
     Plotly.newPlot(place, { data, layout: { ...layout, ...size, autosize: false }, frames, config: { ...talk.config, responsive: false } });
   }

@@ -37,14 +37,17 @@
     }
   };
 
-  async function pictures(plot, { width, height }) {
-    const size = { width: width / lab.SLIDE_ZOOM, height: height / lab.SLIDE_ZOOM };
+  const inBase64 = (blob) =>
+    new Promise((done) => Object.assign(new FileReader(), { onload: ({ target }) => done(target.result.split(",")[1]) }).readAsDataURL(blob));
+
+  async function pictures(plot, box) {
+    const { zoom, size } = lab.framed(plot, box);
     const figure = lab.still(plot, size);
     figure.layout.font.family = "Arial";
-    const png = await Plotly.toImage(figure, { format: "png", ...size, scale: DECK_SHARPNESS * lab.SLIDE_ZOOM });
     const svg = await lab.drawing(figure, size);
+    const png = await lab.raster(new Blob([svg], { type: "image/svg+xml" }), DECK_SHARPNESS * zoom);
     // Heat maps and 3D scenes are pixels even in an SVG, and the PNG has more of them.
-    return { image: png.split(",")[1], ...(svg.includes("<image") ? {} : { svg }) };
+    return { image: await inBase64(png), ...(svg.includes("<image") ? {} : { svg }) };
   }
 
   tools.html = lab.busy(() => lab.download("export/report.html", request(lab.report().parts)));
@@ -52,6 +55,7 @@
     const { parts, plots } = lab.report();
     const laidOut = await lab.slides(parts);
     for (const [at, plot] of plots.entries()) {
+      lab.toast(say.text("Making the slides: part {part} of {parts}…", { part: at + 1, parts: parts.length }));
       if (plot) Object.assign(parts[at], await pictures(plot, laidOut.parts[at].slides[0].body));
     }
     await lab.download("export/report.pptx", request(parts));

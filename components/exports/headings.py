@@ -45,6 +45,8 @@ _WORDS = {
     "acf": say.text("Autocorrelation"),
     "pacf": say.text("Partial autocorrelation"),
     "limit": say.text("Limit of chance"),
+    "direct": say.text("Direct effect (years)"),
+    "indirect": say.text("Indirect effect (years)"),
     "dead": say.text("Share dead"),
     "years_lived": say.text("Share of the years lived"),
     "gini0": say.text("Gini coefficient"),
@@ -70,10 +72,11 @@ def _heading(name: object) -> str:
     if isinstance(name, Message):  # in words already
         return name
     name = str(name)
-    if limit := re.fullmatch(r"(lower|upper)([\d.]+)", name):
-        level = float(limit[2])
+    if limit := re.fullmatch(r"(?:(\w+)_)?(lower|upper)([\d.]+)", name):
+        level = float(limit[3])
         lower, upper = say.text("Lower {level:g}%", level=level), say.text("Upper {level:g}%", level=level)
-        return lower if limit[1] == "lower" else upper
+        side = lower if limit[2] == "lower" else upper
+        return say.joined([_heading(limit[1]), say.lower(side)], ", ") if limit[1] else side
     if name in _WORDS:
         return _WORDS[name]
     return name.replace("_", " ").capitalize() if re.fullmatch(r"[a-z0-9_]+", name) else name

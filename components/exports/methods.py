@@ -15,6 +15,12 @@ _BOOTSTRAPS = {
     "residual": say.text("a residual bootstrap"),
     "link_residual": say.text("a link residual bootstrap"),
 }
+_EXTRA = say.text(
+    "Excess mortality (Sanchez-Cespedes 2025): each cause's death rate, divided by the completeness of registration, "
+    "less its baseline. The loss is life expectancy without it less that with it, split by age by Arriaga's method."
+)
+_MODEL_CURVE = say.text("The model curve is a family of model life tables, matched to the death rate of the anchor.")
+_EXCESS = {"extra_mortality": _EXTRA, "excess_mortality": say.joined([_EXTRA, _MODEL_CURVE])}
 _LIFE_TABLE_STEPS = {"indicator", "indicators", "life_table", "lorenz_curves", "survival_curves", "arriaga"}
 _LIFE_TABLE_STEPS |= {"fans", "cohort_life_table", "follow_cohorts", "period_annuity"}
 
@@ -36,6 +42,8 @@ def _sentence(step: Recipe, view: View) -> Message | None:
         return _table(view.peek(step))
     if step.name in ("completeness_of", "correct_deaths"):
         return _completeness(step)
+    if step.name in _EXCESS:
+        return _EXCESS[step.name]
     if step.name == "fit":
         return _fit(view.peek(step))
     if step.name == "bootstrap":

@@ -10,7 +10,7 @@ COLUMNS = say.text(
     "d: deaths · L, T: person-years in the group, and from it up · e: years left"
 )
 HEADINGS = {"group": say.text("Age"), "ex_lower": say.text("ex, lower 95%"), "ex_upper": say.text("ex, upper 95%")}
-ON_SLIDE = OnSlide(["mx", "qx", "lx", "ex", HEADINGS["ex_lower"], HEADINGS["ex_upper"]])
+ON_SLIDE = OnSlide(["qx", "lx", "ex", HEADINGS["ex_lower"], HEADINGS["ex_upper"]], sentences=False)
 
 
 def formats_of(columns: Iterable[str], radix: int = 100_000) -> dict[str, str]:

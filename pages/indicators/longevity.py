@@ -45,7 +45,9 @@ def cohort_and_period(view: View) -> Chart:
     drawn = [(each, frame.loc[: frame["cohort"].last_valid_index()]) for each, frame in drawn]
     figure = figures.cohort_and_period(drawn, view.once(first_table).periods, view[BUYER_AGE], Simulation.of(view))
     numbers = stacked([(each, frame.reset_index()) for each, frame in drawn])
-    return Chart(figure, numbers, title=say.text("Cohort and period life expectancy at {age}", age=view[BUYER_AGE]))
+    title = say.text("Cohort and period life expectancy at {age}", age=view[BUYER_AGE])
+    headings = {"period": say.text("Period life expectancy"), "cohort": say.text("Cohort life expectancy")}
+    return Chart(figure, numbers, title=title, headings=headings)
 
 
 def _own_notes(view: View) -> list[str]:
@@ -66,7 +68,8 @@ def distribution(view: View) -> Chart:
         year=found[0].year,
         interest=view[INTEREST],
     )
-    return Chart(figure, stacked(drawn), title=title, notes=_own_notes(view))
+    headings = {"low": say.text("Cost from"), "high": say.text("Cost up to"), "share": say.text("Share of the paths")}
+    return Chart(figure, stacked(drawn), title=title, notes=_own_notes(view), headings=headings)
 
 
 def summary(view: View) -> Sheet:

@@ -141,7 +141,11 @@ def family_table(view: View) -> Sheet:
     recipe = _chosen(view)
     frame = view.get(engine("life_table", recipe.method("to_table")).attribute("frame"))
     formats = {"mx": ".5f", "qx": ".5f", "ax": ".2f", "ex": ".2f"} | dict.fromkeys(("lx", "dx", "Lx", "Tx"), ",.0f")
-    return Sheet(frame.rename(columns={"group": say.text("Age")}), formats, notes=view.peek(recipe).notes)
+    table = view.peek(recipe)
+    title = say.text(
+        "Life table of the {family} family, {sex}", family=table.family, sex=say.lower(SEX_LABELS[table.sex])
+    )
+    return Sheet(frame.rename(columns={"group": say.text("Age")}), formats, title=title, notes=table.notes)
 
 
 def _year_of(view: View, sex: str) -> selection.Series:
@@ -255,7 +259,7 @@ TABS = [
             ),
             Card(
                 "family-ranking",
-                say.text("Ranking"),
+                say.text("Ranking of the families"),
                 say.text("Best first, by the root mean square of ln(model m / observed m)."),
                 ranking_table,
                 2,

@@ -17,6 +17,7 @@ from components.exports.pins import MOST_PARTS, query_of
 from mortality_core.data import say
 from pages.report import papers
 from pages.report.presets import PRESETS, Slide
+from services.exports.formats import writable
 
 STANDARD = (
     *("profiles", "trends", "comparison", "parameters", "residual-map"),
@@ -119,7 +120,7 @@ def _pinned(pin: Any, place: int, count: int, cards: Mapping[str, Card]) -> Comp
         parts = alerts([say.text("This pin names a chart that this server does not have. Remove it.")], "error")
     else:
         parts = [slot(card, f"pin-{place}", query_of(str(pin.get("query", ""))))]
-    parts += [html.P(str(pin["note"]), className="comment")] if pin.get("note") else []
+    parts += [html.P(writable(str(pin["note"])), className="comment")] if pin.get("note") else []
     parts.append(html.Div(tools, className="tools pin-tools"))
     return html.Div(parts, className=_slide(card), **data(pin=str(place)))
 

@@ -172,7 +172,9 @@ QUANTILES = Card(
 SUMMARY = Card(
     "residual-summary",
     say.text("The residuals in figures"),
-    say.text("Independent normal residuals have up to 5% beyond ±2, and about 0 in the last four columns."),
+    say.text(
+        "Independent normal residuals have up to 5% beyond ±2, and about 0 skewness, excess kurtosis and correlation."
+    ),
     _worded(
         summary,
         say.text("The one-step errors in figures"),

@@ -16,7 +16,7 @@ _THINNED: dict[str, str] = {
     say.text("Year"): say.text("Every fifth year and the last are shown."),
     say.text("Age"): say.text("Every fifth age and the last are shown."),
 }
-_STEP, _FEWEST_TO_THIN, _MOST_KEYS = 5, 12, 3
+_STEP, _FEWEST_TO_THIN, _MOST_KEYS, _MOST_IN_ONE_ROW = 5, 12, 3, 4
 _DIGIT = 0.556  # ems
 
 
@@ -27,13 +27,14 @@ class OnSlide:
     `columns` are the figures that matter; by default all. The values of `across` stand side by side; by default the
     sexes. `rows` name a row, and are shown once; by default the first columns that tell the rows apart. Where one of
     them is "Year" or "Age" and runs in ones, every fifth and the last are kept. The sentences in the column
-    `remarks` stand beneath the table.
+    `remarks` stand beneath the table. Without `sentences`, the card's own are left to the speaker's notes.
     """
 
     columns: Sequence[str] | None = None
     across: str | None = None
     rows: Sequence[str] | None = None
     remarks: str | None = None
+    sentences: bool = True
 
 
 @dataclass(frozen=True)
@@ -67,8 +68,9 @@ def abridged(frame: pd.DataFrame, formats: Formats, layout: OnSlide) -> Abridged
         if layout.rows is None
         else [name for name in others if name in layout.rows]
     )
+    named, keys = keys, _shared(rows, keys, across)
     rest = [name for name in others if name not in keys]
-    figures = [name for name in rest if layout.columns is None or name in layout.columns] or rest
+    figures = [name for name in rest if layout.columns is None or name in (*named, *layout.columns)] or rest
 
     # Rows of different series share a line if they have the same keys. Without keys, they pair off in order.
     lines: dict[tuple[tuple[str, ...], int], dict[str, dict[str, str]]] = {}
@@ -99,7 +101,31 @@ def abridged(frame: pd.DataFrame, formats: Formats, layout: OnSlide) -> Abridged
         for place, group in enumerate(dict.fromkeys(group for group, _ in seen))
         for name in figures
     ]
-    return Abridged([*heads, *body], footnotes, left_out)
+    upright = len(kept) == 1 and len(figures) > _MOST_IN_ONE_ROW
+    return Abridged(_upright(heads, body) if upright else [*heads, *body], footnotes, left_out)
+
+
+def _shared(rows: Sequence[dict[str, str]], keys: list[str], across: str | None) -> list[str]:
+    """Without the keys that would only part one series' rows from another's, such as its own count of cells."""
+
+    def distinct(names: Sequence[str]) -> int:
+        return len({tuple(row[name] for name in names) for row in rows})
+
+    for name in keys if across else ():
+        fewer = [key for key in keys if key != name]
+        if name not in _THINNED and distinct([*fewer, str(across)]) == len(rows) and distinct(fewer) < distinct(keys):
+            keys = fewer
+    return keys
+
+
+def _upright(heads: Sequence[Column], body: Sequence[Column]) -> list[Column]:
+    """A single row as a column for each series."""
+    series = {group: [*heads, *run] for group, run in groupby(body, lambda column: column.group)}
+    headings = [column.heading for column in next(iter(series.values()))]
+    return [
+        Column("", headings, numeric=False, key=True),
+        *(Column(name, [column.cells[0] for column in each], numeric=True) for name, each in series.items()),
+    ]
 
 
 def _remarks(rows: Sequence[dict[str, str]], keys: Sequence[str], across: str | None, column: str | None) -> list[str]:

@@ -39,7 +39,7 @@ def _rolling(view: View) -> dict[str, Recipe]:
 def by_horizon(view: View) -> Chart:
     frames = {label: view.get(recipe.method("by", "horizon")) for label, recipe in _rolling(view).items()}
     figure = figures.accuracy(frames, "horizon", kit.axis(say.text("Years ahead"), tickformat="d"), LEVEL)
-    return Chart(figure, stacked(frames))
+    return Chart(figure, stacked(frames), headings=_HEADINGS)
 
 
 def by_age(view: View) -> Chart:
@@ -47,9 +47,12 @@ def by_age(view: View) -> Chart:
     ages = view.once(first_table).ages
     middle = dict(zip(ages.first, ages.midpoints, strict=True))
     drawn = {label: rows.assign(age=rows["age"].map(middle)) for label, rows in frames.items()}
-    return Chart(figures.accuracy(drawn, "age", kit.age_axis(ages, ticks=4), LEVEL), stacked(frames))
+    return Chart(
+        figures.accuracy(drawn, "age", kit.age_axis(ages, ticks=4), LEVEL), stacked(frames), headings=_HEADINGS
+    )
 
 
+_HEADINGS = {"error": say.text("Error of log m"), "coverage": say.text("Share of the rates in the band")}
 _ACCURACY = say.text("Lower errors are better. Honest bands keep to the dashed line at {level}%.", level=LEVEL)
 BY_HORIZON = Card(
     "backtest-horizons", say.text("Error and band coverage, by years ahead"), _ACCURACY, by_horizon, span=6, height=320

@@ -82,6 +82,8 @@ def _place(shape: Any, text: Text, colour: str) -> None:
     frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = 0
     frame.word_wrap, frame.auto_size, frame.vertical_anchor = True, MSO_AUTO_SIZE.NONE, MSO_ANCHOR.TOP
     _write(frame, text.paragraphs, text.size, colour, bold=text.role == "title")
+    for paragraph in frame.paragraphs[1:]:
+        paragraph.space_before = Pt(text.spacing)
 
 
 def _write(
@@ -132,6 +134,8 @@ def _table(page: Any, grid: Grid, box: Box) -> None:
         for row, text in enumerate(column.cells, start=head + 1):
             _cell(table.cell(row, at), text, grid.size, align, False, _RULE)
             table.cell(row, at).margin_right = Pt(PAD_X + grid.size * grid.indents[at][row - head - 1])
+        for row in range(head, len(grid.heights)):
+            table.cell(row, at).margin_left = Pt(grid.insets[at])
         for row in range(len(grid.heights)) if column.tinted else ():
             _paint(table.cell(row, at).fill, _TINT)
 

@@ -29,13 +29,14 @@ class Box:
 
 @dataclass(frozen=True)
 class Text:
-    """`role` says how it is coloured. A title is bold."""
+    """`role` says how it is coloured. A title is bold. `spacing` parts its paragraphs."""
 
     role: str
     paragraphs: Sequence[str]
     size: int
     box: Box
     whole: bool = True
+    spacing: int = 0
 
 
 @dataclass(frozen=True)
@@ -92,11 +93,15 @@ def _slide(
     footnotes, left_out = (table.footnotes, table.left_out) if table else ((), "")
     omitted = say.joined([*cut, _ALL_IN_WORKBOOK]) if cut else ""
     alone = exhibit.data is None and not exhibit.figure
+    gap = 3 * _GAP if alone else _GAP
+    sentences = exhibit.sentences if exhibit.on_slide.sentences else ()
     for lines in (3, 2, 1):  # the more there is to say, the less of each is said here
         above = [
             _title(exhibit.title, part),
             _text("subtitle", [exhibit.subtitle], (15, 13), min(lines, 2)),
-            _text("sentence", exhibit.sentences, (20, 16) if alone else (16, 14), 9 if alone else lines + 1),
+            _text("sentence", sentences, (20, 16), 3 * lines, 12)
+            if alone
+            else _text("sentence", sentences, (16, 14), lines + 1),
         ]
         warnings = _text("warning", exhibit.warnings, (16,) if alone else (13,), 5 if alone else lines + 1)
         below = [
@@ -110,7 +115,7 @@ def _slide(
         if not all(text.whole for text in (*above, *below)):
             below.append(_text("source", [_MORE], (10,), 1))
         above, below = ([text for text in texts if text.paragraphs] for texts in (above, below))
-        top, bottom = _TOP + _tall(above) + _GAP * (3 if table else 1), HEIGHT - _BOTTOM - _tall(below)
+        top, bottom = _TOP + _tall(above, gap) + _GAP * (3 if table else 1), HEIGHT - _BOTTOM - _tall(below)
         if bottom - top >= (0 if alone else _LEAST_BODY):
             break
     notes = [exhibit.comment, *exhibit.sentences, *exhibit.warnings, exhibit.reading]
@@ -118,7 +123,7 @@ def _slide(
     if not (above[0].whole and all(text.whole for text in above if text.role == "subtitle")):
         notes = [exhibit.title, exhibit.subtitle, *notes]
     return Slide(
-        [*_stacked(above, _TOP), *_stacked(below, bottom + _GAP)],
+        [*_stacked(above, _TOP, gap), *_stacked(below, bottom + _GAP)],
         Box(_SIDE, top, _INNER, max(bottom - top - _GAP, 0)),
         notes=[note for note in (*notes, exhibit.credit) if note],
     )
@@ -136,7 +141,7 @@ def _title(title: str, part: tuple[int, int]) -> Text:
     return replace(text, whole=text.whole and short == one_line(title))
 
 
-def _text(role: str, paragraphs: Sequence[str], sizes: Sequence[int], most: int) -> Text:
+def _text(role: str, paragraphs: Sequence[str], sizes: Sequence[int], most: int, spacing: int = 0) -> Text:
     """In the largest of `sizes` at which it takes `most` lines; at the smallest, as much of it as they hold."""
     given, bold = list(filter(None, map(one_line, paragraphs))), role == "title"
     for size in sizes:
@@ -152,7 +157,8 @@ def _text(role: str, paragraphs: Sequence[str], sizes: Sequence[int], most: int)
             used += len(wrapped(short, size, _INNER, bold))
         if kept == given:
             break
-    return Text(role, kept, size, Box(_SIDE, 0, _INNER, used * size * LEADING), kept == given)
+    height = used * size * LEADING + spacing * len(kept[1:])
+    return Text(role, kept, size, Box(_SIDE, 0, _INNER, height), kept == given, spacing)
 
 
 def _tall(texts: Sequence[Text], gap: float = _GAP) -> float:

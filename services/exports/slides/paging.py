@@ -20,7 +20,8 @@ _MOST_LINES, _MOST_PARTS, _FEW_SERIES, _MOST_ROWS = 4, 3, 3, 150
 class Grid:
     """One slide's share of a table. `heights` start with the row of series, if there is one, and the headings.
 
-    `indents` are, by column and row, the ems that a figure keeps clear on its right.
+    `indents` are, by column and row, the ems that a figure keeps clear on its right. `insets` are the points on
+    the left of each column.
     """
 
     columns: Sequence[Column]
@@ -29,6 +30,7 @@ class Grid:
     heights: Sequence[float]
     size: int
     indents: Sequence[Sequence[float]]
+    insets: Sequence[float]
 
 
 def paged(columns: Sequence[Column], room_x: float, room_y: float) -> tuple[list[Grid], list[str]]:
@@ -79,6 +81,10 @@ def _widest(column: Column, size: int) -> float:
     return max(width(cell, size) + size * ems for cell, ems in zip(column.cells, indents(column), strict=True))
 
 
+def _most(column: Column, size: int) -> float:
+    return max(_widest(column, size), width(column.heading, size, True)) + 1 + 2 * PAD_X
+
+
 def _least(column: Column, size: int) -> float:
     words = [*column.heading.split(" "), *column.group.split(" ")]
     heading = max(*(width(word, size, True) for word in words), min(width(column.heading, size, True) / 2.5, 7 * size))
@@ -119,7 +125,12 @@ def _widths(columns: Sequence[Column], least: Sequence[float], size: int, room: 
 
 def _down(columns: Sequence[Column], widths: Sequence[float], size: int, room: float) -> list[Grid]:
     """The rows, shared evenly among as few slides as will hold them."""
-    inner = [each - 2 * PAD_X for each in widths]
+    # Words stand apart from the figures before them, where they have room to spare.
+    insets = [
+        PAD_X + (min(2 * size, max(each - _most(column, size), 0)) if before.numeric and not column.numeric else 0)
+        for before, column, each in zip([columns[0], *columns], columns, widths, strict=False)
+    ]
+    inner = [each - inset - PAD_X for each, inset in zip(widths, insets, strict=True)]
 
     def height(texts: Sequence[str], rooms: Sequence[float], bold: bool = False) -> float:
         lines = max(len(wrapped(text, size, each, bold)) for text, each in zip(texts, rooms, strict=True))
@@ -161,6 +172,7 @@ def _down(columns: Sequence[Column], widths: Sequence[float], size: int, room: f
             [each + air for each in (*head, *heights[run])],
             size,
             [each[run] for each in aligned],
+            insets,
         )
         for run in runs
     ]
