@@ -8,30 +8,38 @@
   const LEAST_CHART = 400; // a picture with much to say grows taller, and keeps this much for its chart
   const [SLIDE_ZOOM, USUAL_HEIGHT, SQUEEZE] = [7 / 6, 400, 0.75]; // a chart's 12-pixel type is 14 points on a slide
 
-  // The size at which to draw a chart so that, enlarged by `zoom`, it fills a box. One that is tall on the page has
-  // many rows or panels, and keeps the room that they need.
+  // The size at which to draw a chart so that, enlarged by `zoom`, it fills a box. One that is tall on the page, or has
+  // many panels or names on its axis, is enlarged less, and keeps the room that they need.
   lab.framed = (plot, box, most = SLIDE_ZOOM) => {
     const needed = plot.offsetHeight - (1 - SQUEEZE) * Math.min(plot.offsetHeight, USUAL_HEIGHT);
-    const zoom = Math.min(most, box.height / needed);
+    const panels = Object.keys(plot.layout).filter((key) => key.startsWith("xaxis")).length;
+    const dense = panels > 8 || plot.querySelectorAll(".xtick").length > 20 * Math.max(panels, 1);
+    const zoom = Math.min(most * (dense ? 0.75 : panels > 2 ? 0.86 : 1), box.height / needed);
     return { zoom, size: { width: Math.floor(box.width / zoom), height: Math.floor(box.height / zoom) } };
   };
 
-  // The chart as it stands on the page, without its controls, for a frame of this size.
-  lab.still = (plot, size) => {
-    const layout = { ...JSON.parse(JSON.stringify(plot.layout)), paper_bgcolor: "#fff", updatemenus: [] };
-    const [slider] = layout.sliders ?? [];
-    if (slider) { // a picture cannot be played, so it names its year instead
-      const place = { xref: "paper", yref: "paper", x: 1, y: 1, xanchor: "right", yanchor: "bottom", showarrow: false };
-      layout.annotations = [...(layout.annotations ?? []), { text: `<b>${slider.steps[slider.active ?? 0].label}</b>`, font: { size: 20 }, ...place }];
-      layout.sliders = [];
-    }
-    layout.margin = { ...layout.margin, ...(slider ? { t: 34, b: 12 } : {}) };
+  // A copy of the chart as it stands on the page, for a frame of this size.
+  lab.copied = (plot, size) => {
+    const { data, layout } = JSON.parse(JSON.stringify({ data: plot.data, layout: plot.layout }));
     // A 3D scene fills the height and loses its sides in a narrower frame, so the camera steps back.
     const retreat = Math.min(1.25, Math.max(1, plot.offsetWidth / plot.offsetHeight / (size.width / size.height)));
     for (const eye of Object.values(layout).flatMap((part) => part?.camera?.eye ?? [])) {
       for (const axis of "xyz") eye[axis] *= retreat;
     }
-    return { data: plot.data.filter((trace) => trace.visible !== "legendonly"), layout };
+    return { data, layout: { ...layout, ...size, autosize: false } };
+  };
+
+  // The same on white, without its controls.
+  lab.still = (plot, size) => {
+    const { data, layout } = lab.copied(plot, size);
+    const [slider] = layout.sliders ?? [];
+    if (slider) { // a picture cannot be played, so it names its year instead
+      const place = { xref: "paper", yref: "paper", x: 1, y: 1, xanchor: "right", yanchor: "bottom", showarrow: false };
+      layout.annotations = [...(layout.annotations ?? []), { text: `<b>${slider.steps[slider.active ?? 0].label}</b>`, font: { size: 20 }, ...place }];
+      layout.margin = { ...layout.margin, t: 34, b: 12 };
+    }
+    const shown = data.filter((trace) => trace.visible !== "legendonly");
+    return { data: shown, layout: { ...layout, paper_bgcolor: "#fff", updatemenus: [], sliders: [] } };
   };
   lab.drawing = async (figure, size) => decodeURIComponent((await Plotly.toImage(figure, { format: "svg", ...size })).split(",")[1]);
 

@@ -44,8 +44,7 @@
     const { zoom, size } = lab.framed(plot, body);
     const place = placed(add(stage, "div", { className: "live", role: "figure", ariaLabel: texts[0].paragraphs[0] }), { ...body, ...size });
     place.style.transform = `scale(${zoom})`;
-    const { data, layout } = JSON.parse(JSON.stringify({ data: plot.data, layout: plot.layout }));
-    Plotly.newPlot(place, { data, layout: { ...layout, ...size, autosize: false }, frames, config: { ...talk.config, responsive: false } });
+    Plotly.newPlot(place, { ...lab.copied(plot, size), frames, config: { ...talk.config, responsive: false, displayModeBar: false } });
   }
 
   function clear() {

@@ -23,9 +23,27 @@
     if (target.closest(".report-cover")) keep({ ...lab.cover(), [target.id.replace("report-", "")]: target.value });
   });
 
-  tools["save-report"] = () => {
+  const ID = /[0-9a-f]{32}/g; // of an upload, wherever it stands in a query
+  const idsIn = (pins) => [...new Set(pins.flatMap((pin) => String(pin?.query).match(ID) ?? []))];
+  const uploads = async (ids) => (await lab.fetch(`export/uploads.json?${new URLSearchParams(ids.map((id) => ["id", id]))}`)).json();
+
+  // On another server the same files have another id. Gives the pins with the ids here, and the files that are not here.
+  async function rehomed(pins, datasets) {
+    const ids = idsIn(pins).filter((id) => datasets?.[id]);
+    const here = await uploads(ids);
+    const twin = (id) => (id in here ? id : Object.keys(here).find((key) => here[key].content === datasets[id].content));
+    const moved = Object.fromEntries(ids.map((id) => [id, twin(id)]));
+    return {
+      pins: pins.map((pin) => ({ ...texts(pin, ["card", "query", "note"]), query: pin.query.replace(ID, (id) => moved[id] ?? id) })),
+      lacking: ids.filter((id) => !moved[id]).flatMap((id) => datasets[id].files),
+    };
+  }
+
+  tools["save-report"] = async () => {
     const pins = document.querySelector("[data-pin]") ? lab.pins() : lab.report().parts;
-    const saved = { format: FORMAT, version: VERSION, ...lab.cover(), pins };
+    const ids = idsIn(pins);
+    const datasets = Object.fromEntries(Object.entries(await uploads(ids)).filter(([id]) => ids.includes(id)));
+    const saved = { format: FORMAT, version: VERSION, ...lab.cover(), pins, datasets };
     const name = saved.title.toLowerCase().match(/[\p{L}\p{N}]+/gu)?.join("-").slice(0, 80) ?? "mortality-report";
     lab.save(new Blob([JSON.stringify(saved, null, 2)], { type: "application/json" }), `${name}.json`);
   };
@@ -39,7 +57,7 @@
     if (saved.format !== FORMAT || !Array.isArray(saved.pins) || !saved.pins.length || !saved.pins.every(isPin)) {
       throw new Error(say.text("{file} is not a saved report, or is damaged. Choose a file made with “Save report”.", { file: file.name }));
     }
-    const [pins, mine] = [saved.pins.map((pin) => texts(pin, ["card", "query", "note"])), lab.pins()];
+    const [{ pins, lacking }, mine] = [await rehomed(saved.pins, saved.datasets), lab.pins()];
     const question = say.plural(
       "This replaces your pin. To keep it, cancel and press “Save report” first.",
       "This replaces your {count} pins. To keep them, cancel and press “Save report” first.",
@@ -50,7 +68,11 @@
     keep(saved);
     for (const [name, value] of Object.entries(lab.cover())) window.dash_clientside.set_props(`report-${name}`, { value });
     if ((lab.query().contents ?? "pins") !== "pins") lab.go({ contents: null });
-    lab.toast(say.plural("Opened a report of {count} pin.", "Opened a report of {count} pins.", pins.length));
+    lab.toast(
+      lacking.length
+        ? say.text("Some pins need data that are not here. Upload {files} on the Data page, with the same choices as before, and open the report again.", { files: lacking.join(", ") })
+        : say.plural("Opened a report of {count} pin.", "Opened a report of {count} pins.", pins.length),
+    );
   }
 
   tools["open-report"] = () => {

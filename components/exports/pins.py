@@ -1,8 +1,10 @@
 """A report as the browser sends it: its cover, and for each part a card, a query and a note."""
 
 import base64
+import hashlib
 import io
-from collections.abc import Mapping
+import json
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qsl
@@ -39,6 +41,17 @@ def missing_dataset(query: Mapping[str, str]) -> Message | None:
         "The dataset of this pin is not available here: it was deleted, or uploaded to another server.",
     )
     return say.advised(problem, say.advice("Upload its files on the Data page, and pin the card again."))
+
+
+def uploads(linked: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """By id, the datasets within reach. `content` is the same on any server for the same files, read the same way."""
+    found: dict[str, dict[str, Any]] = {}
+    for key, source in datasets.available(linked).items():
+        if entry := source.entry:
+            read = json.dumps([sorted((file.name, file.digest) for file in entry.files), entry.choices], sort_keys=True)
+            content = hashlib.sha256(read.encode()).hexdigest()
+            found[key] = {"files": [file.name for file in entry.files], "content": content}
+    return found
 
 
 def report_in(body: Any, cards: Mapping[str, Card]) -> tuple[Cover, list[Part]]:

@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from flask import Flask, Response, request
+from flask import Flask, Response, jsonify, request
 from plotly.io.json import to_json_plotly
 
 from components.declaring.page import Card
@@ -12,7 +12,7 @@ from components.declaring.view import View
 from components.exports.downloads import attachment, refusing
 from components.exports.exhibits import describe_result
 from components.exports.methods import methods
-from components.exports.pins import missing_dataset, report_in
+from components.exports.pins import missing_dataset, report_in, uploads
 from components.exports.workbook import WORKBOOK_TITLE, report_workbook, workbook
 from components.figures.kit import CONFIG
 from mortality_core import DataError
@@ -60,6 +60,12 @@ def register(server: Flask, cards: Mapping[str, Card]) -> None:
 
             content = pptx_bytes(cover, exhibits, [part.picture for part in parts])
         return attachment(content, given.title or _TITLE, kind)
+
+    @server.get("/export/uploads.json")
+    @refusing
+    def report_uploads() -> Response:
+        """What a saved report says of its datasets, and finds them by on another server."""
+        return jsonify(uploads(request.args.getlist("id")))
 
     @server.get("/export/analysis.xlsx")
     @refusing

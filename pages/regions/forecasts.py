@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from components.declaring.option import Whole
-from components.declaring.page import Card, Chart, Sheet, Tab
+from components.declaring.page import Card, Chart, OnSlide, Sheet, Tab
 from components.declaring.view import SEX_LABELS, View
 from components.figures import digits, kit
 from mortality_core import DataError
@@ -101,7 +101,8 @@ def headed(rows: pd.DataFrame, measure: Measure) -> Sheet:
     decimals = _SIMULATION.of_fan(rows, int(measure.format[1]))
     formats: dict[str, Sequence[str]] = {headings[column]: digits.formats(each) for column, each in decimals.items()}
     data = rows.assign(sex=rows["sex"].map(SEX_LABELS))[list(headings)].rename(columns=headings)
-    return Sheet(data, {headings["year"]: "d", **formats})
+    on_slide = OnSlide([headings["median"], *list(headings.values())[-2:]])  # the widest interval
+    return Sheet(data, {headings["year"]: "d", **formats}, on_slide=on_slide)
 
 
 def at_the_end(view: View) -> Sheet:
@@ -116,6 +117,7 @@ def at_the_end(view: View) -> Sheet:
     return Sheet(
         sheet.data,
         sheet.formats,
+        on_slide=sheet.on_slide,
         title=say.text("{indicator} at the end of the forecast", indicator=measure.indicator.title),
         subtitle=_subtitle(view),
         sentences=which,

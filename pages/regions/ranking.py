@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from components.declaring.page import Card, Chart, Result, Sheet, Tab
+from components.declaring.page import Card, Chart, OnSlide, Result, Sheet, Tab
 from components.declaring.view import SEX_LABELS, View
 from components.figures import kit
 from mortality_core.data import say
@@ -153,7 +153,9 @@ def headed(rows: pd.DataFrame, measure: Measure, smoothed: bool) -> Sheet:
     kept = [name for name in headings if name in always or (name in rows and (rows[name].dropna() != "").any())]
     formats = dict.fromkeys(figures.values(), measure.format) | dict.fromkeys(counts.values(), ",.0f")
     data = rows[kept].rename(columns=headings)
-    return Sheet(data, {name: each for name, each in formats.items() if name in data}, sortable=True)
+    brief = [headings[name] for name in ("value", "lower95", "upper95", "differs") if name in headings]
+    on_slide = OnSlide(brief, rows=[headings["population"], headings["period"]], remarks=headings["note"])
+    return Sheet(data, {name: each for name, each in formats.items() if name in data}, sortable=True, on_slide=on_slide)
 
 
 def table(view: View) -> Sheet:
@@ -168,6 +170,7 @@ def table(view: View) -> Sheet:
         sheet.data,
         sheet.formats,
         sortable=True,
+        on_slide=sheet.on_slide,
         title=say.text("{indicator}, region by region", indicator=measure.indicator.title),
         subtitle=results.subtitle(view, found[0].found.label),
         notes=[*results.rates_alone(found), *results.notes(found)],

@@ -90,15 +90,16 @@ def abridged(frame: pd.DataFrame, formats: Formats, layout: OnSlide) -> Abridged
         Column(as_label(name), [key[place] for key, _ in kept], name in numeric, key=True)
         for place, name in enumerate(keys)
     ]
+    groups = list(dict.fromkeys(group for group, _ in seen))
     body = [
         Column(
             as_label(name),
             [lines[line][group][name] if group in lines[line] else MISSING for line in kept],
             name in numeric,
-            group=group,
-            tinted=bool(group) and place % 2 == 0,
+            group=group if len(groups) > 1 else "",  # the subtitle names a lone series
+            tinted=len(groups) > 1 and place % 2 == 0,
         )
-        for place, group in enumerate(dict.fromkeys(group for group, _ in seen))
+        for place, group in enumerate(groups)
         for name in figures
     ]
     upright = len(kept) == 1 and len(figures) > _MOST_IN_ONE_ROW

@@ -13,6 +13,8 @@ from playwright.sync_api import expect
 from pptx import Presentation
 
 import mortality_core as mc
+from mortality_core.samples import sample_path
+from services import store
 from tests.browser.driver import ROOT, Lab
 
 NOTE = "<b>Look</b> =1+1"
@@ -170,6 +172,34 @@ def test_a_saved_report_opens_in_another_browser_and_a_bad_file_loses_nothing(la
         assert lab.page.locator(".comment").all_inner_texts() == [NOTE]
         assert lab.traces("trends")[0]["y"] == mc.sample("denmark").select(sex="male").mx[0].tolist()
         lab.page.reload()
+
+
+def test_a_saved_report_finds_its_data_by_their_content_on_another_server(lab, _served_home, monkeypatch):
+    def uploaded(**choices):
+        file = mc.File("chile.csv", sample_path("chile").read_bytes())
+        with monkeypatch.context() as patch:
+            patch.setenv("MORTALITY_LAB_HOME", str(_served_home))
+            return store.save("dataset", "Mine", [file], choices, store.LOCAL).id
+
+    first = uploaded()
+    pin(lab.open("/explore", dataset=first, sex="male"), "trends")
+    shown = lab.traces("trends")[0]["y"]
+    lab.visit("Report")
+    pinned(lab, "trends")
+    saved = lab.download(lab.page.get_by_role("button", name="Save report"))
+
+    with monkeypatch.context() as patch:
+        patch.setenv("MORTALITY_LAB_HOME", str(_served_home))
+        store.delete(first, store.LOCAL)
+    uploaded(open_age=80)  # the same file, but not the same numbers
+    lab.page.on("dialog", accept := lambda question: question.accept())
+    open_report(lab, saved)
+    expect(lab.page.locator("#toast")).to_contain_text("Upload chile.csv")
+    second = uploaded()
+    open_report(lab, saved)
+    lab.page.locator(f'.result[data-query*="{second}"]').wait_for()
+    lab.page.remove_listener("dialog", accept)
+    assert lab.settle().traces("trends")[0]["y"] == shown
 
 
 def test_the_exported_report_draws_its_charts_offline_and_prints(lab, browser):
