@@ -60,7 +60,10 @@ def extra_rates(view: View) -> Chart:
     rates = result.extra * PER
     if not result.source.sexes:
         said["warnings"] += (
-            say.error("sex-not-stated", "The file does not state its sex. Check the one chosen above."),
+            say.advised(
+                say.error("sex-not-stated", "The file does not state its sex."),
+                say.advice("Check the one chosen above."),
+            ),
         )
     return Chart(
         figures.stacked_by_age(rates, result.ages, say.text("Extra deaths per 100,000")),
