@@ -9,6 +9,8 @@ from typing import Any, ParamSpec, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+from mortality_core.data.heap import keep_freed_memory
+
 P = ParamSpec("P")
 T = TypeVar("T")
 _Limit = tuple[Any, int]  # a library, and the threads that the caller had given it
@@ -25,6 +27,7 @@ def on_one_thread(function: Callable[P, T]) -> Callable[P, T]:
     def limited(*args: P.args, **options: P.kwargs) -> T:
         if (caller := threading.get_ident()) in _inside:
             return function(*args, **options)
+        keep_freed_memory()
         own: list[_Limit] = []
         try:
             _enter(caller, own)
