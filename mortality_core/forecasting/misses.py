@@ -20,6 +20,7 @@ AGE_RANGE = 10.0  # the misses of two ages this many years apart have a correlat
 _WALKS = np.array([1e-6, *np.geomspace(0.001, 0.25, 13)])  # standard deviations on the scale of the link, a year
 _NOISES = np.array([1e-6, *np.geomspace(0.005, 0.5, 7)])
 _POOLING_ROUNDS = 5
+_FACTORS = 16  # precisions that share one logarithm; many more could overflow
 _SMALL_COUNT = 10  # below this, the log of a count is biased
 _NEARBY_DEATHS = 30  # enough to place a rate within about a fifth
 _LEAST_INFORMATION = 1e-6  # in deaths; a fitted rate may go to zero where nobody died
@@ -131,18 +132,27 @@ def _nearby_level(observed: Observations, predictor: Floats) -> Floats:
 
 def _filtered(residuals: Floats, counting: Floats, times: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     """By age, the posterior mean and variance of the last level, and the means of the two variances."""
-    walks, noises = (part.reshape(-1, 1) ** 2 for part in np.meshgrid(_WALKS, _NOISES))
-    level, likelihood = np.zeros((2, len(walks), len(residuals)))
-    variance = np.full_like(level, _UNKNOWN)
+    walks, noises = np.tile(_WALKS**2, len(_NOISES)), np.repeat(_NOISES**2, len(_WALKS))
+    level, misfit = np.zeros((2, len(residuals), len(walks)))
+    variance, precisions = np.full_like(level, _UNKNOWN), np.ones_like(level)
     seen = np.isfinite(residuals + counting)
-    values, counted = np.where(seen, residuals, 0.0), np.where(seen, counting, 1.0)
-    for period, gap in enumerate(np.diff(times, prepend=times[0])):
+    columns = (part.T[..., None] for part in (np.where(seen, residuals, 0.0), np.where(seen, counting, 1.0), seen))
+    for period, (gap, value, counted, known) in enumerate(zip(np.diff(times, prepend=times[0]), *columns, strict=True)):
         variance += walks * gap
-        noise, surprise = noises + counted[:, period], values[:, period] - level
-        total = variance + noise
-        likelihood -= seen[:, period] * (np.log(total) + surprise**2 / total) / 2
-        level += seen[:, period] * variance / total * surprise
-        variance = np.where(seen[:, period], variance * noise / total, variance)
+        noise, surprise = noises + counted, value - level
+        precision = 1 / (variance + noise)
+        kept = noise * precision
+        if not known.all():
+            surprise, precision, kept = surprise * known, np.where(known, precision, 1.0), np.where(known, kept, 1.0)
+        weighted = precision * surprise
+        misfit += weighted * surprise
+        level += variance * weighted
+        variance *= kept
+        precisions *= precision
+        if period % _FACTORS == _FACTORS - 1 or period == len(times) - 1:
+            misfit -= np.log(precisions)
+            precisions[:] = 1
+    level, variance, likelihood, walks, noises = level.T, variance.T, -misfit.T / 2, walks[:, None], noises[:, None]
     weights = evidence = np.exp(likelihood - likelihood.max(axis=0))
     for _ in range(_POOLING_ROUNDS):
         weights = evidence * (weights / weights.sum(axis=0)).mean(axis=1, keepdims=True)

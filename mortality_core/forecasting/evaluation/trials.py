@@ -81,16 +81,20 @@ def _training(fit: Fit, scoring: Scoring) -> Rows:
 
 def _validation(forecast: Forecast, later: Table, scoring: Scoring) -> Rows:
     """Observed rates carry the noise of their counts, so the paths get the same before their bands are taken."""
-    paths, noisy, seen = forecast.paths, forecast.paths, np.where(later.mx > 0, later.mx, np.nan)
+    paths = noisy = _paths_together(forecast.paths)
+    seen = np.where(later.mx > 0, later.mx, np.nan)
     if later.deaths is not None and later.exposure is not None:
         exposure = np.nan_to_num(later.exposure)
-        deaths = np.random.default_rng([forecast.settings.seed, 2]).poisson(paths * exposure)
-        noisy = ratio(np.maximum(deaths, 0.5), exposure)
+        deaths = np.random.default_rng([forecast.settings.seed, 2]).poisson(forecast.paths * exposure)
+        noisy = _paths_together(deaths)
+        np.maximum(noisy, 0.5, out=noisy)
+        noisy /= np.where(exposure > 0, exposure, np.nan)
         seen = ratio(np.where(later.deaths == 0, 0.5, later.deaths), exposure)
     edges, indicators = [0.5 - scoring.level / 200, 0.5 + scoring.level / 200], scoring.indicators
 
     def measured(mx: Floats, names: tuple[str, ...]) -> dict[str, Floats]:
-        return values_like(later, mx.swapaxes(-1, -2), names, closure=scoring.closure)
+        values = values_like(later, np.moveaxis(mx.T, 1, -1), names, closure=scoring.closure)
+        return {name: each.T for name, each in values.items()}
 
     observed, predicted = measured(later.mx, indicators), measured(paths, indicators) | {"m": paths}
     spread = predicted if noisy is paths else measured(noisy, indicators[:2]) | {"m": noisy}
@@ -105,6 +109,11 @@ def _validation(forecast: Forecast, later: Table, scoring: Scoring) -> Rows:
         if name == "m":
             parts.append(_rows(later, "q", _closed_q(later), _q(median, later)))
     return _sample("validation", parts)
+
+
+def _paths_together(values: np.ndarray) -> Floats:
+    """A copy of path x age x period with each cell's paths side by side in memory, as sorting and life tables like."""
+    return np.array(values, dtype=np.float64, order="F")
 
 
 def _rows(table: Table, measure: str, observed: Floats, predicted: Floats, *band: Floats) -> Rows:

@@ -1,6 +1,7 @@
 """Time-series models of period indexes and cohort effects, and their joint simulation."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -121,19 +122,30 @@ def project(
     if predictor.constant_sd:
         rows["mean" if arima and arima.d == 0 else "drift"] = predictor.constant @ values, sigma * predictor.constant_sd
     rows["sigma"] = sigma, sigma / np.sqrt(2 * predictor.freedom)
-    expected = {"mean": predictor.mean @ values, "sd": sigma * np.linalg.norm(predictor.innovations, axis=1)}
+    expected = np.column_stack([predictor.mean @ values, sigma * np.linalg.norm(predictor.innovations, axis=1)])
+    seen, later = pd.Index(years, name=axis), pd.Index(np.array(future.starts), name=axis)
     index = Index(
         name,
         title,
-        history=pd.Series(values, index=pd.Index(years, name=axis)),
-        residuals=pd.Series(predictor.whiten @ values, index=pd.Index(years[-len(predictor.whiten) :], name=axis)),
-        coefficients=pd.DataFrame(list(rows.values()), index=list(rows), columns=["value", "standard_error"]),
-        expected=pd.DataFrame(expected, index=pd.Index(future.starts, name=axis)),
+        history=pd.Series(values, index=seen),
+        residuals=pd.Series(predictor.whiten @ values, index=seen[-len(predictor.whiten) :]),
+        coefficients=pd.DataFrame(np.array([*rows.values()]), _names(*rows), _names("value", "standard_error")),
+        expected=pd.DataFrame(expected, later, _names("mean", "sd")),
         paths=np.empty((0, len(future))),
         step=step,
         arima=arima,
     )
     return Projection(index, predictor, known)
+
+
+def _names(*names: str) -> pd.Index:
+    """An index of texts takes pandas longer to make than all the arithmetic of a projection."""
+    return _made_once(names).copy()
+
+
+@lru_cache(maxsize=64)
+def _made_once(names: tuple[str, ...]) -> pd.Index:
+    return pd.Index(names)
 
 
 def _walk_title(span: int, years: Ints) -> Message:
