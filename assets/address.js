@@ -25,8 +25,10 @@
     const { tab, ...shared } = lab.query();
     for (const link of document.querySelectorAll("a[data-nav]")) {
       link.href = lab.url(link.dataset.nav, shared);
-      link.setAttribute("aria-current", link.dataset.nav === path() ? "page" : "false");
-      if (link.dataset.nav === path()) link.parentElement.scrollLeft = link.offsetLeft - 120; // on a phone
+      const current = link.dataset.nav === path() ? "page" : "false";
+      if (link.getAttribute("aria-current") === current) continue; // to measure it would lay the page out first
+      link.setAttribute("aria-current", current);
+      if (current === "page") link.parentElement.scrollLeft = link.offsetLeft - 120; // on a phone
     }
     return { path: path(), query: lab.query(), stamp: lab.stamp };
   }
@@ -113,6 +115,12 @@
     setProps("correct", { data: { query, once: Date.now() } });
   };
 
+  // A number waits for a pause in the typing, unless Enter says that it is whole.
+  document.addEventListener("keydown", ({ key, target }) => {
+    if (key !== "Enter" || !target.matches(".mantine-NumberInput-input")) return;
+    const control = controls[target.closest("[data-option]")?.dataset.option];
+    if (control && target.value && isFinite(target.value)) setProps(control.id, { value: Number(target.value) });
+  });
   window.addEventListener("popstate", () => setProps("address", { data: address() }));
   document.addEventListener("click", (event) => {
     const target = event.target.closest("a[data-nav], [data-set], [data-tool]");

@@ -20,7 +20,7 @@
     while (!reached()) {
       if (document.querySelector(".alert.fault, .alert.error")) throw new Error("A card gave no result.");
       if (performance.now() - armed > 60000) throw new Error("No chart was drawn in a minute.");
-      await new Promise((done) => setTimeout(done, 4));
+      await new Promise((done) => setTimeout(done, 10));
     }
     await painted();
     return (performance.now() - stopwatch.start) / 1000;

@@ -9,18 +9,17 @@ from components.declaring.option import Choice, Option, Whole
 from components.declaring.page import Card, Result, Tab
 from components.declaring.view import View
 from components.figures.bands import band_sheet
-from components.options import forecasts, selection
+from components.options import selection
 from components.options.lives import (
     AT_AGE,
     RULES,
-    rules,
     rules_between,
 )
 from components.options.selection import COMPARE
 from mortality_core import DataError
 from mortality_core.data import say
 from mortality_core.lifetable import OLDEST
-from pages.indicators.history import OBSERVED_ONLY, described, forecast_options, ignores, no_forecast, over_time
+from pages.indicators.history import OBSERVED_ONLY, described, fan_of, forecast_options, ignores, no_forecast, over_time
 from pages.indicators.inequality import FORMULAS
 
 _KINDS = {
@@ -83,11 +82,10 @@ def _name(view: View) -> str:
 
 def bands(view: View) -> Result:
     about, fans, warnings = described(view, _name(view)), dict[str, Any](), []
-    chosen = rules(view, about.start, about.stop)
+    view.prepare(lambda each: fan_of(view, each, about), selection.compared(view))
     for each in selection.compared(view):
         try:
-            forecast = forecasts.forecast(view, each.table, from_age=about.start)
-            fan = view.get(forecasts.indicator(view, forecast, about.name, **chosen))
+            fan = view.get(fan_of(view, each, about))
         except DataError as error:
             warnings.append(no_forecast(each, error))
         else:

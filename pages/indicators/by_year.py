@@ -19,7 +19,7 @@ from mortality_core import DataError
 from mortality_core.data import say
 from mortality_core.lifetable import DEFAULT_INDICATORS
 from pages.indicators.history import absences, described, no_forecast
-from services.recipes import engine
+from services.recipes import Recipe, engine
 
 _HEADINGS = {  # in the order of the columns
     "year": say.text("Year"),
@@ -48,11 +48,17 @@ _HEADINGS = {  # in the order of the columns
 }
 
 
+def _medians(view: View, each: selection.Series) -> Recipe:
+    medians = engine("indicators", forecasts.forecast(view, each.table), **rules(view))
+    return on_every_path(view, medians, 1e-5, say.text("Computing life tables"))
+
+
 def by_year(view: View) -> Sheet:
     parts, warnings, decimals = [], [], []
     most = {
         name: {"years": 2, "probability": 5}.get(described(view, name).unit.code, 4) for name in DEFAULT_INDICATORS
     } | {"modal_group": 0}
+    view.prepare(lambda each: _medians(view, each), selection.compared(view))
     for each in selection.compared(view):
         observed = view.get(engine("indicators", each.table, **rules(view)))
         chance = view.get(engine("indicators", each.table, ["e0"], level=95, **rules(view))).drop(columns="e0")
@@ -61,8 +67,7 @@ def by_year(view: View) -> Sheet:
         warnings += absences(observed)
         try:
             forecast = forecasts.forecast(view, each.table)
-            medians = engine("indicators", forecast, **rules(view))
-            ahead = view.get(on_every_path(view, medians, 2e-5, say.text("Computing life tables")))
+            ahead = view.get(_medians(view, each))
         except DataError as error:
             warnings.append(no_forecast(each, error))
         else:

@@ -26,7 +26,7 @@ from mortality_core import DataError
 from mortality_core.data import Message, say
 from mortality_core.lifetable import Indicator
 from pages.indicators import figures
-from services.recipes import engine
+from services.recipes import Recipe, engine
 
 OBSERVED_ONLY = Toggle(
     name="observed_only",
@@ -60,6 +60,15 @@ def no_forecast(each: Series, error: DataError) -> Message:
     return say.about(each.label, say.lower(say.error("no-forecast", "No forecast. {reason}", reason=error.message)))
 
 
+def fan_of(view: View, each: Series, about: Indicator) -> Recipe:
+    """Life expectancy and the Gini coefficient stand side by side, so they share their life tables."""
+    forecast, pair = (
+        forecasts.forecast(view, each.table, from_age=about.start),
+        (f"e{about.start}", f"gini{about.start}"),
+    )
+    return forecasts.indicator(view, forecast, about.name, among=pair, **rules(view, about.start, about.stop))
+
+
 def _history(view: View, each: Series, about: Indicator, warnings: list[Message]) -> figures.History:
     """Life expectancy from counted deaths has Chiang's interval."""
     counted = about.name == f"e{about.start}" and view.peek(each.table).has_counts
@@ -87,8 +96,9 @@ def _continued(
                 for note in absences(fitted)
             ]
             return figures.History(each, observed[name])
-        forecast = forecasts.forecast(view, each.table, from_age=about.start)
-        fan = view.get(forecasts.indicator(view, forecast, name, **chosen))
+        if each.table.key == (series := selection.compared(view))[0].table.key:
+            view.prepare(lambda other: fan_of(view, other, about), series)
+        fan = view.get(fan_of(view, each, about))
     except DataError as error:
         warnings.append(no_forecast(each, error))
         return figures.History(each, observed[name])
