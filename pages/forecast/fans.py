@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
@@ -25,7 +26,7 @@ from pages.forecast import figures
 from pages.forecast.advice import ADVICE
 from pages.forecast.figures import Fan
 from services.compute import BACKGROUND_SECONDS
-from services.recipes import Recipe, engine
+from services.recipes import engine
 
 
 def _fitted_ages(view: View) -> dict[str, str]:
@@ -145,7 +146,8 @@ def _rate_fan(view: View, each: Shown, age: int) -> Fan:
     else:
         ages = each.fit.table.ages
         name = f"q{age}_{age + int(ages.widths[ages.index(age)])}"
-        future = view.get(forecasts.indicator(view, recipe, name, **samples))
+        shown = [f"q{low}_{high}" for low, high in pairwise(ages.starts) if str(low) in view[FAN_AGES]]
+        future = view.get(forecasts.indicator(view, recipe, name, among=shown, **samples))
         past, line = (view.peek(engine("indicators", source, [name]))[name] for source in (table, each.recipe))
     return Fan(each.series, past, future, Simulation(view[PATHS], each.fit.model == OUTLOOK), line if fitted else None)
 
@@ -246,16 +248,12 @@ def _crossings(view: View) -> Sequence[str]:
     if view[SEX] == "total" or view.once(first_table).other_sex is None:
         return ()
     women, men = (forecasts.forecast(view, selection.table(view, sex)) for sex in ("female", "male"))
-    if view[SEX] != selection.BOTH and _seconds(women) > BACKGROUND_SECONDS:
+    if view[SEX] != selection.BOTH and women.all_seconds > BACKGROUND_SECONDS:
         return ()
     try:
         return list(view.peek(women.method("crossings", men)))
     except DataError:  # the other sex has no forecast of these ages, so nothing can cross it
         return ()
-
-
-def _seconds(recipe: Recipe) -> float:
-    return recipe.seconds + sum(_seconds(step) for step in recipe.args if isinstance(step, Recipe))
 
 
 def expectancy_table(view: View) -> Sheet:

@@ -54,3 +54,13 @@ def test_the_year_and_the_years_ahead_replace_each_other(lab):
     lab.type("horizon", 5)
     assert lab.control("forecast_to").input_value() == "" and "forecast_to" not in lab.query
     assert len(median(lab)) == 5
+
+
+def test_enter_does_not_wait_for_more_typing(lab):
+    lab.open("/forecast", sex="male", paths=100, horizon=10)
+    endless_pause = "() => { const set = setTimeout; setTimeout = (...call) => call[1] === 600 || set(...call); }"
+    lab.page.evaluate(endless_pause)
+    with lab.changing():
+        lab.control("horizon").fill("7")
+        lab.control("horizon").press("Enter")
+    assert lab.query["horizon"] == "7" and len(median(lab)) == 7

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import mortality_core as mc
+from mortality_core.lifetable.lives import Schedules
 from tests.pages.support import build
 
 FEW = {"paths": 60, "horizon": 10}
@@ -134,3 +135,22 @@ def test_observed_life_expectancy_from_counts_has_bars_for_chance():
     assert chart.data.set_index("year").loc[2012, "observed_lower95"] == pytest.approx(last.ex_lower)
     rates_alone = build("expectancy", dataset="usa", sex="male", model="lc", **FEW)
     assert not any("error_y" in trace for trace in rates_alone.figure["data"])
+
+
+@pytest.mark.parametrize(
+    ("first", "others"),
+    [
+        ("expectancy", [("gini", {})]),
+        ("cohort-expectancy", [("annuity", {}), ("annuity-table", {"interest": 1})]),
+    ],
+)
+def test_cards_share_the_life_tables_of_the_paths(first, others, monkeypatch):
+    made, batches = [], Schedules.batches
+    monkeypatch.setattr(Schedules, "batches", lambda self: (made.append(self.mx.ndim == 3), batches(self))[1])
+    query = {"sex": "male", "paths": 62, "seed": 977}
+    build(first, **query)
+    assert any(made)
+    made.clear()
+    for card, more in others:
+        build(card, **query, **more)
+    assert not any(made)

@@ -1,3 +1,4 @@
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -92,3 +93,10 @@ def test_waiting_runs_a_slow_step_here(reads):
 def test_only_the_public_interface_is_reached(recipe):
     with pytest.raises(LookupError, match="public"):
         evaluate(recipe)
+
+
+def test_two_steps_that_take_a_while_run_side_by_side(monkeypatch):
+    both = threading.Barrier(2, timeout=30)
+    monkeypatch.setattr(mc, "describe_indicator", lambda name: (both.wait(), name)[1])
+    steps = [engine("describe_indicator", name).taking(0.1, "") for name in ("women's", "men's")]
+    assert evaluate(steps) == ["women's", "men's"]
