@@ -17,5 +17,6 @@ def test_the_life_table_follows_its_controls(lab):
     lab.open("/life-tables", sex="female")
     lab.choose("table_year", "1990")
     expected = mc.life_table(mc.sample("denmark").select(sex="female"), 1990).frame
-    assert [row[-1] for row in lab.rows("life-table")] == [f"{left:.2f}" for left in expected["ex"]]
+    left = expected[["ex", "ex_lower", "ex_upper"]].map("{:.2f}".format)
+    assert [row[-3:] for row in lab.rows("life-table")] == left.to_numpy().tolist()
     assert lab.problems == []
