@@ -14,7 +14,8 @@ from components.options import forecasts, selection
 from components.options.fits import OWN_LINK, PANDEMIC_YEARS, TITLES
 from components.options.forecasts import HORIZON, PATHS, SEED, SHOCKS, TEXTBOOK, TO_YEAR
 from components.options.selection import AGE_FROM, AGE_TO, MODEL, OPEN_AGE, YEAR_FROM, YEAR_TO
-from mortality_core.data import Message, say
+from mortality_core import Dataset
+from mortality_core.data import Message, period_label, say
 from mortality_core.models import listed
 from services import batches
 
@@ -83,10 +84,13 @@ def every_population(view: View) -> Sheet:
     frame = view.get(recipe.attribute("frame"))
     labels = {"sex": SEX_LABELS, "status": _STATUSES, "population": {"": source.name}}
     labelled = frame.astype(dict.fromkeys(labels, object)).replace(labels)
+    periods = _periods_by_name(view.peek(source.recipe), frame)
+    labelled, formats = labelled.assign(**periods), _formats(view, frame)
+    formats = {heading: form for heading, form in formats.items() if heading not in [_SHOWN[n][0] for n in periods]}
     headings = pd.Index([heading for heading, _ in _SHOWN.values()], dtype=object)
     return Sheet(
         labelled[list(_SHOWN)].set_axis(headings, axis="columns"),
-        _formats(view, frame),
+        formats,
         sortable=True,
         on_slide=OnSlide(
             [_SHOWN[name][0] for name in ("e0_observed", "e0_forecast", "e0_lower95", "e0_upper95")],
@@ -99,6 +103,22 @@ def every_population(view: View) -> Sheet:
         warnings=[*_warnings(labelled), *_other_years(view, frame)],
         actions=[forecasts.marking(view, years)] if (years := forecasts.unmarked_pandemic(view)) else [],
     )
+
+
+def _periods_by_name(dataset: Dataset, frame: pd.DataFrame) -> dict[str, list[str]]:
+    """The columns of years as names such as 2020–24, if any period is longer than a year."""
+    columns: dict[str, list[str]] = {"first_year": [], "last_year": [], "forecast_year": []}
+    longer = False
+    for row in frame[["population", "sex", *columns]].to_dict("records"):
+        widths = {}
+        if not pd.isna(row["last_year"]):
+            periods = dataset.periods(sex=row["sex"], population=row["population"])
+            widths = dict(zip(periods.starts, periods.widths, strict=True))
+            longer |= max(periods.widths) > 1
+        for name, cells in columns.items():
+            year = row[name]
+            cells.append("" if pd.isna(year) else period_label(year, widths.get(year, widths.get(row["last_year"], 1))))
+    return columns if longer else {}
 
 
 def _formats(view: View, frame: pd.DataFrame) -> dict[str, str | list[str]]:

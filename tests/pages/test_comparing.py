@@ -65,6 +65,7 @@ def test_five_year_periods_have_one_name():
     query = {"dataset": "chile", "paths": 50, "sex": "male"}
     assert build("expectancy-table", **query).data["Period"].iloc[0] == "1995–99"
     assert build("expectancy-fan", **query).figure["layout"]["xaxis"]["labelalias"]["2020"] == "2020–24"
+    assert build("batch", model="lc", **query).data["Last year"].tolist() == ["1990–94"]
     assert "2020–24" in set(build("indicator-table", **query).data["Period"])
 
 
