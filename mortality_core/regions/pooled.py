@@ -105,7 +105,8 @@ def pool(stack: Stack, columns: Ints, weights: Floats | float = 1.0) -> Pooled:
     smoothed, doubtful = None, np.zeros(len(usable), dtype=bool)
     if len(rows):
         smoothed = _smoothed(stack, rows, own.take(list(rows)), beside.take(list(rows)), whole, present[rows], last)
-        doubtful[rows], said = suspicions(smoothed.free, smoothed.rates, smoothed.standard, exposure[rows], stack.ages)
+        counts = _lived(own.take(list(rows)))
+        doubtful[rows], said = suspicions(smoothed.free, smoothed.rates, smoothed.standard, *counts, stack.ages)
         for row, sentence in zip(rows, said, strict=True):
             remarks[row].append(sentence)
     said_of = tuple(tuple(each for each in remark if each is not None) for remark in remarks)

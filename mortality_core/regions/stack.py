@@ -14,9 +14,11 @@ from mortality_core.data.messages import Message, say
 from mortality_core.data.periods import Periods
 from mortality_core.data.table import Table
 from mortality_core.lifetable.sources import schedules_of
+from mortality_core.regions.alike import tables_like
 from mortality_core.regions.totals import named_totals, summed_totals
 
 _SURELY_SOME = 10  # deaths expected: a period without any is then a gap in the data, and no stroke of luck
+_MOST_LAYOUTS = 3  # for each, all the cells are searched
 _HOLDS_ALL = 0.98  # of the regions' person-years
 
 
@@ -69,7 +71,7 @@ class Stack:
 
 
 def stack_of(data: Dataset, sex: str, whole: str | None, open_age: int | None, infant_rule: str) -> Stack:
-    names = data.populations
+    names = (*data.populations, *(name for name in data.refused if name not in data.populations))
     if whole is not None:
         data.sexes(whole)  # refuses a name that is not there
     tables, faults = _tables(data, sex)
@@ -84,7 +86,10 @@ def stack_of(data: Dataset, sex: str, whole: str | None, open_age: int | None, i
     totals, given = _totals(names, figures, whole)
     if (~totals).sum() < 2 and not (given is not None and (~totals).any()):
         raise DataError(
-            say.error("one-population", "Regions need data with several populations, and these have only one.")
+            say.advised(
+                say.error("one-population", "Regions need data with several populations, and these have only one."),
+                say.advice("Give a file with a column that names each row's region."),
+            )
         )
     regions, counted = figures.take(~totals), counted[~totals]
     made = _added_up(regions) if counted.sum() > 1 else _averaged(regions)
@@ -117,16 +122,24 @@ def _tables(data: Dataset, sex: str) -> tuple[dict[str, Table], dict[str, Messag
     # Without the other sex and the checks, a table costs the same however many populations there are.
     bare = Dataset(data.cells if sex == "total" else data.cells[data.cells["sex"] == sex])
     present = set(bare.populations) if len(bare.cells) else set()
-    tables, faults = {}, {}
+    tables: dict[str, Table] = {}
+    faults, layouts = {}, set()
     for name in data.populations:
+        if name in tables:
+            continue
         try:
-            tables[name] = (bare if name in present else data).select(population=name, sex=sex)
+            table = tables[name] = (bare if name in present else data).select(population=name, sex=sex)
         except DataError as error:
             faults[name] = error.message
+            continue
+        if len(layouts) < _MOST_LAYOUTS and (table.ages, table.periods) not in layouts:
+            layouts.add((table.ages, table.periods))
+            tables |= tables_like(table, bare.cells)
     if not tables:
         raise DataError(next(iter(faults.values())))
     lacking = say.error("region-lacks-sex", "The data have no figures for this sex.")
-    return tables, {name: lacking if fault.code == "sex-not-in-data" else fault for name, fault in faults.items()}
+    faults = {name: lacking if fault.code == "sex-not-in-data" else fault for name, fault in faults.items()}
+    return tables, {name: say.verbatim(reason) for name, reason in data.refused.items()} | faults
 
 
 def _shared_ages(tables: list[Table], open_age: int | None) -> AgeGrid:

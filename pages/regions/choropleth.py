@@ -12,23 +12,30 @@ from components.figures import kit
 from components.figures.compose import heading
 from components.figures.kit import Figure, Trace
 from mortality_core.data import say
+from pages.regions.results import DOUBT
 from services.maps.atlas import Outline
 from services.maps.geojson import Ring, Shape
 
 # Shapes of one colour share a trace, so a thousand regions draw as fast as thirty.
 _SHADES = sample_colorscale(kit.DIVERGING, np.linspace(0.06, 0.94, 25).tolist())
 _NO_DATA, _BORDER = "rgba(127,140,154,0.4)", "#6B7785"
+_INK, _CLEAR = "#1F2933", "rgba(0,0,0,0)"
 _SPECK = 1.2e-4  # of the map's square: a smaller region gets a dot too
 _CROWD = 300  # among more regions than this, dots and full borders would hide the colours
 
 
 @dataclass(frozen=True)
 class Layer:
-    """One panel: the value and the plain lines of hover text of each shape's label, and the value drawn white."""
+    """One panel: the value and the plain lines of hover text of each shape's label, and the value drawn white.
+
+    The shapes in `doubtful` are hatched, and those in `captions` are pointed out.
+    """
 
     values: Mapping[str, float]
     texts: Mapping[str, Sequence[str]]
     centre: float
+    doubtful: Sequence[str]
+    captions: Mapping[str, str]
 
 
 def choropleth(outline: Outline, layers: Mapping[str, Layer], unit: str, *, high_is_bad: bool) -> Figure:
@@ -46,10 +53,19 @@ def choropleth(outline: Outline, layers: Mapping[str, Layer], unit: str, *, high
         layout[f"coloraxis{n}"] = bar | scale | {"colorscale": [[i / 24, shade] for i, shade in enumerate(shades)]}
         hidden = {"visible": False, "constrain": "domain"}
         layout[f"xaxis{n}"] = hidden | {"domain": [left, right], "anchor": f"y{n}"}
-        layout[f"yaxis{n}"] = hidden | {"domain": [0, 0.95], "anchor": f"x{n}", "scaleanchor": f"x{n}"}
+        layout[f"yaxis{n}"] = hidden | {
+            "domain": [0, 0.95 if len(layers) > 1 else 1],
+            "anchor": f"x{n}",
+            "scaleanchor": f"x{n}",
+        }
         layout["annotations"] += [heading(title, left, 0.95)] * (len(layers) > 1)
         layout["shapes"] += [frame | {"xref": f"x{n}", "yref": f"y{n}"} for frame in _inset(outline)]
-        drawn = [*_areas(outline, layer, reach, shades), _marks(outline, layer, f"coloraxis{n}")]
+        layout["annotations"] += [each | {"xref": f"x{n}", "yref": f"y{n}"} for each in _captions(outline, layer)]
+        drawn = [
+            *_areas(outline, layer, reach, shades),
+            *_hatching(outline, layer),
+            _marks(outline, layer, f"coloraxis{n}"),
+        ]
         traces += [trace | {"xaxis": f"x{n}", "yaxis": f"y{n}"} for trace in drawn]
     return kit.figure(traces, {}, {}, **layout, legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top"})
 
@@ -69,6 +85,28 @@ def _areas(outline: Outline, layer: Layer, reach: float, shades: Sequence[str]) 
         look | _path(each) | {"fillcolor": colour} | (absent if colour == _NO_DATA else {"showlegend": False})
         for colour, each in rings.items()
         if each
+    ]
+
+
+def _hatching(outline: Outline, layer: Layer) -> list[Trace]:
+    rings = [ring for label in layer.doubtful for ring in outline.shapes[label].rings]
+    pattern = {"shape": "/", "size": 5, "solidity": 0.25, "fgcolor": _INK, "bgcolor": _CLEAR}
+    look = {"type": "scatter", "mode": "lines", "fill": "toself", "line": {"width": 0}, "hoverinfo": "skip"}
+    named = {"name": kit.plain(DOUBT), "legendgroup": "doubt", "showlegend": True}
+    return [look | named | _path(rings) | {"fillcolor": _CLEAR, "fillpattern": pattern}] if rings else []
+
+
+def _captions(outline: Outline, layer: Layer) -> list[dict[str, Any]]:
+    """Each leads away from the middle of the map: the northern one upwards, and the other downwards."""
+    centre = np.mean([shape.middle for shape in outline.shapes.values()], axis=0)
+    labels = sorted(layer.captions, key=lambda label: -outline.shapes[label].middle[1])
+    look = {"arrowhead": 6, "arrowwidth": 1, "arrowcolor": kit.NEUTRAL, "bordercolor": kit.NEUTRAL, "borderpad": 2}
+    return [
+        look
+        | {"text": kit.plain(layer.captions[label]), "x": x, "y": y, "ax": 70 if x > centre[0] else -70, "ay": rise}
+        | {"bgcolor": "rgba(255,255,255,0.85)", "font": {"color": _INK}, "name": "caption"}
+        for label, rise in zip(labels, (-30, 30), strict=False)
+        for x, y in [outline.shapes[label].middle]
     ]
 
 

@@ -27,6 +27,7 @@ HORIZON = Whole(
     width=100,
 )
 _SECONDS_A_FAN_YEAR = 0.002
+_LEVELS = (80, 95)
 _SIMULATION = digits.Simulation(1000, mirrored=True)
 
 
@@ -47,7 +48,11 @@ def fans(
             raise DataError(say.error("no-regional-forecasts", "These regions have no figures to forecast from."))
         some = {} if len(kept) == len(forecast.populations) else {"populations": kept}
         seconds = _SECONDS_A_FAN_YEAR * len(kept) * len(forecast.whole.periods)
-        return _forecast(view, regions).method("indicator", **some).taking(seconds, say.text("Forecasting the regions"))
+        return (
+            _forecast(view, regions)
+            .method("indicator", levels=_LEVELS, **some)
+            .taking(seconds, say.text("Forecasting the regions"))
+        )
 
     return results.frames(view, found, fan), results.marked({sex: each.notes for sex, each in made.items()})
 
@@ -84,6 +89,7 @@ def small_fans(view: View) -> Chart:
     return Chart(
         multiples.grid(panels, every.index.to_series(), values, say.upper(measure.unit)),
         results.stacked(given),
+        headings=measure.headings,
         title=say.text("{indicator}, forecast by region", indicator=measure.indicator.title),
         subtitle=_subtitle(view),
         sentences=which,

@@ -1,6 +1,7 @@
 """A region's full life table."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 import pandas as pd
 
@@ -28,7 +29,14 @@ def _regions(view: View) -> dict[str, str]:
     return {name: name for name in options.populations(view) if name not in totals} | {AUTOMATIC: say.text("The whole")}
 
 
-REGION = Choice(name="region", label=say.text("Region"), default="", choices=_regions, width=220)
+def _first_with_a_table(view: View) -> str:
+    with suppress(jobs.Pending, jobs.Stopped):
+        frame = view.once(_found)[0].found.frame
+        return str(next(iter(frame["population"][frame["whole"].notna()]), ""))
+    return ""
+
+
+REGION = Choice(name="region", label=say.text("Region"), default=_first_with_a_table, choices=_regions, width=220)
 
 
 def headed(by_sex: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from dash import html
 
-from components.declaring.page import Card, Chart, Result, Tab
+from components.declaring.page import Card, Chart, Panel, Result, Tab
 from components.declaring.view import View
 from components.drawing.uploads import Upload
 from mortality_core.data import say
 from pages.regions import pairing_form, placing, ranking, results
 from pages.regions.choropleth import Layer, choropleth
+from pages.regions.options import DATASET, WHOLE
 from pages.regions.placing import MAP, PAIRS
 from pages.regions.results import Measure, Part
 from services.maps import atlas
@@ -19,7 +21,7 @@ from services.maps.pairing import Pairing, Pairs
 
 _NO_MAP = say.advised(
     say.text("There is no map for these regions."),
-    say.advice("Choose one under Map, or load your own GeoJSON below. The other tabs need none."),
+    say.advice("Choose one under Map, or load your own GeoJSON. The other tabs need none."),
 )
 
 
@@ -33,7 +35,13 @@ def _layer(part: Part, rows: pd.DataFrame, shapes: Pairs, measure: Measure) -> L
             named = name if name.casefold() == label.casefold() else placing.in_words(name, [label])
             values[label], texts[label] = row.value, [named, *lines]
     whole = part.found.whole * measure.factor
-    return Layer(values, texts, whole if np.isfinite(whole) else float(rows["value"].median()))
+    placed = rows[rows["population"].isin(list(shapes))].dropna(subset="value").sort_values("value")
+    doubtful = [label for name in placed["population"][placed["doubtful"]] for label in shapes[name]]
+    sure = list(placed[~placed["doubtful"]][["population", "value"]].itertuples(index=False))
+    captions = {
+        shapes[name][0]: say.about(ranking.short(name), measure.spelled(value)) for name, value in sure[:1] + sure[-1:]
+    }
+    return Layer(values, texts, whole if np.isfinite(whole) else float(rows["value"].median()), doubtful, captions)
 
 
 def _pairs_note(text: str, pairs: Mapping[str, tuple[str, ...]]) -> list[str]:
@@ -49,7 +57,7 @@ def _unmatched(pairing: Pairing) -> list[str]:
     problem = say.plural(
         "{names} is not on the map.", "{names} are not on the map.", len(pairing.unmatched), names=names
     )
-    return [say.advised(problem, say.advice("Names can be paired below."))]
+    return [say.advised(problem, say.advice("Pair the names on the Map tab."))]
 
 
 def coloured(view: View) -> Result:
@@ -68,6 +76,7 @@ def coloured(view: View) -> Result:
     return Chart(
         choropleth(shown, layers, say.upper(measure.unit), high_is_bad=measure.high_is_bad),
         data,
+        headings=measure.headings,
         title=say.text("{indicator} on the map", indicator=measure.indicator.title),
         subtitle=results.subtitle(view, found[0].found.label),
         sentences=results.rates_alone(found),
@@ -83,9 +92,12 @@ def coloured(view: View) -> Result:
 CARD = Card(
     "regions-map",
     say.text("The regions on the map"),
-    say.text("White is the level of the whole, blue is better and red is worse. A colour alone may be chance."),
+    say.text(
+        "White is the level of the whole, blue is better and red is worse. The highest and the lowest are named. A "
+        "colour alone may be chance."
+    ),
     coloured,
-    span=6,
+    span=4,
     height=430,
 )
 OUTLINES = Upload(
@@ -96,6 +108,11 @@ OUTLINES = Upload(
     prompt=say.text("Drop a GeoJSON file here, or choose one"),
     keep=atlas.add,
 )
-TAB = Tab(
-    "map", say.text("Map"), [CARD, pairing_form.PANEL, OUTLINES.panel("regions", 3)], (*ranking.OPTIONS, MAP, PAIRS)
+_UPLOAD = OUTLINES.panel("regions")
+SIDE = Panel(
+    "regions-outlines",
+    lambda view: html.Div([pairing_form.form(view), _UPLOAD.build(view)], className="map-side"),
+    2,
+    tuple(option.name for option in (DATASET, WHOLE, MAP, PAIRS)),
 )
+TAB = Tab("map", say.text("Map"), [CARD, SIDE], (*ranking.OPTIONS, MAP, PAIRS))

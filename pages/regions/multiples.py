@@ -69,7 +69,7 @@ def grid(panels: Mapping[str, Sequence[kit.Trace]], years: pd.Series, values: pd
         "tickangle": 0,
     }
     y: dict[str, Any] = {"range": [values.min() - room, values.max() + room], "nticks": 5, "zeroline": False}
-    layout: dict[str, Any] = {"annotations": [], "hovermode": "closest"}
+    layout: dict[str, Any] = {"annotations": [], "hovermode": "closest", "dragmode": False}
     traces: list[kit.Trace] = []
     for place, (name, own) in enumerate(panels.items()):
         (row, column), n = divmod(place, columns), str(place + 1) if place else ""

@@ -6,14 +6,14 @@ import dash_mantine_components as dmc
 from dash import Input, State, callback, html
 from dash.development.base_component import Component
 
-from components.declaring.page import Action, Panel
+from components.declaring.page import Action
 from components.declaring.view import View
 from components.drawing.results import action_button
 from components.drawing.shell import change_view
 from mortality_core import DataError
 from mortality_core.data import say
 from pages.regions import options, placing, results
-from pages.regions.placing import MAP, PAIRS
+from pages.regions.placing import PAIRS
 from services import jobs
 from services.maps.pairing import likeliest
 
@@ -27,9 +27,13 @@ def _regions(view: View) -> list[str]:
         return list(options.populations(view))
 
 
-def _form(view: View) -> Component:
+def form(view: View) -> Component:
     title = html.H2(say.text("Pair names with the map"))
-    if (shown := view.once(placing.outline)) is None:
+    try:
+        shown = view.once(placing.outline)
+    except DataError:  # the card says why, and the upload beside this form must stay
+        shown = None
+    if shown is None:
         return html.Div([title, html.P(say.text("Choose a map first, or load your own."), className="reading")])
     regions = _regions(view)
     pairing = placing.placed(view, shown, regions)
@@ -81,6 +85,3 @@ def _pair(clicks: int | None, name: str | None, shapes: list[str] | None, addres
         change_view(say=say.text("Choose a name in the data first."))
     elif clicks and name is not None:
         change_view({PAIRS.name: placing.with_pair(address["query"].get(PAIRS.name, ""), name, shapes or ())})
-
-
-PANEL = Panel("regions-pairing", _form, 3, (options.DATASET.name, options.WHOLE.name, MAP.name, PAIRS.name))

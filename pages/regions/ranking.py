@@ -12,12 +12,11 @@ from components.figures import kit
 from mortality_core.data import say
 from pages.regions import results
 from pages.regions.options import DATASET, FIRST, INDICATOR, LAST, NAMED, RULES, SEX
-from pages.regions.results import Measure, Part
+from pages.regions.results import DOUBT, Measure, Part
 
 _MOST_NAMED = 60  # along the axis
 _LONGEST_NAME = 22
 DIFFERS = {"higher": say.text("Higher"), "lower": say.text("Lower"), "": ""}
-_DOUBT = say.text("Deaths may be missing")
 _RAW = say.text("Raw figure")
 _VERDICTS = {
     "higher": say.text("Above the whole beyond chance"),
@@ -39,7 +38,7 @@ def described(row: Any, measure: Measure, smoothed: bool) -> list[str]:
     lines = [row.population, measure.spelled(row.value, row.lower95, row.upper95)]
     if smoothed and pd.notna(row.raw):
         lines.append(say.about(_RAW, measure.spelled(row.raw, row.raw_lower95, row.raw_upper95)))
-    return [*lines, *filter(None, [_VERDICTS.get(row.differs), _DOUBT if row.doubtful else None])]
+    return [*lines, *filter(None, [_VERDICTS.get(row.differs), DOUBT if row.doubtful else None])]
 
 
 def _order(by_sex: Mapping[str, pd.DataFrame]) -> pd.Index:
@@ -62,7 +61,7 @@ def _dots(part: Part, rows: pd.DataFrame, measure: Measure, alone: bool, named: 
     looks = {
         "sure": (say.text("Differs from the whole") if smoothed else part.label, "circle"),
         "chance": (say.text("Not shown to differ"), "circle-open"),
-        "doubt": (_DOUBT, "diamond-open"),
+        "doubt": (DOUBT, "diamond-open"),
     }
     traces = []
     if smoothed:
@@ -104,7 +103,7 @@ def _figure(found: Sequence[Part], by_sex: Mapping[str, pd.DataFrame], order: pd
     )
     if named:
         ticks = [kit.plain(short(name)) for name in order]
-        x |= {"tickvals": list(range(1, len(order) + 1)), "ticktext": ticks, "tickangle": -40 if len(order) > 6 else 0}
+        x |= {"tickvals": list(range(1, len(order) + 1)), "ticktext": ticks, "autotickangles": [0, -40, -90]}
     # The raw figure of a hamlet, or its interval, could flatten all the rest.
     every = pd.concat(by_sex.values())
     raw = every["raw"].quantile([0, 1] if named else [0.005, 0.995])
@@ -135,7 +134,9 @@ def dot_plot(view: View) -> Result:
     if absent := [name for name in by_sex[found[0].sex]["population"] if name not in order]:
         missing = say.text("There is no figure for {names}.", names=say.listing(absent, 5))
         reading = say.joined([reading, missing, say.advice("The table says why.")])
-    return Chart(_figure(found, by_sex, order), results.stacked(given), reading=reading, **words)
+    return Chart(
+        _figure(found, by_sex, order), results.stacked(given), headings=measure.headings, reading=reading, **words
+    )
 
 
 def headed(rows: pd.DataFrame, measure: Measure, smoothed: bool) -> Sheet:
@@ -177,7 +178,7 @@ def table(view: View) -> Sheet:
     )
 
 
-DOT_PLOT = Card("regions-ranking", say.text("The regions in order"), _READING, dot_plot, span=6, height=340)
+DOT_PLOT = Card("regions-ranking", say.text("The regions in order"), _READING, dot_plot, span=6, height=370)
 TABLE = Card(
     "regions-table",
     say.text("Region by region"),

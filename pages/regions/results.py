@@ -15,6 +15,7 @@ from services.recipes import Recipe, engine
 
 SECONDS_A_REGION = 0.003
 RATES_ALONE = "regions-rates-alone"
+DOUBT = say.text("Deaths may be missing")
 _SPREADS = ("e_dagger", "iqr", "sd_above_mode", "c")
 
 
@@ -60,6 +61,22 @@ class Measure:
     @property
     def high_is_bad(self) -> bool:
         return self.indicator.unit.code != "years" or self.indicator.name.startswith(_SPREADS)
+
+    @property
+    def headings(self) -> dict[str, str]:
+        """Those of the engine's columns, whose probabilities are not per 1,000."""
+        return {
+            "population": say.text("Region"),
+            self.indicator.name: self.indicator.title,
+            "raw": say.text("Raw figure"),
+            "raw_lower95": say.text("Raw, lower 95%"),
+            "raw_upper95": say.text("Raw, upper 95%"),
+            "whole": say.text("The whole"),
+            "differs": say.text("Beyond chance"),
+            "p_value": say.text("Adjusted p-value"),
+            "doubtful": DOUBT,
+            "exposure": say.text("Person-years"),
+        }
 
     def shown(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The engine's rows in this unit, with the indicator's own column as `value`."""

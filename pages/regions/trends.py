@@ -79,6 +79,7 @@ def trends(view: View) -> Chart:
     return Chart(
         multiples.grid(panels, every["year"], values, say.upper(measure.unit)),
         results.stacked(given),
+        headings=measure.headings,
         title=say.text("{indicator} over time, by region", indicator=measure.indicator.title),
         subtitle=results.subtitle(view, years),
         reading=None if found[0].found.smoothed else say.text("The dotted line is the whole."),
