@@ -32,33 +32,29 @@
 
   lab.fetch = async (path, options) => {
     const response = await fetch(location.origin + lab.prefix() + path, options);
-    if (!response.ok) throw Object.assign(new Error(await response.text()), { status: response.status });
+    if (!response.ok) throw new Error(await response.text());
     return response;
   };
 
-  lab.download = async (path, options) => {
-    const response = await lab.fetch(path, options);
+  const keep = async (response) =>
     lab.save(await response.blob(), response.headers.get("Content-Disposition").split("filename=")[1]);
-  };
+  lab.download = async (path, options) => keep(await lab.fetch(path, options));
 
   const cardPath = (button, kind) =>
     `download/${button.closest(".card").dataset.card}.${kind}?${button.closest(".result").dataset.query}`;
   tools.csv = (button) => lab.download(cardPath(button, "csv"));
   tools.xlsx = (button) => lab.download(cardPath(button, "xlsx"));
-  // A page's workbook may have to wait for its jobs, which the server says with a 409.
+  // A page's workbook may have to wait for its jobs.
   tools["page-file"] = async (button) => {
     const path = button.dataset.file + new URL(lab.link()).search;
     button.disabled = true;
     try {
-      while (button.isConnected) {
-        try {
-          return await lab.download(path);
-        } catch (error) {
-          if (error.status !== 409) throw error;
-          lab.toast(say.text("The workbook is being computed, and will follow."));
-          await new Promise((resolve) => setTimeout(resolve, 1000));
-        }
+      let response;
+      while ((response = await lab.fetch(path)).status === 202) {
+        lab.toast(await response.text());
+        await new Promise((resolve) => setTimeout(resolve, 1000));
       }
+      await keep(response);
     } finally {
       button.disabled = false;
     }

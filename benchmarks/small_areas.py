@@ -85,6 +85,8 @@ def main(files: list[str]) -> int:
     how = {"deviance": "mean", "error": "mean", "held": "mean", "widest": "max"}
     summary = scores.groupby("method").agg(how)
     print(summary.round(2), scores.groupby(["sex", "method"]).agg(how).round(2), sep="\n", end="\n\n")
+    fans = pd.concat(mc.regions(data, sex=sex, years=(ORIGIN, ORIGIN)).forecast(20).indicator() for sex in SEXES)
+    print(f"The widest regional band in twenty years: {(fans['upper95'] - fans['lower95']).max():.1f}\n")
     small, deviance = by_size[10_000], summary["deviance"]
     targets = {
         "a tenth less error than the raw figure": small["smoothed"] <= 0.9 * small["raw"],

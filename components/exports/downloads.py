@@ -66,12 +66,18 @@ def register(server: Flask, cards: Mapping[str, Card]) -> None:
 
 
 def register_workbooks(server: Flask, pages: Sequence[Page]) -> None:
-    """GET /export/<page>.xlsx?<query>, for each page that has a workbook."""
+    """GET /export/<page>.xlsx?<query>, for each page that has a workbook. While its jobs run, the answer is 202."""
 
     def route(title: str, make: Callable[[View], bytes]) -> Callable[..., Response]:
         @refusing
         def workbook() -> Response:
-            return attachment(make(View(request.args.to_dict(), strict=True)), title, "xlsx")
+            try:
+                return attachment(make(View(request.args.to_dict(), strict=True)), title, "xlsx")
+            except jobs.Pending as pending:
+                step = say.text(
+                    "{step}: {share:.0%} done. The workbook will follow.", step=pending.label, share=pending.progress
+                )
+                return Response(step, 202, mimetype="text/plain")
 
         return workbook
 

@@ -27,7 +27,8 @@ _LIFE_TABLE_STEPS |= {"fans", "cohort_life_table", "follow_cohorts", "period_ann
 
 def methods(view: View) -> tuple[Message, ...]:
     if any(step.name == "regions" for step in view.steps()):
-        return regional_methods(view)
+        corrections = (_completeness(step) for step in view.steps() if step.name == "correct_deaths")
+        return (*corrections, *regional_methods(view))
     return tuple(dict.fromkeys(filter(None, (each for step in view.steps() for each in _sentences(step, view)))))
 
 

@@ -17,7 +17,8 @@ _TEST = say.text(
 _RATES_ALONE = say.text("Regions: life tables from the rates as they are, averaged over the chosen years.")
 _FORECAST = say.text(
     "Regional forecasts: the whole's outlook, times each region's ratio to it at each age in the last five ordinary "
-    "years. Bands add the error of that ratio, and a drift that is pulled back to it."
+    "years, each of which weighs half as much as the next. Bands add the error of that ratio, and a drift that is "
+    "pulled back to it."
 )
 
 

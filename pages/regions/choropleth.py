@@ -49,7 +49,7 @@ def choropleth(outline: Outline, layers: Mapping[str, Layer], unit: str, *, high
     for place, (title, layer) in enumerate(layers.items()):
         n, left, right = str(place + 1) if place else "", place / len(layers), (place + 1) / len(layers) - 0.08
         scale = {"cmin": layer.centre - reach, "cmax": layer.centre + reach}
-        bar = kit.colour_axis(unit, x=right, xanchor="left", len=0.8)
+        bar = kit.colour_axis(unit if place == len(layers) - 1 else "", x=right, xanchor="left", len=0.8)
         layout[f"coloraxis{n}"] = bar | scale | {"colorscale": [[i / 24, shade] for i, shade in enumerate(shades)]}
         hidden = {"visible": False, "constrain": "domain"}
         layout[f"xaxis{n}"] = hidden | {"domain": [left, right], "anchor": f"y{n}"}
@@ -63,11 +63,12 @@ def choropleth(outline: Outline, layers: Mapping[str, Layer], unit: str, *, high
         layout["annotations"] += [each | {"xref": f"x{n}", "yref": f"y{n}"} for each in _captions(outline, layer)]
         drawn = [
             *_areas(outline, layer, reach, shades),
-            *_hatching(outline, layer),
+            *_hatching(outline, layer, reach),
             _marks(outline, layer, f"coloraxis{n}"),
         ]
         traces += [trace | {"xaxis": f"x{n}", "yaxis": f"y{n}"} for trace in drawn]
-    return kit.figure(traces, {}, {}, **layout, legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top"})
+    legend = {"orientation": "h", "x": 0, "y": 0, "yanchor": "top"}
+    return kit.figure(traces, {}, {}, **layout, legend=legend, showlegend=True)
 
 
 def _areas(outline: Outline, layer: Layer, reach: float, shades: Sequence[str]) -> list[Trace]:
@@ -88,12 +89,16 @@ def _areas(outline: Outline, layer: Layer, reach: float, shades: Sequence[str]) 
     ]
 
 
-def _hatching(outline: Outline, layer: Layer) -> list[Trace]:
-    rings = [ring for label in layer.doubtful for ring in outline.shapes[label].rings]
-    pattern = {"shape": "/", "size": 5, "solidity": 0.25, "fgcolor": _INK, "bgcolor": _CLEAR}
+def _hatching(outline: Outline, layer: Layer, reach: float) -> list[Trace]:
+    """Dark on pale shades, and pale on dark ones."""
+    rings: dict[str, list[Ring]] = {_INK: [], "#FFFFFF": []}
+    for label in layer.doubtful:
+        is_dark = abs(layer.values[label] - layer.centre) > 0.65 * reach
+        rings["#FFFFFF" if is_dark else _INK] += outline.shapes[label].rings
+    pattern = {"shape": "/", "size": 5, "solidity": 0.25, "bgcolor": _CLEAR}
     look = {"type": "scatter", "mode": "lines", "fill": "toself", "line": {"width": 0}, "hoverinfo": "skip"}
-    named = {"name": kit.plain(DOUBT), "legendgroup": "doubt", "showlegend": True}
-    return [look | named | _path(rings) | {"fillcolor": _CLEAR, "fillpattern": pattern}] if rings else []
+    look |= {"name": kit.plain(DOUBT), "legendgroup": "doubt", "fillcolor": _CLEAR}
+    return [look | _path(each) | {"fillpattern": pattern | {"fgcolor": ink}} for ink, each in rings.items() if each]
 
 
 def _captions(outline: Outline, layer: Layer) -> list[dict[str, Any]]:
@@ -104,7 +109,7 @@ def _captions(outline: Outline, layer: Layer) -> list[dict[str, Any]]:
     return [
         look
         | {"text": kit.plain(layer.captions[label]), "x": x, "y": y, "ax": 70 if x > centre[0] else -70, "ay": rise}
-        | {"bgcolor": "rgba(255,255,255,0.85)", "font": {"color": _INK}, "name": "caption"}
+        | {"bgcolor": "rgba(255,255,255,0.85)", "font": {"color": _INK}}
         for label, rise in zip(labels, (-30, 30), strict=False)
         for x, y in [outline.shapes[label].middle]
     ]

@@ -57,7 +57,7 @@ def _unmatched(pairing: Pairing) -> list[str]:
     problem = say.plural(
         "{names} is not on the map.", "{names} are not on the map.", len(pairing.unmatched), names=names
     )
-    return [say.advised(problem, say.advice("Pair the names on the Map tab."))]
+    return [say.advised(problem, say.advice("Names can be paired beside the map."))]
 
 
 def coloured(view: View) -> Result:

@@ -41,6 +41,8 @@ def form(view: View) -> Component:
     state = say.text("Every region has its place. A pair made here overrules a match.")
     if unmatched:
         state = say.text("Not on the map: {names}.", names=say.listing(unmatched, _MOST_LISTED))
+    if placing.chosen(view):
+        state = say.joined([state, say.text("Your pairs are under More options, where they can be undone.")])
     likely = {name: likeliest(name, shown.names, pairing) for name in unmatched[:_MOST_LISTED]}
     offers = [
         Action(
@@ -62,6 +64,7 @@ def form(view: View) -> Component:
         ),
         dmc.MultiSelect(
             id="pair-shapes",
+            value=[],
             label=say.text("Its shapes on the map"),
             placeholder=say.text("None leaves it off"),
             data=sorted(shown.names, key=lambda label: (label in taken, label)),

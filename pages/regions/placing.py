@@ -81,6 +81,7 @@ PAIRS = _Pairs(
     unless=lambda view: None if view.once(_asked) else say.text("No name has been paired."),
     hidden=lambda view: not view.once(_asked),
     required=False,
+    expert=True,
     most=1000,
     width=220,
 )

@@ -1,6 +1,7 @@
 """The answer: the regions in order, as a dot plot and as a table."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from components.declaring.page import Card, Chart, OnSlide, Result, Sheet, Tab
 from components.declaring.view import SEX_LABELS, View
 from components.figures import kit
+from components.options.registration import ESTIMATE
 from mortality_core.data import say
 from pages.regions import results
 from pages.regions.options import DATASET, FIRST, INDICATOR, LAST, NAMED, RULES, SEX
@@ -22,6 +24,7 @@ _VERDICTS = {
     "higher": say.text("Above the whole beyond chance"),
     "lower": say.text("Below the whole beyond chance"),
 }
+_CHECK = replace(ESTIMATE, mends=frozenset({"regions-doubtful"}))
 _READING = say.text(
     "Dots are smoothed, and crosses are the raw figures; bars are 95% intervals. The dashed line is the whole."
 )
@@ -127,6 +130,7 @@ def dot_plot(view: View) -> Result:
         "subtitle": results.subtitle(view, found[0].found.label),
         "sentences": answer(found),
         "notes": results.notes(found),
+        "actions": [_CHECK] if any(rows["doubtful"].any() for rows in given.values()) else [],
     }
     if not len(order := _order(by_sex)):
         return Result(reading=say.text("The table gives the reason for each region."), **words)

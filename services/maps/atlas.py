@@ -1,6 +1,7 @@
 """The maps on offer: the bundled ones, which data/README.md describes, and a user's own."""
 
 import gzip
+import hashlib
 import json
 import re
 from collections import Counter
@@ -12,6 +13,7 @@ from pathlib import Path
 from mortality_core import File
 from mortality_core.data import say
 from services import access, store
+from services import cache as results_cache
 from services.maps import geojson
 from services.maps.geojson import Shape
 from services.maps.pairing import Names, is_code, key, pair
@@ -102,9 +104,18 @@ def add(file: File) -> store.Entry:
     return store.save(KIND, file.name, [file], {}, access.owner())
 
 
-@lru_cache(maxsize=2)
 def uploaded(file: StoredFile, populations: tuple[str, ...]) -> Outline:
-    """A user's map. Its shapes go by the property that places most populations, and are labelled with their names."""
+    """A user's map. It is kept in the cache, which forgets it when the file is deleted."""
+    address = hashlib.sha256(json.dumps([KIND, file.digest, populations]).encode()).hexdigest()
+    if (kept := results_cache.get(address, {file})) is None:
+        made = _labelled(file, populations)
+        kept = {label: vars(shape) for label, shape in made.shapes.items()}, made.names, made.field
+        results_cache.put(address, kept, {file})
+    return Outline({label: Shape(**parts) for label, parts in kept[0].items()}, *kept[1:])
+
+
+def _labelled(file: StoredFile, populations: tuple[str, ...]) -> Outline:
+    """The shapes go by the property that places most populations, and are labelled with their names."""
     shapes = geojson.read(store.content(file))
     fields = dict.fromkeys(field for shape in shapes for field in shape.properties)
     columns = {field: [shape.properties.get(field, "") for shape in shapes] for field in list(fields)[:200]}
