@@ -49,7 +49,7 @@ def journey(lab, files, first, last, **selection):
     same(drawn(lab, "gini", "observed"), mc.indicators(table)["gini0"])
     same(drawn(lab, "gini", "median"), forecast.indicator("gini0")["median"])
     visit("Life tables")
-    assert lab.rows("life-table")[0][-1] == f"{mc.indicators(table)['e0'].iloc[-1]:.2f}"
+    assert lab.rows("life-table")[0][9] == f"{mc.indicators(table)['e0'].iloc[-1]:.2f}"
     visit("Excess")
     assert lab.traces("excess-rates")
     visit("Report")

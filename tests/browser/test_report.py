@@ -88,7 +88,7 @@ def test_each_download_of_a_table_holds_what_is_on_screen(lab):
     rows = lab.open("/life-tables", sex="female").rows("life-table")
     for kind, reader in (("csv", pd.read_csv), ("xlsx", pd.read_excel)):
         table = reader(lab.download(tool(lab, "life-table", kind)))
-        assert [row[-1] for row in rows] == [f"{value:.2f}" for value in table["ex"]], kind
+        assert [row[9] for row in rows] == [f"{value:.2f}" for value in table["ex"]], kind
     assert len(rows) == 19
 
 
