@@ -1,6 +1,7 @@
 """The age grid: the first age and the width of every group."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -55,15 +56,19 @@ class AgeGrid:
     def is_open(self) -> bool:
         return self.end is None
 
+    @cached_property
+    def _edges(self) -> Floats:
+        return np.array((*self.starts, np.inf if self.end is None else self.end), dtype=np.float64)
+
     @property
     def first(self) -> Floats:
         """The first age of each group."""
-        return np.array(self.starts, dtype=np.float64)
+        return self._edges[:-1].copy()
 
     @property
     def widths(self) -> Floats:
         """Years in each group; infinite for the open one."""
-        return np.array((*self.starts[1:], np.inf if self.end is None else self.end), dtype=np.float64) - self.first
+        return self._edges[1:] - self._edges[:-1]
 
     @property
     def spans(self) -> Floats:

@@ -232,15 +232,18 @@ def _complete(known: dict[str, Floats], ages: AgeGrid, sex: str) -> dict[str, Fl
     ax = known["ax"].T if "ax" in known else None
 
     counted_q, counted_m = ratio(deaths, initial), ratio(deaths, exposure)
-    counted_m = _either(counted_m, mx_from_qx(counted_q.T, ages, sex, ax=ax).T)
-    lived = ages.spans[:, None] * (initial - deaths) + deaths * ax_from_mx(np.nan_to_num(counted_m).T, ages, sex).T
-    lived = _either(ratio(deaths, counted_m), lived)
-    if ages.is_open:  # its initial exposure stands for one year
-        lived[-1] = np.maximum(initial[-1] - deaths[-1] / 2, 0)
-    exposure = _either(exposure, lived)
-    counted_m = ratio(deaths, exposure)
+    if "initial_exposure" in known:
+        counted_m = _either(counted_m, mx_from_qx(counted_q.T, ages, sex, ax=ax).T)
+        lived = ages.spans[:, None] * (initial - deaths) + deaths * ax_from_mx(np.nan_to_num(counted_m).T, ages, sex).T
+        lived = _either(ratio(deaths, counted_m), lived)
+        if ages.is_open:  # its initial exposure stands for one year
+            lived[-1] = np.maximum(initial[-1] - deaths[-1] / 2, 0)
+        exposure = _either(exposure, lived)
+        counted_m = ratio(deaths, exposure)
 
-    mx = _either(counted_m, _either(mx, mx_from_qx(qx.T, ages, sex, ax=ax).T))
+    if "qx" in known:
+        mx = _either(mx, mx_from_qx(qx.T, ages, sex, ax=ax).T)
+    mx = _either(counted_m, mx)
     qx = _either(np.minimum(counted_q, 1), np.where(np.isnan(counted_m), qx, np.nan))
     qx = _either(qx, qx_from_mx(mx.T, ages, sex, ax=ax).T)
     if ages.is_open:

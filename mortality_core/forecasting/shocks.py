@@ -71,7 +71,7 @@ def detected_shocks(fit: Fit) -> tuple[int, ...]:
         episode = years[first + 1 :][: back[0] if back.size else None]
         if episode[-1] - episode[0] < _LONGEST:
             found += episode.tolist()
-    return tuple(sorted({*found} - {*years[_record_lows(fit, changes)].tolist()}))
+    return tuple(sorted({*found} - {*years[_record_lows(fit, changes)].tolist()})) if found else ()
 
 
 def shock_periods(table: Table, shocks: Sequence[int]) -> list[int]:
