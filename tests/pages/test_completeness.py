@@ -150,7 +150,7 @@ def test_other_pages_lead_to_the_tab_where_deaths_look_under_registered():
     assert (action.path, action.changes["tab"]) == ("/", TAB.id)
     for other in ({"dataset": key, "population": "Full"}, {"dataset": corrected(dataset=key)}):
         assert exhibit("life-table", **other)[0].warnings == ()
-    assert build("excess-registered").actions[0].changes == {"tab": TAB.id}
+    assert build("excess-rates").actions[0].changes == {"tab": TAB.id}
 
 
 def test_ecuadors_registered_deaths_go_from_the_prompt_to_near_the_uns_life_expectancy(shared):
