@@ -28,7 +28,8 @@ def main() -> None:
             lab.open(address).page.screenshot(path=FOLDER / f"{name}.png")
         dark = Lab(browser, url, color_scheme="dark").open("/report")
         dark.page.get_by_role("button", name="Present").click()
-        for _ in range(6):
+        dark.page.locator("#stage h2").wait_for()
+        for _ in range(7):
             dark.page.keyboard.press("ArrowRight")
         dark.page.wait_for_timeout(2000)
         dark.settle().page.screenshot(path=FOLDER / "presenting.png")

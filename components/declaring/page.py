@@ -96,6 +96,7 @@ class Card:
     model: str | None = None
     hidden: Callable[[View], bool] | None = None
     wide: Callable[[View], bool] | None = None
+    pinnable: bool = False  # also while it holds only sentences
 
     @property
     def edits_name(self) -> str:

@@ -100,6 +100,9 @@ def _parts(card: Card, view: View, result: Result) -> list[Component]:
     parts += [folded_notes(exhibit.notes, view, terms)] if exhibit.notes else []
     if exhibit.data is not None:
         parts.append(_footer(exhibit, view))
+    elif card.pinnable:
+        pin = html.Button(say.text("Pin"), className="tool", **data(tool="pin"))
+        parts.append(html.Div(html.Div(pin, className="tools"), className="card-foot"))
     return parts
 
 

@@ -20,7 +20,7 @@ _EXTRA = say.text(
     "less its baseline. The loss is life expectancy without it less that with it, split by age by Arriaga's method."
 )
 _MODEL_CURVE = say.text("The model curve is a family of model life tables, matched to the death rate of the anchor.")
-_EXCESS = {"extra_mortality": _EXTRA, "excess_mortality": say.joined([_EXTRA, _MODEL_CURVE])}
+_EXCESS = {"extra_mortality": (_EXTRA,), "excess_mortality": (_EXTRA, _MODEL_CURVE)}
 _LIFE_TABLE_STEPS = {"indicator", "indicators", "life_table", "lorenz_curves", "survival_curves", "arriaga"}
 _LIFE_TABLE_STEPS |= {"fans", "cohort_life_table", "follow_cohorts", "period_annuity"}
 
@@ -35,7 +35,7 @@ def methods(view: View) -> tuple[Message, ...]:
 def _sentences(step: Recipe, view: View) -> tuple[Message | None, ...]:
     if step.name == "fit" and step.args[1] == OUTLOOK:
         return tuple(view.peek(step).methods())
-    return (_sentence(step, view),)
+    return _EXCESS.get(step.name) or (_sentence(step, view),)
 
 
 def _sentence(step: Recipe, view: View) -> Message | None:
@@ -43,8 +43,6 @@ def _sentence(step: Recipe, view: View) -> Message | None:
         return _table(view.peek(step))
     if step.name in ("completeness_of", "correct_deaths"):
         return _completeness(step)
-    if step.name in _EXCESS:
-        return _EXCESS[step.name]
     if step.name == "fit":
         return _fit(view.peek(step))
     if step.name == "bootstrap":

@@ -40,7 +40,9 @@ def missing_dataset(query: Mapping[str, str]) -> Message | None:
         "pin-without-dataset",
         "The dataset of this pin is not available here: it was deleted, or uploaded to another server.",
     )
-    return say.advised(problem, say.advice("Upload its files on the Data page, and pin the card again."))
+    return say.advised(
+        problem, say.advice("Upload its files on the Data page, then open the saved report or pin the card again.")
+    )
 
 
 def uploads(linked: Iterable[str]) -> dict[str, dict[str, Any]]:

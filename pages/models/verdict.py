@@ -209,7 +209,7 @@ def fit_and_error(view: View) -> Result:
 
 
 _READING = say.text("Further left fits better; lower forecasts better. A model without a likelihood is a dashed line.")
-VERDICT = Card("verdict", say.text("Which model to use"), "", verdict, span=2, model="lc")
+VERDICT = Card("verdict", say.text("Which model to use"), "", verdict, span=2, model="lc", pinnable=True)
 FIT_AND_ERROR = Card(
     "fit-and-error", say.text("Fit against forecast error"), _READING, fit_and_error, span=4, height=320, model="lc"
 )

@@ -44,9 +44,10 @@ def xlsx_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
 
 
 def sheet_name(title: str) -> str:
-    """As much of a title as Excel allows: 31 characters, where an emoji counts twice."""
+    """As many words of a title as Excel allows: 31 characters, where an emoji counts twice."""
     name = one_line(re.sub(r"[\[\]:*?/\\']", " ", title))
-    return name.encode("utf-16-le")[:62].decode("utf-16-le", "ignore").strip()
+    short = name.encode("utf-16-le")[:62].decode("utf-16-le", "ignore")
+    return short if short == name else (name[: len(short) + 1].rpartition(" ")[0] or short).rstrip(" ,")
 
 
 def _write(sheet: Any, row: int, column: int, value: Any) -> None:

@@ -93,8 +93,8 @@ def test_nothing_on_a_slide_overlaps_or_leaves_it_for_any_card(lab):
     laid_out = json.loads(talk)
     slides = [laid_out["cover"], *(slide for part in laid_out["parts"] for slide in part["slides"])]
     assert len(slides) == len(deck.slides) > len(exhibits)
-    pins = [{"card": "checks", "query": "", "note": ""}]
-    lab.forget().page.evaluate("(pins) => localStorage.setItem('pins', JSON.stringify(pins))", pins)
+    pins = json.dumps([{"card": "checks", "query": "", "note": "half a pair: \ud83d"}])
+    lab.forget().page.evaluate("(pins) => localStorage.setItem('pins', pins)", pins)
     lab.page.route("**/export/report.json", lambda route: route.fulfill(body=talk))
     lab.open("/report").page.get_by_role("button", name="Present").click()
     expect(lab.page.locator("#slide-count")).to_have_text(f"1 / {len(slides)}", timeout=60_000)

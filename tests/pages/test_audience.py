@@ -2,6 +2,7 @@
 
 import io
 import json
+from urllib.parse import urlencode
 
 import numpy as np
 import pandas as pd
@@ -46,6 +47,13 @@ def test_the_cover_heads_the_deck_the_report_and_the_workbook():
     about = pd.read_excel(io.BytesIO(export("xlsx", "comparison", **cover)), "About")
     assert about["Value"][:3].tolist() == list(cover.values())
     assert "Denmark" in deck("comparison")[0].shapes.title.text
+
+
+def test_a_slide_keeps_the_words_that_its_pin_was_given():
+    words = {"title": "Longer lives", "subtitle": "Danes", "source": "My own"}
+    _, slide = deck(f"trends?{urlencode({'edit.trends': json.dumps(words)})}")
+    texts = [shape.text for shape in slide.shapes]
+    assert texts[:2] == ["Longer lives", "Danes"] and texts[-1] == "Source: My own"
 
 
 def test_a_forecast_table_has_the_sexes_side_by_side_every_fifth_year_and_the_last():
@@ -144,7 +152,10 @@ def test_the_workbook_holds_each_pins_own_numbers_under_headings_in_words():
 @pytest.mark.parametrize("kind", ["html", "pptx", "xlsx", "json"])
 def test_half_a_surrogate_pair_or_a_control_character_does_not_stop_an_export(kind):
     broken = "a\ud83db\x00c\x0b\U0001f600"
-    content = export(kind, f"comparison?unknown={broken}", note=broken, title=broken, author=broken, date=broken)
+    edited = urlencode({"edit.comparison": json.dumps({"title": broken, "source": broken})})
+    content = export(
+        kind, f"comparison?{edited}&unknown={broken}", note=broken, title=broken, author=broken, date=broken
+    )
     readers = {
         "html": bytes.decode,
         "json": lambda data: json.dumps(json.loads(data), ensure_ascii=False),

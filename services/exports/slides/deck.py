@@ -15,7 +15,7 @@ from pptx.oxml.ns import nsdecls
 from pptx.util import Emu, Pt
 
 from services.exports.exhibit import Cover, Exhibit, Picture
-from services.exports.formats import one_line, writable
+from services.exports.formats import one_line
 from services.exports.slides.layout import HEIGHT, WIDTH, Box, Slide, Text, slides_of, title_slide
 from services.exports.slides.measuring import FONT
 from services.exports.slides.paging import PAD_X, PAD_Y, Grid
@@ -31,6 +31,7 @@ _SVG = (  # not shown
     '<a:extLst {names}><a:ext uri="{{96DAC541-7B7A-43D3-8B79-37D633B846F1}}"><svg:svgBlip '
     'xmlns:svg="http://schemas.microsoft.com/office/drawing/2016/SVG/main" r:embed="{id}"/></a:ext></a:extLst>'
 )
+_NOTES_MASTER = '<p:notesMasterIdLst {names}><p:notesMasterId r:id="{id}"/></p:notesMasterIdLst>'  # not shown
 _BORDER = '<a:lnB {names} w="{width}"><a:solidFill><a:srgbClr val="{colour}"/></a:solidFill></a:lnB>'  # not shown
 
 
@@ -49,6 +50,7 @@ def pptx_bytes(cover: Cover, exhibits: Sequence[Exhibit], pictures: Sequence[Pic
                 _table(page, slide.grid, slide.body)
             elif slide.body and picture and exhibit.figure:
                 _picture(page, picture, slide.body, exhibit.title)
+    _list_notes_master(deck)
     content = io.BytesIO()
     deck.save(content)
     return content.getvalue()
@@ -63,6 +65,13 @@ def _widen(deck: Any) -> None:
     ]:
         shape.left, shape.top, shape.width, shape.height = int(left * stretch), top, int(width * stretch), height
     deck.slide_width, deck.slide_height = Pt(WIDTH), Pt(HEIGHT)
+    deck.element.sldSz.attrib.pop("type", None)
+
+
+def _list_notes_master(deck: Any) -> None:
+    """The format asks for this entry where there are notes, and python-pptx leaves it out."""
+    link = deck.part.relate_to(deck.part.notes_master_part, RELATIONSHIP_TYPE.NOTES_MASTER)
+    deck.element.sldMasterIdLst.addnext(parse_xml(_NOTES_MASTER.format(names=nsdecls("p", "r"), id=link)))
 
 
 def _add(deck: Any, layout: int, slide: Slide, colours: Mapping[str, str]) -> Any:
@@ -72,7 +81,7 @@ def _add(deck: Any, layout: int, slide: Slide, colours: Mapping[str, str]) -> An
         _place(places.pop(0) if places else page.shapes.add_textbox(0, 0, 0, 0), text, colours.get(text.role, _MUTED))
     for unused in places:
         unused.element.getparent().remove(unused.element)
-    page.notes_slide.notes_text_frame.text = writable("\n".join(slide.notes))
+    page.notes_slide.notes_text_frame.text = "\n".join(slide.notes)
     return page
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from mortality_core.data import say
 from services.exports.abridging import Abridged, abridged
 from services.exports.exhibit import Cover, Exhibit
-from services.exports.formats import one_line
+from services.exports.formats import one_line, writable
 from services.exports.slides.measuring import LEADING, shortened, wrapped
 from services.exports.slides.paging import Grid, paged
 
@@ -64,7 +64,7 @@ def title_slide(cover: Cover) -> Slide:
     texts = [text for text in (title, byline) if text.paragraphs]
     placed = _stacked(texts, (HEIGHT - _tall(texts, 20)) * 0.45, 20)
     whole = all(text.whole for text in texts)
-    return Slide(placed, notes=[] if whole else [cover.title, cover.author, cover.date])
+    return Slide(placed, notes=[] if whole else [writable(text) for text in (cover.title, cover.author, cover.date)])
 
 
 def slides_of(exhibit: Exhibit) -> list[Slide]:
@@ -125,7 +125,7 @@ def _slide(
     return Slide(
         [*_stacked(above, _TOP, gap), *_stacked(below, bottom + _GAP)],
         Box(_SIDE, top, _INNER, max(bottom - top - _GAP, 0)),
-        notes=[note for note in (*notes, exhibit.credit) if note],
+        notes=[writable(note) for note in (*notes, exhibit.credit) if note],
     )
 
 
