@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -27,6 +28,7 @@ FAULTS = (
     "missing-rates",
     "deaths-exceed-exposure",
 )
+_AT_A_TIME = 250_000  # cells; the tests take a hundred bytes for each
 _ENOUGH_DEATHS = 30  # among fewer, a tenfold jump can be chance
 
 
@@ -79,7 +81,6 @@ Finding = tuple[Ints, Callable[[int, int], Message]]
 
 def plausibility(cells: pd.DataFrame) -> Iterator[Check]:
     """For each test, a note on each population that fails it, or one check that all passed."""
-    table = _arrange(cells)
     tests = (
         (
             say.text("Life expectancy"),
@@ -109,15 +110,29 @@ def plausibility(cells: pd.DataFrame) -> Iterator[Check]:
         ),
         (say.text("Periods"), _one_period, say.note("several-periods", "There is more than one period.")),
     )
-    for title, test, passed in tests:
-        if (finding := test(table)) is None:
-            continue
-        rows, sentence = finding
-        _, firsts, counts = np.unique(table.population[rows], return_index=True, return_counts=True)
-        for first, count in zip(rows[firsts].tolist(), counts.tolist(), strict=True):
-            yield Check("noted", title, sentence(first, count), str(cells["population"].iloc[first]))
-        if not len(rows):
-            yield Check("passed", title, passed)
+    notes: dict[int, list[Check]] = {}  # by the number of each test that applies
+    for table in map(_arrange, _by_whole_populations(cells)):
+        for number, (title, test, _) in enumerate(tests):
+            if (finding := test(table)) is not None:
+                notes.setdefault(number, []).extend(_notes(title, finding, table))
+    for number in sorted(notes):
+        title, _, passed = tests[number]
+        yield from notes[number] or [Check("passed", title, passed)]
+
+
+def _by_whole_populations(cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    population = pd.factorize(cells["population"])[0]
+    firsts = np.flatnonzero(np.diff(population, prepend=-1))
+    is_grouped = len(firsts) == population.max(initial=0) + 1
+    cuts = firsts[1:][np.diff(firsts // _AT_A_TIME) > 0].tolist() if is_grouped else []
+    return (cells.iloc[start:stop] for start, stop in pairwise([0, *cuts, len(cells)]))
+
+
+def _notes(title: Message, finding: Finding, table: _Cells) -> Iterator[Check]:
+    rows, sentence = finding
+    _, firsts, counts = np.unique(table.population[rows], return_index=True, return_counts=True)
+    for first, count in zip(rows[firsts].tolist(), counts.tolist(), strict=True):
+        yield Check("noted", title, sentence(first, count), str(table.frame["population"].iloc[first]))
 
 
 def _arrange(cells: pd.DataFrame) -> _Cells:

@@ -41,7 +41,8 @@ def cells_from(frame: pd.DataFrame, marks: set[str], ledger: Ledger) -> pd.DataF
 
     `marks` are what the files write where they give no deaths.
     """
-    parts = {str(name): rows for name, rows in frame.groupby("measure", observed=True) if rows["value"].notna().any()}
+    parts = {str(name): _where(frame, frame["measure"] == name) for name in frame["measure"].unique().sort_values()}
+    parts = {name: rows for name, rows in parts.items() if rows["value"].notna().any()}
     counted = _counted(parts, marks, ledger)
     if counted is not None and "initial_exposure" in parts and parts.keys() & {"exposure", "population_count"}:
         # Some periods may have an initial exposure alone.
@@ -50,10 +51,10 @@ def cells_from(frame: pd.DataFrame, marks: set[str], ledger: Ledger) -> pd.DataF
         counted = pd.concat([counted, _counted(rest, marks, ledger)], ignore_index=True)
     cells = [] if counted is None else [counted]
     if "mx" in parts or "qx" in parts:
-        rates = _side_by_side(frame[frame["measure"].isin(("mx", "qx", "ax"))])
+        rates = _side_by_side(_where(frame, frame["measure"].isin(("mx", "qx", "ax"))))
         for name in ("deaths", "exposure"):
             rates = _attach(rates, parts.get(name), name)
-        rates = rates[_has_any(rates, [name for name in ("mx", "qx") if name in parts])]
+        rates = _where(rates, _has_any(rates, [name for name in ("mx", "qx") if name in parts]))
         cells.append(rates[~_among(rates, cells[0])] if cells else rates)
     if not sum(map(len, cells)):
         raise DataError(_what_is_lacking(parts, frame))
@@ -216,7 +217,12 @@ def _has_any(rows: pd.DataFrame, names: list[str]) -> "pd.Series[bool]":
 
 
 def _with_figures(facts: pd.DataFrame) -> pd.DataFrame:
-    return facts[_has_any(facts, ["value"])]
+    return _where(facts, _has_any(facts, ["value"]))
+
+
+def _where(rows: pd.DataFrame, wanted: "pd.Series[bool]") -> pd.DataFrame:
+    """Without a copy, if all are wanted."""
+    return rows if wanted.all() else rows[wanted]
 
 
 def _among(rows: pd.DataFrame, others: pd.DataFrame) -> "np.typing.NDArray[np.bool_]":

@@ -5,7 +5,7 @@ import pandas as pd
 
 from mortality_core.data.arrays import Floats, ratio
 from mortality_core.data.conversion import LOG_SLOPE
-from mortality_core.data.limits import LOW_RATES, lowest_hazard
+from mortality_core.data.limits import LOW_RATES, OLD_AGES, lowest_hazard
 from mortality_core.data.messages import say
 from mortality_core.reading.decisions.ledger import Ledger
 
@@ -34,8 +34,10 @@ def _column(cells: pd.DataFrame, name: str) -> Floats:
 
 
 def _too_low(cells: pd.DataFrame, hazard: Floats) -> bool:
-    lowest = lowest_hazard(*(_column(cells, name) for name in ("age", "age_width", "year")))
-    used = (lowest > 0) & ~np.isnan(hazard)
+    rows = cells["age"].between(*OLD_AGES).to_numpy() & ~np.isnan(hazard)
+    hazard = hazard[rows]
+    lowest = lowest_hazard(*(_column(cells, name)[rows] for name in ("age", "age_width", "year")))
+    used = lowest > 0
     return bool(hazard[used].sum() < LOW_RATES * lowest[used].sum())
 
 

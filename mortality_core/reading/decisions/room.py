@@ -7,7 +7,7 @@ from typing import Self
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
 
-UPLOAD_FIGURES = 5_500_000
+UPLOAD_FIGURES = 6_000_000
 UPLOAD_CELLS = 15_000_000
 UPLOAD_DISTINCT = 4_500_000  # cells that differ: each is an object of its own while its sheet is cut
 

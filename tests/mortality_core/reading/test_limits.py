@@ -1,6 +1,7 @@
 """A small file that stands for a huge table is refused before the memory is spent. benchmarks/memory has full sizes."""
 
 import gzip
+import importlib
 import io
 import tracemalloc
 import zipfile
@@ -81,3 +82,15 @@ def test_an_upload_has_one_bound_for_all_its_files_and_a_program_has_none(monkey
 def test_running_out_of_memory_is_a_sentence(monkeypatch):
     monkeypatch.setattr(reader, "find_blocks", lambda _: bytearray(2**60))
     assert mc.examine(text(TABLE)).problem.code == "out-of-memory-reading"
+
+
+def test_checking_a_few_populations_at_a_time_finds_the_same(monkeypatch):
+    rates = {"A": (0.01, 0.02), "B": (0.01, 0.5), "C": (0.02, 0.03), "D": (0.02, 0.6)}
+    rows = [
+        f"{name},{2000 + i},{age},{mx}" for name in rates for i, mx in enumerate(rates[name]) for age in (60, "61+")
+    ]
+    file = text("\n".join(["region,year,age,mx", *rows]))
+    whole = mc.read(file).checks
+    monkeypatch.setattr(importlib.import_module("mortality_core.data.plausibility"), "_AT_A_TIME", 3)
+    assert mc.read(file).checks == whole
+    assert [check.population for check in whole if check.text.code == "rate-jump"] == ["B", "D"]
