@@ -83,7 +83,7 @@ def _words(line: str) -> list[str]:
 
 
 def _is_prose(line: str) -> bool:
-    return len(line) > _LONGEST or bool(re.search(r"(?:[^\W\d]{2,}[,:;] .*){2}|^#", line[:200]))
+    return len(line) > _LONGEST or bool(re.search(r"(?:[^\W\d]{2,}[,:;][ \xa0].*){2}|^#", line[:200]))
 
 
 def _columns(lines: list[str]) -> Spans:

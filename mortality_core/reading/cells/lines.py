@@ -9,6 +9,8 @@ from mortality_core.reading.files.encoding import decoded
 from mortality_core.reading.files.loading import MAX_COLUMNS, File
 
 LONGEST_ROW = 2**21  # characters
+# Fixed-width exports end a text with zero bytes. Long runs, or any after a digit, are more likely damage.
+_PADDING = re.compile(r'(?<=[^\d\0\r\n])\0{1,64}(?=[,;|\t\r\n" ])')
 
 
 def pieces_of(file: File, encoding: str) -> Iterator[str]:
@@ -18,12 +20,12 @@ def pieces_of(file: File, encoding: str) -> Iterator[str]:
         text = rest + chunk.replace("\ufeff", "")
         end = len(text.rstrip("\r"))  # a line feed may follow in the next chunk
         cut = max(text.rfind("\n", 0, end), text.rfind("\r", 0, end)) + 1
-        piece, rest = _with_line_feeds(text[:cut]), text[cut:]
+        piece, rest = _cleaned(text[:cut]), text[cut:]
         count += piece.count("\n")
         if len(rest) > LONGEST_ROW:
             raise row_too_long(file.name, count + 1)
         yield piece
-    yield _with_line_feeds(rest.rstrip("\0")).rstrip("\x1a")
+    yield _cleaned(rest.rstrip("\0")).rstrip("\x1a")
 
 
 def lines_of(pieces: Iterator[str]) -> Iterator[str]:
@@ -45,5 +47,6 @@ def row_too_long(name: str, row: int) -> DataError:
     return DataError(text)
 
 
-def _with_line_feeds(text: str) -> str:
+def _cleaned(text: str) -> str:
+    text = _PADDING.sub("", text) if "\0" in text else text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

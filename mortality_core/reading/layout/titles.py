@@ -54,7 +54,7 @@ def titles_of(block: Block, *, alone: bool) -> Titles:
         title = _ABOUT_THE_FILE.sub("", title[:300]).strip("#, ")
         key, _, value = (part.strip() for part in title.partition(":"))
         role = heading_role(key) if value and len(key) < 40 else None
-        if match := _MORTALITY_DATABASE.match(title):
+        if match := _MORTALITY_DATABASE.match(" ".join(title.split())):
             place = match[1]
         if role == "place":
             place = value

@@ -1,6 +1,7 @@
 """Individual death records, added up by sex, year and age. The records themselves go no further."""
 
 import calendar
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -28,6 +29,8 @@ from mortality_core.reading.vocabulary.words import UNKNOWN, fold, heading_role
 
 _ROLES = ("birth_date", "death_date", "sex")
 _HEADER_WITHIN = 30
+# A spreadsheet's count of days before May 1927, unless it could be a bare year or a code for "unknown".
+_EARLY_SERIAL = re.compile(r"(?!(?:1[89]|20)\d\d$|9+$|8+$)[1-9]\d{2,3}")
 _FIGURES_A_SERIES = 3 * 112  # measures and ages
 
 
@@ -131,6 +134,9 @@ def _dates(block: Block, birth: int, death: int, ledger: Ledger) -> tuple[Ints, 
     sheet = block.sheet
     codes, positions = np.unique(sheet.codes[block.rows][:, [birth, death]], return_inverse=True)
     labels = [sheet.text(code) for code in codes.tolist()]
+    are_serial = np.array([bool(re.fullmatch(r"\d{5}", label)) for label in labels], dtype=bool)[positions[:, 0]]
+    if 2 * are_serial.sum() > len(are_serial):
+        labels = [label.zfill(5) if _EARLY_SERIAL.fullmatch(label) else label for label in labels]
     days = read_dates(labels, sheet.file, ledger)
     unknown = [
         read_number(label)[0] in (Form.EMPTY, Form.MISSING) or bool(UNKNOWN.search(fold(label))) for label in labels
