@@ -10,6 +10,7 @@ from components.declaring.option import SEPARATOR, Bounded, Choice, Choices, Opt
 from components.declaring.view import View
 from components.drawing.terms import Terms
 from components.options.names import alphabetical, distinct
+from components.options.selection import BAR
 from mortality_core import DataError
 from mortality_core.data import say
 
@@ -18,6 +19,9 @@ _TYPING_PAUSE_MS = 600
 
 
 def control_id(option: Option[Any]) -> dict[str, str]:
+    # Dash loses track of an id that moves from one region of the frame to another, as from a page's options to the bar.
+    if option not in BAR and any(option.name == each.name for each in BAR):
+        return {"type": "own-control", "name": option.name}
     return {"type": "toggle" if isinstance(option, Toggle) else "control", "name": option.name}
 
 

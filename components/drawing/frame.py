@@ -68,6 +68,7 @@ def mount(app: Dash, pages: Sequence[Page], prefix: str) -> None:
         ClientsideFunction("lab", "controls"),
         Input("controls", "data"),
         Input({"type": "control", "name": ALL}, "value"),
+        Input({"type": "own-control", "name": ALL}, "value"),
         Input({"type": "toggle", "name": ALL}, "checked"),
         prevent_initial_call=True,
     )

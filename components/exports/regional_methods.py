@@ -2,7 +2,7 @@
 
 from components.declaring.view import View
 from mortality_core.data import Message, say
-from mortality_core.regions import RegionalForecast, Regions
+from mortality_core.regions import Regions
 
 _SMOOTHING = say.text(
     "Regions: the log of each region's rates is the whole's plus straight lines between knots, with Poisson deaths "
@@ -32,6 +32,5 @@ def regional_methods(view: View) -> tuple[Message, ...]:
             rules = say.joined([say.about(rule, choice) for rule, choice in settings.items()], " · ")
             said.append(say.about(say.text("Life tables"), rules))
         elif step.name == "forecast":
-            forecast: RegionalForecast = view.peek(step)
-            said += [_FORECAST, *forecast.whole.fit.methods()]
+            said += [_FORECAST, *view.peek(step).whole.fit.methods()]
     return tuple(dict.fromkeys(said))

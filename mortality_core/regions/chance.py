@@ -35,7 +35,7 @@ def deviates(deaths: Floats, whole: Floats, shares: Floats, weights: Floats) -> 
     wald = np.abs(tilt) * np.sqrt((weights**2 * whole * tilted * (1 - tilted)).sum(axis=1))
     # At the edge of what is possible the correction has no limit, so it is held to one unit.
     correction = np.clip(np.log(np.maximum(wald, 1e-12) / root) / root, -1, 1)
-    return np.where(np.abs(plain) < 0.1, plain, np.sign(plain) * (root + correction))
+    return np.asarray(np.where(np.abs(plain) < 0.1, plain, np.sign(plain) * (root + correction)))
 
 
 def adjusted(deviate: Floats) -> Floats:
@@ -46,6 +46,6 @@ def adjusted(deviate: Floats) -> Floats:
     """
     chances = 2 * ndtr(-np.abs(deviate))
     order = np.argsort(chances)
-    raised = np.empty_like(chances)
+    raised: Floats = np.empty_like(chances)
     raised[order] = np.minimum.accumulate((chances[order] * len(order) / np.arange(1, len(order) + 1))[::-1])[::-1]
     return raised

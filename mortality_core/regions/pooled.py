@@ -92,10 +92,11 @@ def pool(stack: Stack, columns: Ints, weights: Floats | float = 1.0) -> Pooled:
     """Take the periods at these positions together, each with its weight, and smooth the regions that have counts."""
     starts, widths = np.array(stack.periods.starts)[columns], np.array(stack.periods.widths)[columns]
     first, last = int(starts[0]), int(starts[-1] + widths[-1] - 1)
-    present = np.isfinite(stack.regions.mx[:, columns]).any(axis=2)
-    own = _together(stack.regions, columns, present * weights, widths)
-    whole = _together(stack.whole, columns, np.isfinite(stack.whole.mx[:, columns]).any(axis=2) * weights, widths)
-    beside = _together(stack.whole, columns, present * weights, widths)
+    present, known = (np.asarray(np.isfinite(each.mx[:, columns]).any(axis=2)) for each in (stack.regions, stack.whole))
+    own_weights, whole_weights = (np.where(each, weights, 0.0) for each in (present, known))
+    own = _together(stack.regions, columns, own_weights, widths)
+    whole = _together(stack.whole, columns, whole_weights, widths)
+    beside = _together(stack.whole, columns, own_weights, widths)
 
     deaths, exposure = np.nan_to_num(own.deaths), np.nan_to_num(own.exposure)
     no_deaths = stack.counted & (np.where(exposure > 0, deaths, 0).sum(axis=1) == 0)

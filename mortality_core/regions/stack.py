@@ -82,7 +82,7 @@ def stack_of(data: Dataset, sex: str, whole: str | None, open_age: int | None, i
             _fill(figures, row, join_periods([tables[name]], ages), periods, infant_rule)
     empty = (figures.exposure == 0).any(axis=2) & ~(figures.exposure > 0).any(axis=2)
     figures.deaths[empty] = figures.exposure[empty] = np.nan
-    counted = np.isfinite(figures.deaths).any(axis=(1, 2))
+    counted = np.asarray(np.isfinite(figures.deaths).any(axis=(1, 2)))
     totals, given = _totals(names, figures, whole)
     if (~totals).sum() < 2 and not (given is not None and (~totals).any()):
         raise DataError(
@@ -123,7 +123,7 @@ def _tables(data: Dataset, sex: str) -> tuple[dict[str, Table], dict[str, Messag
     bare = Dataset(data.cells if sex == "total" else data.cells[data.cells["sex"] == sex])
     present = set(bare.populations) if len(bare.cells) else set()
     tables: dict[str, Table] = {}
-    faults, layouts = {}, set()
+    faults, layouts = {}, set[tuple[AgeGrid, Periods]]()
     for name in data.populations:
         if name in tables:
             continue

@@ -64,4 +64,4 @@ def fit_topals(
     fitted = (deaths * np.log(rates) - expected).sum(axis=1) - ((alpha - step) @ penalty * (alpha - step)).sum(
         axis=1
     ) / 2
-    return Offsets(alpha, np.linalg.inv(information), fitted - np.linalg.slogdet(information)[1] / 2)
+    return Offsets(alpha, np.asarray(np.linalg.inv(information)), fitted - np.linalg.slogdet(information)[1] / 2)

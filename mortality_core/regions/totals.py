@@ -98,6 +98,6 @@ def _dependent(deaths: Floats, ascending: list[int]) -> set[int]:
     """Those whose deaths are a combination of smaller ones', in any order. It takes more cells than populations."""
     if not 2 < len(ascending) < min(deaths.shape[1], _MOST_UNORDERED):
         return set()
-    apart = np.abs(np.linalg.qr(deaths[ascending].T, mode="r").diagonal())
+    apart = np.abs(np.diagonal(np.linalg.qr(deaths[ascending].T, mode="r")))
     noise = np.sqrt(deaths[ascending].sum(axis=1))
     return {row for row, gap, chance in zip(ascending, apart, noise, strict=True) if gap < 0.1 * chance}

@@ -93,8 +93,8 @@ CARD = Card(
     "regions-map",
     say.text("The regions on the map"),
     say.text(
-        "White is the level of the whole, blue is better and red is worse. The highest and the lowest are named. A "
-        "colour alone may be chance."
+        "White is the level of the whole, blue is better and red is worse. The highest and the lowest that are not "
+        "in doubt are named. A colour alone may be chance."
     ),
     coloured,
     span=4,

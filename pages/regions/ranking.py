@@ -49,7 +49,8 @@ def _order(by_sex: Mapping[str, pd.DataFrame]) -> pd.Index:
     gaps = pd.concat(
         [rows.set_index("population")["value"] - rows["value"].median() for rows in by_sex.values()], axis=1
     )
-    return pd.Index(gaps.mean(axis=1).dropna().sort_values(ascending=False, kind="stable").index)
+    order: pd.Index = gaps.mean(axis=1).dropna().sort_values(ascending=False, kind="stable").index
+    return order
 
 
 def _bars(rows: pd.DataFrame, value: str, prefix: str, colour: str, thickness: float) -> dict[str, Any]:

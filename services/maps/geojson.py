@@ -161,7 +161,7 @@ def _snapped(ring: Ring, steps: int) -> Ring:
     points = np.rint(np.vstack([ring, ring[:1]]) * steps)
     points = points[np.append(True, np.diff(points, axis=0).any(axis=1))]
     if len(points) < 4:
-        return points[:0]
+        return np.empty((0, 2))
     moves = np.diff(points, axis=0)
     kept: Ring = points[np.concatenate([[True], (moves[1:] != moves[:-1]).any(axis=1), [True]])]
     return kept

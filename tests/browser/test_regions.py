@@ -59,3 +59,12 @@ def test_own_outlines_are_refused_or_drawn_and_paired(lab):
         "Argentina as Argentyna",
         "Peru as Elsewhere",
     }
+
+
+def test_the_sex_chosen_here_travels_to_the_bar_and_back(lab):
+    lab.open("/regions").choose("sex", "Men")
+    lab.visit("Explore")
+    assert lab.control("sex").input_value() == "Men"
+    lab.choose("sex", "Women")
+    lab.visit("Regions")
+    assert "women" in lab.card("regions-ranking").locator(".subtitle").inner_text()
