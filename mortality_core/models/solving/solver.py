@@ -6,13 +6,14 @@ import numpy as np
 
 from mortality_core.data.arrays import Floats
 from mortality_core.models.likelihoods import Observations
-from mortality_core.models.solving.by_age import AgeInformation
+from mortality_core.models.solving.by_age import AgeFactor, AgeInformation
 from mortality_core.models.solving.design import Design, Point
-from mortality_core.models.solving.information import Information, information_at
+from mortality_core.models.solving.information import Factor, Information, information_at
 
 MOST_STEPS = 300
 LEAST_DAMPING = 1e-12
 _FIRST_DAMPING = 1e-7
+_OPENING_DAMPING = 1e-3  # without cohorts there is no flat valley, so less would hardly change a failed first step
 _MOST_DAMPING = 1e8
 _LARGEST_PARAMETER = 1e10
 _SATURATED, _LONGEST_LEAP = 30.0, 10.0  # on the scale of the predictor
@@ -48,6 +49,8 @@ def tolerance(observed: Observations) -> float:
 def solve(design: Design, start: Floats, most_steps: int = MOST_STEPS) -> Solution:
     """Minimise the deviance from `start`. It never rises by more than rounding."""
     observed, damping, steps = design.observed, LEAST_DAMPING, 0
+    factor: Factor | AgeFactor | None = None
+    before = np.inf
     with np.errstate(over="ignore", invalid="ignore"):
         current = _try(design, start)
         rounding = 1e-14 * float(np.abs(observed.response * current.point.predictor).sum())
@@ -58,11 +61,17 @@ def solve(design: Design, start: Floats, most_steps: int = MOST_STEPS) -> Soluti
             largest = float(np.max(np.abs(score) / np.sqrt(fisher.diagonal)))
             if not largest > tolerance(observed) or steps == most_steps:
                 break
+            # The last factor would shrink the score about as much again. If that is enough, it saves a new one.
+            if factor is not None and 2 * largest * (largest / before) < tolerance(observed):
+                trial, factor = _try(design, current.point.vector + factor.solve(score)), None
+                if _acceptable(trial, current, rounding):
+                    current, steps = trial, steps + 1
+                    continue
             hessian = fisher.observed(design, current.point, residual)
-            better, damping = _step(design, current, score, (hessian, fisher), damping, rounding)
-            if better is None:
+            least = _FIRST_DAMPING if steps or design.cohort else _OPENING_DAMPING
+            if (found := _step(design, current, score, (hessian, fisher), (damping, least), rounding)) is None:
                 break
-            current, steps = better, steps + 1
+            (current, factor, damping), steps, before = found, steps + 1, largest
     return Solution(design, current.point, current.loss, largest, steps)
 
 
@@ -71,23 +80,25 @@ def _step(
     current: _Trial,
     score: Floats,
     matrices: tuple[Information | AgeInformation, ...],
-    damping: float,
+    dampings: tuple[float, float],
     rounding: float,
-) -> tuple[_Trial | None, float]:
-    """The first step that lowers the loss as the damping rises, and the damping to try next.
+) -> tuple[_Trial, Factor | AgeFactor, float] | None:
+    """The first step that lowers the loss as the damping rises, its factor, and the damping to try next.
 
-    The exact Hessian converges quadratically. Far from the optimum it may not be definite, and Fisher's stands in.
+    `dampings` are the first to try, and the least that may follow it. The exact Hessian converges quadratically. Far
+    from the optimum it may not be definite, and Fisher's stands in.
     """
+    damping, least = dampings
     while damping < _MOST_DAMPING:
         factor = next((factor for matrix in matrices if (factor := matrix.factor(damping))), None)
         if factor is not None:
             trial = _try(design, current.point.vector + factor.solve(score))
-            if not _acceptable(trial, current, rounding):
+            if not (is_better := _acceptable(trial, current, rounding)):
                 trial = _projected(design, current, trial)
-            if _acceptable(trial, current, rounding):
-                return trial, max(damping / 10, LEAST_DAMPING)
-        damping = max(damping * 10, _FIRST_DAMPING)
-    return None, damping
+            if is_better or _acceptable(trial, current, rounding):
+                return trial, factor, max(damping / 10, LEAST_DAMPING)
+        damping = max(damping * 10, least)
+    return None
 
 
 def _acceptable(trial: _Trial, current: _Trial, rounding: float) -> bool:
