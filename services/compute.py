@@ -9,7 +9,9 @@ from services.recipes import Recipe
 from services.steps import Evaluator, kept
 
 BACKGROUND_SECONDS = 1.0
-_WORTH_A_THREAD, _AT_ONCE = 0.02, 2
+_WORTH_A_THREAD = 0.02  # seconds
+_LIGHT_BYTES = 40e6
+_AT_ONCE = 2
 
 
 def evaluate(recipe: Any, *, wait: bool = False) -> Any:
@@ -25,7 +27,7 @@ def evaluate(recipe: Any, *, wait: bool = False) -> Any:
 class _WithJobs(Evaluator):
     def each(self, items: list[Any]) -> list[Any]:
         """Two at a time where they take a while, as women's and men's do: NumPy lets the other thread run."""
-        slow = [place for place, item in enumerate(items) if _takes_a_while(item)]
+        slow = [place for place, item in enumerate(items) if _is_for_a_thread(item)]
         with ThreadPoolExecutor(_AT_ONCE) as pool:
             started = {place: pool.submit(copy_context().run, self.value, items[place]) for place in slow if slow[1:]}
             values: list[Any] = []
@@ -55,8 +57,15 @@ class _WithJobs(Evaluator):
         return kept(recipe, first.join(*rest)) if rest else first
 
 
-def _takes_a_while(item: Any) -> bool:
-    return isinstance(item, Recipe) and item.all_seconds > _WORTH_A_THREAD and cache.get(item.key, item.files) is None
+def _is_for_a_thread(item: Any) -> bool:
+    """Slow and not cached, and light enough that two at once for every card cost little memory."""
+    if not isinstance(item, Recipe) or item.all_seconds < _WORTH_A_THREAD or _heaviest(item) > _LIGHT_BYTES:
+        return False
+    return cache.get(item.key, item.files) is None
+
+
+def _heaviest(recipe: Recipe) -> float:
+    return max([recipe.size, *(_heaviest(step) for step in recipe.args if isinstance(step, Recipe))])
 
 
 def _small_sources(recipe: Recipe) -> list[Any]:
