@@ -21,7 +21,7 @@ from mortality_core.forecasting.resampling import KINDS, resample
 from mortality_core.forecasting.settings import MAX_CELLS, MAX_REPLICATES, MAX_SEED, choice, shock_years, whole
 from mortality_core.models import Fit, Refitted, Terms, refit
 
-_BATCH_CELLS = 1_000_000
+_BATCH_CELLS = 2_000_000
 _MANY_FAILED = 0.05
 _FILTERED = say.note(
     "bootstrap-replicates",

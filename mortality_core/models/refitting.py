@@ -81,12 +81,13 @@ def refit(fit: Fit, responses: Floats, progress: Progress | None = None) -> Refi
 def _together(fit: Fit, terms: Terms, responses: Floats, valid: Ints) -> Iterator[_Part]:
     """From the fit to the replicates' mean."""
     design = design_for(MODELS[fit.model], fit.observed, fit.options.get("xc"), fit.penalty)
-    design = design.fitted_to(responses[valid[:200]].mean(axis=0)) if len(valid) > 1 else design
+    usable = responses if len(valid) == len(responses) else responses[valid]
+    design = design.fitted_to(usable[:200].mean(axis=0)) if len(valid) > 1 else design
     shared = SharedStart.of(design, design.vector(terms))
     size = min(max(_BATCH_CELLS // fit.weights.size, 1), _BATCH_REPLICATES)
     for start in range(0, len(valid), size):
         rows = valid[start : start + size]
-        vectors, deviances = shared.solved(responses[rows])
+        vectors, deviances = shared.solved(usable[start : start + size])
         yield rows, design.terms(vectors), deviances
 
 
