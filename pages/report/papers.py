@@ -17,8 +17,11 @@ def preset(name: str, view: View) -> Result:
         actions.append(Action(say.text("Set it up with the paper's years and ages"), own))
     return Result(
         subtitle="",
-        sentences=[PRESETS[name].summary, say.text("It will run on {selection}.", selection=describe(view))],
-        warnings=[say.joined(departures)] if departures else [],
+        sentences=[
+            PRESETS[name].summary,
+            say.text("It will run on {selection}.", selection=describe(view)),
+            *departures,
+        ],
         actions=actions,
     )
 

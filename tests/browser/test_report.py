@@ -111,7 +111,7 @@ def test_pins_keep_their_view_and_order_through_a_reload(lab):
 
 def test_presenting_runs_by_keyboard_and_stays_interactive(lab):
     lab.open("/report", sex="male", paths=100)
-    lab.page.get_by_label("Title").fill(NOTE)
+    lab.page.get_by_role("textbox", name="Title").fill(NOTE)
     lab.page.get_by_role("button", name="Present").press("Enter")
     shown, keys = lab.page.locator("#stage"), lab.page.keyboard
     expect(shown.locator("h2")).to_have_text(NOTE, timeout=60_000)
@@ -148,7 +148,7 @@ def test_a_saved_report_opens_in_another_browser_and_a_bad_file_loses_nothing(la
     lab.visit("Report")
     pinned(lab, "trends")
     for label, text in cover.items():
-        lab.page.get_by_label(label).fill(text)
+        lab.page.get_by_role("textbox", name=label).fill(text)
     saved = lab.download(lab.page.get_by_role("button", name="Save report"))
 
     pin(lab.forget().open("/explore"), "profiles")
@@ -168,7 +168,7 @@ def test_a_saved_report_opens_in_another_browser_and_a_bad_file_loses_nothing(la
     for _ in ("opened", "reloaded"):
         pinned(lab, "trends")
         for label, text in cover.items():
-            expect(lab.page.get_by_label(label)).to_have_value(text)
+            expect(lab.page.get_by_role("textbox", name=label)).to_have_value(text)
         assert lab.page.locator(".comment").all_inner_texts() == [NOTE]
         assert lab.traces("trends")[0]["y"] == mc.sample("denmark").select(sex="male").mx[0].tolist()
         lab.page.reload()
@@ -228,7 +228,7 @@ def test_the_deck_has_a_slide_for_each_pin_and_the_workbook_their_numbers(lab):
     rows = lab.rows("comparison")
     lab.visit("Report")
     pinned(lab, "expectancy-fan", "comparison")
-    lab.page.get_by_label("Title").fill("Danish men")
+    lab.page.get_by_role("textbox", name="Title").fill("Danish men")
     cover, chart, table = Presentation(lab.download(lab.page.get_by_role("button", name="PowerPoint"))).slides
     assert cover.shapes.title.text == "Danish men"
     assert chart.shapes.title.text == "Life expectancy at birth"
