@@ -39,6 +39,8 @@ def _sentences(step: Recipe, view: View) -> tuple[Message | None, ...]:
 
 
 def _sentence(step: Recipe, view: View) -> Message | None:
+    if step.name == "read":
+        return say.text("The data were read from {files}.", files=say.listing((file.name for file in step.args), 12))
     if step.name == "select":
         return _table(view.peek(step))
     if step.name in ("completeness_of", "correct_deaths"):

@@ -27,9 +27,10 @@ def by_sex(items: Items[T], draw: Callable[[Items[T]], Figure], *, end_labels: b
         sexes.setdefault(panel, []).append((replace(each, label=each.population or each.label), item))
     figures = {sex: draw(own) for sex, own in sexes.items()}
     if end_labels:
-        heights = np.concatenate([_points(trace, each)[1] for each in figures.values() for trace in each["data"]])
-        gap = _LABEL_HEIGHT * float(np.ptp(heights)) if heights.size else 0
-        figures = {sex: _with_end_labels(each, gap) for sex, each in figures.items()}
+        years, heights = np.hstack([_points(trace, each) for each in figures.values() for trace in each["data"]])
+        if heights.size:
+            gap = _LABEL_HEIGHT * float(np.ptp(heights))
+            figures = {sex: _with_end_labels(each, gap, years) for sex, each in figures.items()}
     return panels(figures)
 
 
@@ -57,7 +58,7 @@ def _points(trace: Trace, figure: Figure) -> tuple[Floats, Floats]:
     return x[np.isfinite(y)], y[np.isfinite(y)]
 
 
-def _with_end_labels(figure: Figure, gap: float) -> Figure:
+def _with_end_labels(figure: Figure, gap: float, years: Floats) -> Figure:
     """Each series' name where its line ends, in place of the legend. assets/charts.js undoes it where room is short."""
     ends: dict[str, tuple[float, float, str]] = {}
     for trace in without_bands(figure["data"]):
@@ -66,7 +67,10 @@ def _with_end_labels(figure: Figure, gap: float) -> Figure:
             ends[name] = x[-1], y[-1], (trace.get("marker") or trace["line"])["color"]
     places = _apart([y for _, y, _ in ends.values()], gap)
     labels = [_label(name, x, y, colour) for (name, (x, _, colour)), y in zip(ends.items(), places, strict=True)]
-    return figure | {"layout": figure["layout"] | {"annotations": labels, "showlegend": False}}
+    # The labels stretch the axis, whose ticks must not suggest that the lines go on.
+    x, beyond = figure["layout"]["xaxis"], range(int(years.max()) + 2, int(years.max() + np.ptp(years)) + 3)
+    x = x | {"labelalias": x.get("labelalias", {}) | dict.fromkeys(map(str, beyond), " ")}
+    return figure | {"layout": figure["layout"] | {"annotations": labels, "showlegend": False, "xaxis": x}}
 
 
 def _label(name: str, x: float, y: float, colour: str) -> dict[str, Any]:
