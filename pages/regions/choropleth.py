@@ -44,6 +44,8 @@ def choropleth(outline: Outline, layers: Mapping[str, Layer], unit: str, *, high
     # Among many regions a few extreme ones would leave all the others white.
     reach = float(np.quantile(gaps, 1 if len(outline.shapes) < 100 else 0.99)) or 1.0
     shades = _SHADES if high_is_bad else _SHADES[::-1]
+    points = [part for shape in outline.shapes.values() for part in (*shape.rings, np.array([shape.middle]))]
+    wide, tall = np.vstack(points).max(axis=0).tolist()
     traces: list[Trace] = []
     layout: dict[str, Any] = {"annotations": [], "shapes": [], "hoverdistance": 60, "dragmode": "zoom"}
     for place, (title, layer) in enumerate(layers.items()):
@@ -52,22 +54,28 @@ def choropleth(outline: Outline, layers: Mapping[str, Layer], unit: str, *, high
         bar = kit.colour_axis(unit if place == len(layers) - 1 else "", x=right, xanchor="left", len=0.8)
         layout[f"coloraxis{n}"] = bar | scale | {"colorscale": [[i / 24, shade] for i, shade in enumerate(shades)]}
         hidden = {"visible": False, "constrain": "domain"}
-        layout[f"xaxis{n}"] = hidden | {"domain": [left, right], "anchor": f"y{n}"}
+        layout[f"xaxis{n}"] = hidden | {
+            "range": [-0.03 * wide, 1.03 * wide],
+            "domain": [left, right],
+            "anchor": f"y{n}",
+        }
         layout[f"yaxis{n}"] = hidden | {
+            "range": [-0.03 * tall, 1.05 * tall],
             "domain": [0, 0.95 if len(layers) > 1 else 1],
             "anchor": f"x{n}",
             "scaleanchor": f"x{n}",
         }
         layout["annotations"] += [heading(title, left, 0.95)] * (len(layers) > 1)
         layout["shapes"] += [frame | {"xref": f"x{n}", "yref": f"y{n}"} for frame in _inset(outline)]
-        layout["annotations"] += [each | {"xref": f"x{n}", "yref": f"y{n}"} for each in _captions(outline, layer)]
+        if len(layers) == 1:
+            layout["annotations"] += _captions(outline, layer, wide if wide < 1.15 * tall else None)
         drawn = [
             *_areas(outline, layer, reach, shades),
             *_hatching(outline, layer, reach),
             _marks(outline, layer, f"coloraxis{n}"),
         ]
         traces += [trace | {"xaxis": f"x{n}", "yaxis": f"y{n}"} for trace in drawn]
-    legend = {"orientation": "h", "x": 0, "y": 0, "yanchor": "top"}
+    legend = {"orientation": "v", "x": 0, "y": 0, "yanchor": "bottom"}
     return kit.figure(traces, {}, {}, **layout, legend=legend, showlegend=True)
 
 
@@ -91,28 +99,31 @@ def _areas(outline: Outline, layer: Layer, reach: float, shades: Sequence[str]) 
 
 def _hatching(outline: Outline, layer: Layer, reach: float) -> list[Trace]:
     """Dark on pale shades, and pale on dark ones."""
-    rings: dict[str, list[Ring]] = {_INK: [], "#FFFFFF": []}
+    rings: dict[str, list[Ring]] = {_BORDER: [], "#FFFFFF": []}
     for label in layer.doubtful:
         is_dark = abs(layer.values[label] - layer.centre) > 0.65 * reach
-        rings["#FFFFFF" if is_dark else _INK] += outline.shapes[label].rings
-    pattern = {"shape": "/", "size": 5, "solidity": 0.25, "bgcolor": _CLEAR}
+        rings["#FFFFFF" if is_dark else _BORDER] += outline.shapes[label].rings
+    pattern = {"shape": "/", "size": 5, "solidity": 0.3, "bgcolor": _CLEAR}
     look = {"type": "scatter", "mode": "lines", "fill": "toself", "line": {"width": 0}, "hoverinfo": "skip"}
     look |= {"name": kit.plain(DOUBT), "legendgroup": "doubt", "fillcolor": _CLEAR}
     return [look | _path(each) | {"fillpattern": pattern | {"fgcolor": ink}} for ink, each in rings.items() if each]
 
 
-def _captions(outline: Outline, layer: Layer) -> list[dict[str, Any]]:
-    """Each leads away from the middle of the map: the northern one upwards, and the other downwards."""
-    centre = np.mean([shape.middle for shape in outline.shapes.values()], axis=0)
+def _captions(outline: Outline, layer: Layer, edge: float | None) -> list[dict[str, Any]]:
+    """They stand beside a narrow map, which runs from 0 to `edge`, and on a wide one near their regions."""
+    centre = np.median([shape.middle[0] for shape in outline.shapes.values()])
     labels = sorted(layer.captions, key=lambda label: -outline.shapes[label].middle[1])
     look = {"arrowhead": 6, "arrowwidth": 1, "arrowcolor": kit.NEUTRAL, "bordercolor": kit.NEUTRAL, "borderpad": 2}
-    return [
-        look
-        | {"text": kit.plain(layer.captions[label]), "x": x, "y": y, "ax": 70 if x > centre[0] else -70, "ay": rise}
-        | {"bgcolor": "rgba(255,255,255,0.85)", "font": {"color": _INK}}
-        for label, rise in zip(labels, (-30, 30), strict=False)
-        for x, y in [outline.shapes[label].middle]
-    ]
+    look |= {"bgcolor": "rgba(255,255,255,0.85)", "font": {"color": _INK}}
+    captions = []
+    for label, rise in zip(labels, (-14, 18), strict=False):
+        x, y = outline.shapes[label].middle
+        east = bool(x > centre)
+        tail: dict[str, Any] = {"ax": 70 if east else -70}
+        if edge is not None:
+            tail = {"axref": "x", "ax": edge * (1.02 if east else -0.02), "xanchor": "left" if east else "right"}
+        captions.append(look | tail | {"text": kit.plain(layer.captions[label]), "x": x, "y": y, "ay": rise})
+    return captions
 
 
 def _path(rings: Sequence[Ring]) -> dict[str, list[int | None]]:

@@ -92,10 +92,7 @@ def coloured(view: View) -> Result:
 CARD = Card(
     "regions-map",
     say.text("The regions on the map"),
-    say.text(
-        "White is the level of the whole, blue is better and red is worse. The highest and the lowest that are not "
-        "in doubt are named. A colour alone may be chance."
-    ),
+    say.text("White is the level of the whole, blue is better and red is worse. A colour alone may be chance."),
     coloured,
     span=4,
     height=430,

@@ -146,7 +146,11 @@ def dot_plot(view: View) -> Result:
 
 def headed(rows: pd.DataFrame, measure: Measure, smoothed: bool) -> Sheet:
     """Stacked rows of the regions or of their trends, headed in words, without the columns that are empty."""
-    rows = rows.assign(sex=rows["sex"].map(SEX_LABELS), differs=rows["differs"].map(DIFFERS))
+    differs = [
+        say.text("{verdict}, in doubt", verdict=DIFFERS[side]) if side and doubtful else DIFFERS[side]
+        for side, doubtful in zip(rows["differs"], rows["doubtful"], strict=True)
+    ]
+    rows = rows.assign(sex=rows["sex"].map(SEX_LABELS), differs=differs)
     figures = {"value": measure.title, "lower95": say.text("Lower 95%"), "upper95": say.text("Upper 95%")}
     if smoothed:
         figures |= {"raw": _RAW, "raw_lower95": say.text("Raw, lower 95%"), "raw_upper95": say.text("Raw, upper 95%")}
