@@ -101,7 +101,7 @@ def _hatching(outline: Outline, layer: Layer, reach: float) -> list[Trace]:
     """Dark on pale shades, and pale on dark ones."""
     rings: dict[str, list[Ring]] = {_BORDER: [], "#FFFFFF": []}
     for label in layer.doubtful:
-        is_dark = abs(layer.values[label] - layer.centre) > 0.65 * reach
+        is_dark = abs(layer.values[label] - layer.centre) > 0.45 * reach
         rings["#FFFFFF" if is_dark else _BORDER] += outline.shapes[label].rings
     pattern = {"shape": "/", "size": 5, "solidity": 0.3, "bgcolor": _CLEAR}
     look = {"type": "scatter", "mode": "lines", "fill": "toself", "line": {"width": 0}, "hoverinfo": "skip"}
