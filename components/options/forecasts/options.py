@@ -389,7 +389,7 @@ def shares(view: View) -> Message:
     return reduce(lambda some, last: say.listing([some, last]), map(percent, levels(view)))
 
 
-def samples(view: View) -> dict[str, int]:
+def samples(view: View) -> dict[str, Any]:
     """The keyword that asks a fan for sample paths, if any are wanted."""
     return {"samples": view[SAMPLES]} if view[SAMPLES] else {}
 
