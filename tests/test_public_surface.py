@@ -40,7 +40,7 @@ def members(name, kind):
         yield from (f"{name}.{member}" for member in vars(kind) if member[0] != "_")
     if not dataclasses.is_dataclass(kind):
         return
-    yield from (f"{name}.{field.name}" for field in dataclasses.fields(kind))
+    yield from (f"{name}.{field.name}" for field in dataclasses.fields(kind) if not field.name.startswith("_"))
     for member in (each for each in dir(kind) if not each.startswith("_")):
         found = getattr(kind, member)
         is_method = inspect.isfunction(found) or inspect.ismethod(found)

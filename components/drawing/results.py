@@ -87,7 +87,7 @@ def _parts(card: Card, view: View, result: Result) -> list[Component]:
         parts.append(
             html.Div(
                 graph,
-                className=_chart_class(card, result),
+                **_chart_shape(card, result),
                 role="figure",
                 **aria(label=exhibit.title),
                 **_caption(exhibit),
@@ -113,12 +113,16 @@ def _caption(exhibit: Exhibit) -> dict[str, Any]:
     return data(caption=json.dumps(words | {"reading": told.reading, "source": told.credit}))
 
 
-def _chart_class(card: Card, chart: Chart) -> str:
-    """A card that widens for a comparison also grows for a second row of panels."""
-    rows = {
-        axis["domain"][1] for name, axis in chart.figure["layout"].items() if name[:5] == "yaxis" and "domain" in axis
-    }
-    return "chart tall" if card.wide and len(rows) > 1 else "chart"  # not shown
+def _chart_shape(card: Card, chart: Chart) -> dict[str, Any]:
+    """A card that widens for a comparison grows for a second row of panels. On a phone, many columns scroll."""
+    axes = [(name[:5], axis["domain"][0]) for name, axis in chart.figure["layout"].items() if _is_panel(name, axis)]
+    rows, columns = (len({start for kind, start in axes if kind == side}) for side in ("yaxis", "xaxis"))
+    kinds = ["chart", *["tall"] * bool(card.wide and rows > 1), *["columns"] * (columns > 2)]
+    return {"className": " ".join(kinds), "style": {"--columns": str(columns)}}
+
+
+def _is_panel(name: str, axis: Any) -> bool:
+    return name[1:5] == "axis" and "domain" in axis
 
 
 def _actions(result: Result) -> Component:

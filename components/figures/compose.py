@@ -28,7 +28,7 @@ def panels(figures: Mapping[str, Figure], *, columns: int | None = None, share_y
         if place + columns < len(figures) and x["title"] == first["layout"]["xaxis"]["title"]:
             x |= {"title": {"text": ""}}
         if columns > 2 and "labelalias" in x:  # periods have long names
-            x |= {"nticks": 3}
+            x |= {"nticks": 3, "tickangle": 0}
         if place and part["layout"]["xaxis"] == first["layout"]["xaxis"]:
             x |= {"matches": "x"}
         if share_y and place:

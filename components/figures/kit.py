@@ -110,7 +110,7 @@ def year_axis(periods: Periods, *others: Periods) -> dict[str, Any]:
         return axis(say.text("First year of the period"), tickformat="d")
     starts = range(first - 2 * width, periods.starts[-1] + 2 * MAX_HORIZON, width)
     names = {str(start): period_label(start, width) for start in starts}
-    return axis(say.text("Period"), tickformat="d", labelalias=names, tickangle=0)
+    return axis(say.text("Period"), tickformat="d", labelalias=names)
 
 
 def line(x: ArrayLike, y: ArrayLike, name: str, colour: str, *, dash: str = "solid", **extra: Any) -> Trace:

@@ -75,10 +75,11 @@ LORENZ = Card(
     height=320,
     wide=compares,
 )
+_FOLDED_YEARS = replace(CURVE_YEARS, expert=True)
 TAB = Tab(
     "overview",
     say.text("Life expectancy and Gini"),
     [EXPECTANCY, INEQUALITY, LORENZ],
-    lambda view: [AT_AGE, GINI, LORENZ_VIEW, CURVE_YEARS, COMPARE, *rules_from_age(view), *forecast_options(view)],
+    lambda view: [AT_AGE, GINI, LORENZ_VIEW, _FOLDED_YEARS, COMPARE, *rules_from_age(view), *forecast_options(view)],
     ignores,
 )

@@ -85,7 +85,7 @@ def errors(view: View) -> Sheet:
     data = pd.DataFrame(
         {say.text("Fit"): rows["series"], say.text("Age"): rows["age"].astype(str).map(ages)} | figures_of
     )
-    formats = dict(zip(figures_of, (".3f", ".3f", ".2f"), strict=True))
+    formats: dict[str, str] = dict(zip(figures_of, (".3f", ".3f", ".2f"), strict=True))
     return Sheet(data, formats, on_slide=OnSlide(across=say.text("Fit")), warnings=failures)
 
 
