@@ -32,6 +32,7 @@ def _refusing(make: Callable[[], File]) -> Case:
 def _saving(make: Callable[[], File]) -> Case:
     def case(visitor: Visitor) -> str:
         sent = _sent(make())
+        visitor.call("upload-review", sent | {"upload-hints": {"open_age": "95"}})  # a choice that is taken back
         if visitor.call("upload-review", sent)["upload-save"]["disabled"]:
             raise RuntimeError("The upload was refused.")
         visitor.call("upload-said", sent | {"upload-save": 1, "upload-name": "Large"})

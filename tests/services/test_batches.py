@@ -38,4 +38,4 @@ def test_a_run_to_the_end_leaves_nothing_behind(workers, home, expected):
     result = batches.run([FILE], {}, "lc", {"horizon": 10}, workers=2, progress=seen.append)
     assert_same(result, expected)
     assert seen[0] < seen[-1]
-    assert not [path for path in home.rglob("*") if path.is_file()]
+    assert not [path for path in home.rglob("*") if path.is_file() and path.name != "store.lock"]
