@@ -147,7 +147,7 @@
     if (!active.matches("body, #upload-review, .question *")) return;
     const same = [...dialog().querySelectorAll("input")].find((input) => nameOf(input) === focused);
     const next = question ? (suggestion ?? question.querySelector("input")) : document.getElementById("upload-review");
-    if (focused === QUESTION) next.focus({ preventScroll: !question });
+    if (focused === QUESTION) next?.focus({ preventScroll: !question });
     else same?.focus({ preventScroll: true });
   }
 

@@ -3,8 +3,11 @@
 The last one is remembered for a while, in memory only, so that saving it does not read the files again.
 """
 
+import ctypes
+import sys
 import threading
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from mortality_core import File
@@ -44,4 +47,12 @@ def forget() -> None:
     with _turn:
         if _last is not None:
             _last[1].cancel()
-        _last = None
+            _last = None
+            _give_back_memory()
+
+
+def _give_back_memory() -> None:
+    """glibc keeps what a thread has freed for that thread alone, and the next reading comes on another."""
+    if sys.platform == "linux":
+        with suppress(AttributeError, OSError):
+            ctypes.CDLL(None).malloc_trim(0)

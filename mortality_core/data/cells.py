@@ -89,8 +89,8 @@ def cells_of(tables: Sequence[Table], measures: Iterable[str] = MEASURES) -> pd.
     for table in tables:
         n_ages, n_periods = table.mx.shape
         widths = table.ages.widths
-        parts["population"].append(np.full(table.mx.size, table.population, dtype=object))
-        parts["sex"].append(np.full(table.mx.size, table.sex, dtype=object))
+        parts["population"].append(np.array([table.population], dtype=object).repeat(table.mx.size))
+        parts["sex"].append(np.array([table.sex], dtype=object).repeat(table.mx.size))
         parts["year"].append(np.repeat(table.periods.starts, n_ages))
         parts["year_width"].append(np.repeat(table.periods.widths, n_ages))
         parts["age"].append(np.tile(table.ages.starts, n_periods))
@@ -98,9 +98,8 @@ def cells_of(tables: Sequence[Table], measures: Iterable[str] = MEASURES) -> pd.
         for name in measures:
             parts[name].append(_array(table, name).T.ravel())
     ranks = [series.setdefault((table.population, table.sex), len(series)) for table in tables]
-    columns = {name: np.concatenate(values) for name, values in parts.items()}
-    order = np.lexsort((columns["year"], np.repeat(ranks, [table.mx.size for table in tables])))
-    return pd.DataFrame({name: values[order] for name, values in columns.items()})
+    order = np.lexsort((np.concatenate(parts["year"]), np.repeat(ranks, [table.mx.size for table in tables])))
+    return pd.DataFrame({name: np.concatenate(parts.pop(name))[order] for name in list(parts)}, copy=False)
 
 
 def _pool(table: Table, ages: AgeGrid) -> Table:

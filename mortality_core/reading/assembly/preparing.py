@@ -53,8 +53,9 @@ def prepare(cells: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
             topics.PREPARATION,
             say.note("old-ages-pooled", "Any age groups above {age} were pooled into {age}+.", age=hints["open_age"]),
         )
-    cells = without_refused(cells_of(tables) if tables else cells[:0], ledger)
-    return cells.drop(columns=[name for name in MEASURES if cells[name].isna().all()])
+    held = [name for name in MEASURES if any(getattr(table, name) is not None for table in tables)]
+    cells = without_refused(cells_of(tables, held) if tables else cells[:0], ledger)
+    return cells.drop(columns=[name for name in held if cells[name].isna().all()])
 
 
 def _complete(table: Table, ledger: Ledger) -> Table:
