@@ -15,6 +15,12 @@ from mortality_core.reading.decisions import topics
 from mortality_core.reading.decisions.hints import SEX_NAMES
 from mortality_core.reading.decisions.ledger import Ledger
 
+_TOO_LARGE = say.error(
+    "too-large-to-prepare",
+    "This upload is too large to be regrouped or corrected in the dashboard. Undo that choice, keep fewer years, or "
+    "prepare the files with: mortality-lab convert",
+)
+
 
 def prepare(cells: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     """The cells as the hints want them. A population that cannot be so regrouped is refused."""
@@ -35,6 +41,8 @@ def prepare(cells: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
         cells = cells[kept]
     if not hints.keys() & {"completeness", "open_age", "age_groups", "period_width"}:
         return cells
+    if len(cells) > ledger.room.figures:  # regrouping holds each cell a second time
+        raise DataError(_TOO_LARGE)
     starts = first_ages(hints["age_groups"]) if "age_groups" in hints else None
     origin = hints.get("years", [int(cells["year"].min())])[0]
     tables: list[Table] = []

@@ -94,3 +94,9 @@ def test_checking_a_few_populations_at_a_time_finds_the_same(monkeypatch):
     monkeypatch.setattr(importlib.import_module("mortality_core.data.plausibility"), "_AT_A_TIME", 3)
     assert mc.read(file).checks == whole
     assert [check.population for check in whole if check.text.code == "rate-jump"] == ["B", "D"]
+
+
+def test_preparing_an_upload_counts_towards_its_bound(monkeypatch):
+    monkeypatch.setattr(room, "UPLOAD_FIGURES", 45)
+    assert examine_upload([text(TABLE)], {}).reading.dataset is not None
+    assert examine_upload([text(TABLE)], {"open_age": 5}).reading.problem.code == "too-large-to-prepare"
