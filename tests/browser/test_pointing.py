@@ -50,7 +50,7 @@ def test_a_german_life_table_is_read_by_pointing_alone(lab, shared):
     dialog(lab).get_by_role("button", name="Add a block").click()
     click_cell(lab, "F6")
     click(lab, "women")
-    expect(outcome(lab)).to_contain_text("women and men; one period, 2016–2018; 19 age groups from 0 to 85+")
+    expect(outcome(lab)).to_contain_text("women and men; one period, 2016–18; 19 age groups from 0 to 85+")
     key = save(lab)
     lab.go("/life-tables", dataset=key, sex="male")
     rows = pd.read_csv(lab.download(lab.card("life-table").get_by_role("button", name="CSV")), comment="#")
