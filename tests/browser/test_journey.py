@@ -28,8 +28,8 @@ def journey(lab, files, first, last, **selection):
         assert lab.errors() == [] and lab.page.locator("#notices").inner_text() == ""
 
     lab.choose("sex", "Men")
-    lab.choose("year_from", table.periods.labels[0])
-    lab.choose("year_to", table.periods.labels[-1])
+    lab.choose("year_from", table.periods.names[0])
+    lab.choose("year_to", table.periods.names[-1])
     same(lab.traces("overview")[0]["y"], table.mx[:, 0])
     visit("Explore")
     same(lab.traces("trends")[0]["y"], table.mx[0])

@@ -153,7 +153,7 @@ def in_the_machines_encoding(source):
         modes = [each.value for each in [*call.args, keywords.get("mode")] if isinstance(each, ast.Constant)]
         opens = name == "open" or (name.endswith(".open") and (modes or not call.args))
         is_text = name.endswith(("read_text", "write_text")) or (name.startswith("subprocess.") and "text" in keywords)
-        is_named = "encoding" in keywords or "utf-8" in modes
+        is_named = "encoding" in keywords or "utf-8" in modes or "force_zip64" in keywords  # a zip's parts are bytes
         if not is_named and (is_text or (opens and not any("b" in str(mode) for mode in modes))):
             yield call.lineno
 
