@@ -14,7 +14,7 @@ from components.declaring.view import View
 from pages import PAGES
 
 UNCACHED, CACHED, START = 0.3, 0.1, 4.0  # the aims, in seconds
-_MANY_FITS = dict.fromkeys(("backtest", "rolling", "batch", "papers"), 1.0)  # the tabs with an aim of their own
+_MANY_FITS = dict.fromkeys(("compare", "backtest", "rolling", "batch", "papers"), 1.0)  # Compare holds a backtest
 
 
 def _seconds(visitor: Visitor, path: str, query: Query) -> float:
