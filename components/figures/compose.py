@@ -35,6 +35,8 @@ def panels(figures: Mapping[str, Figure], *, columns: int | None = None, share_y
             y |= {"matches": "y", "showticklabels": column == 0}
         if column and y["title"] == first["layout"]["yaxis"]["title"]:
             y |= {"title": {"text": ""}}
+        if not place:  # unless told, Plotly takes one set of matching axes for fixed because another is
+            x, y = ({"autorange": "range" not in axis} | axis for axis in (x, y))
         layout |= {f"xaxis{n}": x, f"yaxis{n}": y}
         traces += [trace | {"xaxis": f"x{n}", "yaxis": f"y{n}"} for trace in part["data"]]
         for kind in ("shapes", "annotations"):

@@ -57,7 +57,7 @@ GLOSSARY: dict[str, str] = {
     say.text("converged"): say.text(
         "The fit has settled on its best parameters. If it has not, its figures cannot be trusted."
     ),
-    say.text("coverage"): say.text("The share of the observed values that fell inside the forecast's band."),
+    say.text("band coverage"): say.text("The share of the observed values that fell inside the forecast's band."),
     say.text("death rate|death rates|mx"): say.text("Deaths divided by the years lived by the people of that age: m."),
     say.text("deviance"): say.text("How far the fitted deaths lie from the observed ones. Lower is closer."),
     say.text("drift"): say.text("The mean change of an index in a year: its trend."),
@@ -69,7 +69,7 @@ GLOSSARY: dict[str, str] = {
     say.text("ex"): say.text("The mean years left to live at the start of the age group."),
     say.text("e†|life disparity"): say.text("The mean years of life expectancy that are lost at death."),
     say.text("excess"): say.text(
-        "Here, the deaths from violence and road traffic above their baselines. It is not the excess of a pandemic."
+        "Deaths above a normal level. The Excess page is about those from violence and road traffic, not a pandemic's."
     ),
     say.text("exposure|exposures|person-years"): say.text(
         "The years lived by a population in a period: about its mid-year size times the period's length."
@@ -107,7 +107,9 @@ GLOSSARY: dict[str, str] = {
     say.text("Kostaki"): say.text(
         "A method that splits age groups into single ages along a curve, and keeps each group's probability of dying."
     ),
-    say.text("kurtosis"): say.text("How heavy the tails are. The excess kurtosis of a normal distribution is 0."),
+    say.text("kurtosis|excess kurtosis"): say.text(
+        "How heavy the tails are. The excess kurtosis of a normal distribution is 0."
+    ),
     say.text("life table"): say.text(
         "What would become of a group of newborns who met a set of death rates at every age."
     ),
@@ -126,7 +128,10 @@ GLOSSARY: dict[str, str] = {
     say.text("median|medians"): say.text("The middle value: half lie above it, and half below."),
     say.text("modal age|modal group|Mode"): say.text("The age, or age group, at which most adults die."),
     say.text("open age group|open group"): say.text("The last age group, which has no upper end, such as 85+."),
-    say.text("origin|origins"): say.text("In a backtest, the last year that is fitted. The forecast starts after it."),
+    say.text("origins|rolling origins"): say.text(
+        "In a backtest, the years up to which a model is fitted. A forecast starts after each."
+    ),
+    say.text("Origin of k"): say.text("Where the index k is zero. The fitted rates are the same either way."),
     say.text("pace"): say.text("The share by which death rates fall in a year."),
     say.text("path|paths"): say.text("One simulated future. Bands and medians are read from many."),
     say.text("qx|probability of dying|probabilities of dying"): say.text(
@@ -160,7 +165,7 @@ GLOSSARY: dict[str, str] = {
     say.text("training"): say.text("The years to which a backtest fits the model."),
     say.text("Tx"): say.text("The years that the life table's people live from the start of the age group on."),
     say.text("validation"): say.text("The years that a backtest keeps from the model, and forecasts."),
-    say.text("CBD"): say.text(
+    say.text("CBD|CBD family"): say.text(
         "The Cairns-Blake-Dowd family: models that are a line or a curve in age for each year. For adult ages."
     ),
     **{model.title: model.summary for name, model in MODELS.items() if name not in ("outlook", "ensemble")},

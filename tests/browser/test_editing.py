@@ -77,3 +77,10 @@ def test_a_list_is_searched_without_accents(lab):
     field.click(force=True)
     field.fill("65-69")
     assert lab.page.get_by_role("option").all_inner_texts() == ["65–69"]
+
+
+def test_panels_with_a_fixed_horizontal_range_still_fit_their_data_upwards(lab):
+    lab.open("/explore", **{"edit.trends": '{"ranges":{"xaxis":[1990,2000]}}'})
+    ranges = "(plot) => ['xaxis2', 'yaxis2'].map((name) => plot._fullLayout[name].range)"
+    years, powers = lab.card("trends").locator(".js-plotly-plot").evaluate(ranges)
+    assert years == [1990, 2000] and powers[0] < -3 and -1.2 < powers[1] < 0
