@@ -147,8 +147,17 @@ def engine_version() -> str:
 
 
 def _own(value: Any) -> Any:
-    """A frame is the value most often changed in passing; pandas copies a shallow copy when it is written to."""
-    return value.copy(deep=False) if isinstance(value, pd.DataFrame | pd.Series) else value
+    """A frame that its holder may change, with axes of its own.
+
+    An axis builds its table of labels at the first look-up, and another thread that looks meanwhile gets a KeyError.
+    """
+    if not isinstance(value, pd.DataFrame | pd.Series):
+        return value
+    own = value.copy(deep=False)
+    own.index = value.index.copy(deep=True)
+    if isinstance(own, pd.DataFrame):
+        own.columns = own.columns.copy(deep=True)
+    return own
 
 
 @lru_cache(maxsize=1)

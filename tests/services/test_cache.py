@@ -119,3 +119,13 @@ def test_messages_come_back_from_the_cache_with_their_parts_wherever_they_stand(
     copy = cache.get("messages")
     assert list(map(say.dumped, everywhere(copy))) == list(map(say.dumped, everywhere(frame)))
     pd.testing.assert_frame_equal(copy, frame)
+
+
+def test_no_two_holders_of_a_frame_share_its_table_of_labels():
+    frame = pd.DataFrame({2000: [0.1, 0.2]}, pd.Index([0, 5], name="age"))
+    assert frame.loc[5, 2000] == 0.2  # which builds the tables
+    cache.put("rates", frame)
+    first, second = cache.get("rates"), cache.get("rates")
+    pd.testing.assert_frame_equal(first, frame)
+    for axes in zip(frame.axes, first.axes, second.axes, strict=True):
+        assert len({id(axis._engine) for axis in axes}) == 3
