@@ -31,6 +31,9 @@ def by_sex(items: Items[T], draw: Callable[[Items[T]], Figure], *, end_labels: b
         if heights.size:
             gap = _LABEL_HEIGHT * float(np.ptp(heights))
             figures = {sex: _with_end_labels(each, gap, years) for sex, each in figures.items()}
+        if len(figures) > 1:  # on a slide, a panel's own choice of ticks can leave the forecast without one
+            for figure in figures.values():
+                figure["layout"]["xaxis"] |= {"nticks": 8}
     return panels(figures)
 
 
