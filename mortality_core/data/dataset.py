@@ -16,7 +16,7 @@ from mortality_core.data.checks import STATUSES, Check
 from mortality_core.data.conversion import SEXES
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
-from mortality_core.data.periods import Periods
+from mortality_core.data.periods import Periods, no_years
 from mortality_core.data.phrases import either, sex_name
 from mortality_core.data.plausibility import plausibility
 from mortality_core.data.sexes import ADDED_UP, has_counts, together
@@ -222,16 +222,7 @@ class Dataset:
             present = self._columns["year"][rows]
             rows = rows[(years[0] <= present) & (present <= years[1])]
             if not len(rows):
-                raise DataError(
-                    say.error(
-                        "no-years-in-range",
-                        "No year lies from {low} to {high}. Choose years from {first} to {last}.",
-                        low=years[0],
-                        high=years[1],
-                        first=int(present.min()),
-                        last=int(present.max()),
-                    )
-                )
+                raise no_years(years, int(present.min()), int(present.max()))
         return self._take(rows)
 
     def _table(self, population: str, sex: str, years: tuple[int, int] | None) -> Table:

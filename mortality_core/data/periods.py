@@ -110,3 +110,17 @@ def period_label(start: int, width: int) -> str:
     return (
         str(start) if width == 1 else f"{start}–{last % 100:02}" if last // 100 == start // 100 else f"{start}–{last}"
     )
+
+
+def no_years(asked: tuple[int, int], first: int, last: int) -> DataError:
+    """The refusal of a range that holds none of the periods, which start from `first` to `last`."""
+    return DataError(
+        say.error(
+            "no-years-in-range",
+            "No year lies from {low} to {high}. Choose years from {first} to {last}.",
+            low=asked[0],
+            high=asked[1],
+            first=first,
+            last=last,
+        )
+    )

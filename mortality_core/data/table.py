@@ -13,7 +13,7 @@ from mortality_core.data.arrays import Floats, frozen, ratio
 from mortality_core.data.conversion import ax_from_mx, mx_from_qx, qx_from_mx
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import say
-from mortality_core.data.periods import Periods
+from mortality_core.data.periods import Periods, no_years
 from mortality_core.data.pooling import pool_counts, pool_rates
 
 MEASURES = ("deaths", "exposure", "initial_exposure", "mx", "qx", "ax")
@@ -162,16 +162,7 @@ def _within(what: str, starts: tuple[int, ...], limits: tuple[int, int] | None) 
                     last=last,
                 )
             )
-        raise DataError(
-            say.error(
-                "no-years-in-range",
-                "No year lies from {low} to {high}. Choose years from {first} to {last}.",
-                low=low,
-                high=high,
-                first=first,
-                last=last,
-            )
-        )
+        raise no_years((low, high), first, last)
     return slice(kept[0], kept[-1] + 1)
 
 

@@ -11,7 +11,7 @@ from mortality_core.data.conversion import DEFAULT_INFANT_RULE, SEXES
 from mortality_core.data.dataset import Dataset
 from mortality_core.data.errors import DataError
 from mortality_core.data.messages import Message, say
-from mortality_core.data.periods import Periods
+from mortality_core.data.periods import Periods, no_years
 from mortality_core.data.phrases import sex_name
 from mortality_core.data.table import Table
 from mortality_core.data.threads import on_one_thread
@@ -242,16 +242,7 @@ def _columns(stack: Stack, years: tuple[int, int] | None) -> Ints:
         years = (min(end - USUAL_YEARS, starts[last]) if stack.has_counts else starts[last], starts[last])
     columns = np.flatnonzero((starts >= years[0]) & (starts <= years[1]))
     if not len(columns):
-        raise DataError(
-            say.error(
-                "no-years-in-range",
-                "No year lies from {low} to {high}. Choose years from {first} to {last}.",
-                low=years[0],
-                high=years[1],
-                first=stack.periods.starts[0],
-                last=stack.periods.starts[-1],
-            )
-        )
+        raise no_years(years, stack.periods.starts[0], stack.periods.starts[-1])
     return columns
 
 
