@@ -1,12 +1,12 @@
 """Names in a list: in order, and no two alike."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from itertools import chain, count
 from typing import TypeVar
 
 from mortality_core.data import say
+from services.letters import bare
 
 K = TypeVar("K")
 
@@ -26,7 +26,7 @@ def alphabetical(names: Mapping[K, str]) -> dict[K, str]:
     """Without regard to accents or case, and with 2 before 10."""
 
     def order(item: tuple[K, str]) -> list[str | int]:
-        letters = "".join(c for c in unicodedata.normalize("NFKD", item[1].casefold()) if not unicodedata.combining(c))
+        letters = bare(item[1])
         return [int(part) if place % 2 else part for place, part in enumerate(re.split(r"([0-9]{1,9})", letters))]
 
     return dict(sorted(names.items(), key=order))

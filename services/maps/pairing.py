@@ -2,10 +2,11 @@
 
 import difflib
 import re
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+
+from services import letters
 
 Names = Mapping[str, Sequence[str]]  # each shape's label, and the other names and codes that it goes by
 Pairs = Mapping[str, tuple[str, ...]]  # each population, and the labels of its shapes
@@ -30,7 +31,7 @@ class Pairing:
 
 
 def _plain(name: str) -> str:
-    return "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)).casefold().strip()
+    return letters.bare(name).strip()
 
 
 def key(name: str) -> str:
